@@ -1,0 +1,1 @@
+//! Time steps for any operator.
