@@ -1,0 +1,75 @@
+//! One number trait for `f64` and SIMD vectors, with the instruction set chosen at run time.
+//!
+//! Write a formula once against [`Real`]. Call it with plain `f64`, or from a [`Task`], which
+//! [`InstructionSet::run`] compiles for AVX-512, AVX2 with FMA, NEON and plain `f64`.
+//!
+//! ```
+//! use grp4_lanes::{InstructionSet, Lanes, Real, Task};
+//!
+//! #[inline(always)]
+//! fn hypotenuse<V: Real>(a: V, b: V) -> V {
+//!     a.mul_add(a, b * b).sqrt()
+//! }
+//!
+//! struct Sides([f64; 8]);
+//!
+//! impl Task for Sides {
+//!     type Output = [f64; 8];
+//!
+//!     #[inline(always)]
+//!     fn run<V: Lanes>(mut self, zero: V) -> [f64; 8] {
+//!         for chunk in self.0.chunks_exact_mut(V::COUNT) {
+//!             hypotenuse(zero.load(chunk), zero.constant(4.0)).store(chunk);
+//!         }
+//!         self.0
+//!     }
+//! }
+//!
+//! assert_eq!(hypotenuse(3.0, 4.0), 5.0);
+//! assert_eq!(InstructionSet::best().run(Sides([3.0; 8])), [5.0; 8]);
+//! ```
+//!
+//! Mark generic functions `#[inline(always)]`. Code that is not inlined into the task is compiled
+//! without the vector instructions: it gives the same answer many times slower.
+
+mod dispatch;
+mod real;
+mod scalar;
+mod vector;
+
+pub use dispatch::{InstructionSet, Task};
+pub use real::{Lanes, Mask, Real, symmetric_sum};
+
+/// Builds an array from a formula of the index: `each!(k => a[k] + b[k])`.
+///
+/// Unlike `std::array::from_fn`, this is always inlined, so it keeps the vector instructions.
+#[macro_export]
+macro_rules! each {
+    ($index:pat => $value:expr) => {
+        $crate::inlined_array(
+            #[inline(always)]
+            |$index: usize| $value,
+        )
+    };
+}
+
+#[doc(hidden)]
+#[inline(always)]
+pub fn inlined_array<T: Copy, const N: usize>(element: impl Fn(usize) -> T) -> [T; N] {
+    // One call site: with a second for the first element, nested uses would double the code at each level.
+    let mut array: Option<[T; N]> = None;
+    let mut index = 0;
+    loop {
+        let value = element(index);
+        let mut filled = match array {
+            Some(filled) => filled,
+            None => [value; N],
+        };
+        filled[index] = value;
+        index += 1;
+        if index == N {
+            return filled;
+        }
+        array = Some(filled);
+    }
+}

@@ -1,0 +1,33 @@
+//! Uniform Cartesian grids of one to three dimensions, and the storage on them.
+//!
+//! A [`Grid`] is cut by a [`Partition`] into one [`Block`] for each process. A [`Field`] holds a
+//! block's numbers with ghost cells around them, and a [`Halo`] fills those from the neighbouring
+//! blocks through an [`Exchange`].
+//!
+//! ```
+//! use grp4_mesh::{Grid, Partition};
+//!
+//! let grid = Grid::new(&[[0.0, 4.0], [0.0, 1.0]], &[40, 10])?;
+//! assert_eq!(grid.centre(0, 0), 0.05);
+//!
+//! let partition = Partition::new(&grid, 2)?;
+//! assert_eq!(partition.block(1).start(), [20, 0, 0]);
+//! # Ok::<(), grp4_mesh::MeshError>(())
+//! ```
+//!
+//! Axes are numbered 0, 1 and 2, and an index out of range panics as it does for a slice. A grid
+//! has one cell along each axis that it does not use.
+
+mod block;
+mod exchange;
+mod field;
+mod grid;
+mod halo;
+mod partition;
+
+pub use block::Block;
+pub use exchange::{Exchange, Message, Serial};
+pub use field::{Field, GHOSTS, Layout};
+pub use grid::{Grid, MeshError};
+pub use halo::{Halo, redistribute};
+pub use partition::Partition;

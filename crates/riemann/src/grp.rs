@@ -1,0 +1,140 @@
+use grp4_lanes::Real;
+use grp4_physics::{Advection, Burgers, Law};
+
+use crate::acoustic::{STANDING, acoustic_grp};
+
+/// Why a problem has no solution.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RiemannError {
+    /// A state is not finite, or its density or pressure is not positive.
+    #[error(
+        "the {side} state {state:?} is not physical: it must be finite, with positive density and pressure"
+    )]
+    State {
+        /// `left` or `right`.
+        side: &'static str,
+        /// The state as it was given.
+        state: Vec<f64>,
+    },
+    /// A slope is not finite.
+    #[error("the {side} slope {slope:?} is not finite")]
+    Slope {
+        /// `left` or `right`.
+        side: &'static str,
+        /// The slope as it was given.
+        slope: Vec<f64>,
+    },
+}
+
+/// The data on one side of a face, in conserved variables.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Side<V, const N: usize> {
+    /// The limit of the state at the face.
+    pub state: [V; N],
+    /// The limit of its derivative along the face's normal.
+    pub slope: [V; N],
+}
+
+impl<V, const N: usize> Side<V, N> {
+    /// The side with this state and slope.
+    #[inline(always)]
+    pub fn new(state: [V; N], slope: [V; N]) -> Self {
+        Self { state, slope }
+    }
+}
+
+/// A quantity on the face just after the start: the conserved state, or else a flux.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution<V, const N: usize> {
+    /// Its value.
+    pub value: [V; N],
+    /// Its time derivative.
+    pub rate: [V; N],
+}
+
+impl<V: Real, const N: usize> Solution<V, N> {
+    /// The solution with this value and rate.
+    #[inline(always)]
+    pub fn new(value: [V; N], rate: [V; N]) -> Self {
+        Self { value, rate }
+    }
+
+    /// The flux that this state carries, and its time derivative.
+    #[inline(always)]
+    pub fn flux(&self, law: &impl Law<N>) -> Self {
+        Self { value: law.flux(self.value), rate: law.flux_change(self.value, self.rate) }
+    }
+
+    /// `then` where `mask` holds, and `otherwise` elsewhere.
+    #[inline(always)]
+    pub fn select(mask: V::Mask, then: Self, otherwise: Self) -> Self {
+        Self {
+            value: grp4_lanes::each!(k => V::select(mask, then.value[k], otherwise.value[k])),
+            rate: grp4_lanes::each!(k => V::select(mask, then.rate[k], otherwise.rate[k])),
+        }
+    }
+}
+
+/// A law with a GRP solver. An empty `impl` gives it the acoustic one.
+pub trait Grp<const N: usize>: Law<N> {
+    /// The solution for a jump of any size, if the law has such a solver. Both states must be admissible.
+    #[inline(always)]
+    fn nonlinear_grp<V: Real>(
+        &self,
+        _left: Side<V, N>,
+        _right: Side<V, N>,
+    ) -> Option<Solution<V, N>> {
+        None
+    }
+
+    /// Where a shock stands exactly on the face with neither side upwind of it. The solution is then
+    /// either side's; a symmetric scheme takes the mean of both sides' fluxes instead.
+    #[inline(always)]
+    fn is_tied<V: Real>(&self, left: [V; N], _right: [V; N]) -> V::Mask {
+        left[0].zero().above_zero()
+    }
+
+    /// Checks the data and solves them: with the nonlinear GRP if there is one, else with the acoustic one.
+    fn solve(
+        &self,
+        left: Side<f64, N>,
+        right: Side<f64, N>,
+    ) -> Result<Solution<f64, N>, RiemannError> {
+        for (side, data) in [("left", left), ("right", right)] {
+            if !self.admits(data.state) {
+                return Err(RiemannError::State { side, state: data.state.to_vec() });
+            }
+            if !data.slope.iter().all(|slope| slope.is_finite()) {
+                return Err(RiemannError::Slope { side, slope: data.slope.to_vec() });
+            }
+        }
+        Ok(self.nonlinear_grp(left, right).unwrap_or_else(|| acoustic_grp(self, left, right)))
+    }
+}
+
+/// The law is linear, so the acoustic GRP is exact.
+impl Grp<1> for Advection {}
+
+/// Godunov's value, carried along its characteristic.
+impl Grp<1> for Burgers {
+    #[inline(always)]
+    fn nonlinear_grp<V: Real>(
+        &self,
+        left: Side<V, 1>,
+        right: Side<V, 1>,
+    ) -> Option<Solution<V, 1>> {
+        let zero = left.state[0].zero();
+        let (from_left, from_right) = (left.state[0].max(zero), right.state[0].min(zero));
+        let left = Solution::new([from_left], [-from_left * left.slope[0]]);
+        let right = Solution::new([from_right], [-from_right * right.slope[0]]);
+        Some(Solution::select((-from_right).at_most(from_left), left, right))
+    }
+
+    #[inline(always)]
+    fn is_tied<V: Real>(&self, [left]: [V; 1], [right]: [V; 1]) -> V::Mask {
+        (left + right).abs().less((left - right) * STANDING)
+    }
+}

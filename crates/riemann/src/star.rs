@@ -1,0 +1,231 @@
+//! The star region of the Riemann problem for a gas (Toro, *Riemann Solvers*, chapter 4).
+//!
+//! Pressures here are p + p∞, for which a stiffened gas behaves as an ideal one. Roots and powers
+//! are taken only of ratios and squares, so a change of units by a power of two keeps the bits.
+
+use grp4_lanes::{Mask, Real};
+
+/// Newton's iteration stops at this relative step, which leaves an error of its square.
+const TOLERANCE: f64 = 1e-7;
+const MOST_ITERATIONS: usize = 100;
+/// A star pressure below this share of both initial ones is a vacuum. Its powers would underflow.
+const VACUUM_RATIO: f64 = 1e-60;
+
+/// The constants that the formulas take from γ.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gamma {
+    pub(crate) value: f64,
+    /// (γ − 1)/(γ + 1).
+    pub(crate) mu: f64,
+    /// 2/(γ − 1): the speed of expansion into a vacuum, over c.
+    pub(crate) escape: f64,
+    /// (γ − 1)/(2γ): in a fan, c varies as this power of p.
+    pub(crate) power: f64,
+}
+
+impl Gamma {
+    #[inline(always)]
+    pub(crate) fn new(value: f64) -> Self {
+        let less = value - 1.0;
+        Self { value, mu: less / (value + 1.0), escape: 2.0 / less, power: less / (2.0 * value) }
+    }
+}
+
+/// An initial state, seen as the left one: the right state has its velocity reversed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gas<V> {
+    pub(crate) density: V,
+    pub(crate) velocity: V,
+    pub(crate) pressure: V,
+    pub(crate) sound: V,
+}
+
+impl<V: Real> Gas<V> {
+    #[inline(always)]
+    pub(crate) fn new(gamma: Gamma, density: V, velocity: V, pressure: V) -> Self {
+        Self {
+            density,
+            velocity,
+            pressure,
+            sound: (pressure * gamma.value * density.recip()).sqrt(),
+        }
+    }
+
+    #[inline(always)]
+    fn select(mask: V::Mask, then: Self, otherwise: Self) -> Self {
+        Self {
+            density: V::select(mask, then.density, otherwise.density),
+            velocity: V::select(mask, then.velocity, otherwise.velocity),
+            pressure: V::select(mask, then.pressure, otherwise.pressure),
+            sound: V::select(mask, then.sound, otherwise.sound),
+        }
+    }
+
+    /// The inverse of the mass flux through a shock that raises the pressure to `pressure`.
+    #[inline(always)]
+    pub(crate) fn shock_compliance(&self, gamma: Gamma, pressure: V) -> V {
+        (pressure.constant(1.0 - gamma.mu)
+            / (self.density * self.pressure.scale_add(gamma.mu, pressure)))
+        .sqrt()
+    }
+
+    /// The speed that the gas loses in that shock, and its derivative by the pressure.
+    #[inline(always)]
+    fn shock_braking(&self, gamma: Gamma, pressure: V) -> [V; 2] {
+        let (compliance, rise) = (self.shock_compliance(gamma, pressure), pressure - self.pressure);
+        let half_inverse = compliance * compliance * (self.density * (0.5 / (1.0 - gamma.mu)));
+        [rise * compliance, compliance * (-rise).mul_add(half_inverse, rise.constant(1.0))]
+    }
+
+    /// The density behind that shock.
+    #[inline(always)]
+    pub(crate) fn shock_density(&self, gamma: Gamma, pressure: V) -> V {
+        self.density
+            * (self.pressure.scale_add(gamma.mu, pressure)
+                / pressure.scale_add(gamma.mu, self.pressure))
+    }
+
+    /// The speed that the gas loses in a fan that multiplies its speed of sound by `cooling`.
+    #[inline(always)]
+    fn fan_braking(&self, gamma: Gamma, cooling: V) -> V {
+        self.sound * gamma.escape * (cooling - 1.0)
+    }
+
+    /// The density in such a fan, where the pressure has fallen by `pressure_ratio`.
+    #[inline(always)]
+    pub(crate) fn fan_density(&self, pressure_ratio: V, cooling: V) -> V {
+        self.density * pressure_ratio / (cooling * cooling)
+    }
+
+    /// The state inside this gas's fan on the ray x/t = `ray`.
+    #[inline(always)]
+    pub(crate) fn in_fan(&self, gamma: Gamma, ray: V) -> Self {
+        let sound = self.sound.scale_add(gamma.escape, self.velocity - ray) * gamma.mu;
+        let cooling = sound / self.sound;
+        let ratio = cooling.powf(1.0 / gamma.power);
+        Self {
+            density: self.fan_density(ratio, cooling),
+            velocity: ray + sound,
+            pressure: self.pressure * ratio,
+            sound,
+        }
+    }
+}
+
+/// What lies between the two outer waves.
+#[derive(Clone, Copy)]
+pub(crate) struct StarRegion<V: Real> {
+    pub(crate) pressure: V,
+    /// The contact's velocity; in a vacuum, the mean of its two edges'.
+    pub(crate) velocity: V,
+    /// c*/c for the left and the right wave, where that wave is a fan.
+    pub(crate) cooling: [V; 2],
+    pub(crate) vacuum: V::Mask,
+}
+
+impl<V: Real> StarRegion<V> {
+    /// Each lane stops on its own, so its bits do not depend on its neighbours.
+    #[inline(always)]
+    pub(crate) fn solve(gamma: Gamma, left: Gas<V>, right: Gas<V>) -> Self {
+        // Unless both waves are fans, the side of lower pressure has a shock: one power serves a round.
+        let left_is_low = left.pressure.less(right.pressure);
+        let (low, high) =
+            (Gas::select(left_is_low, left, right), Gas::select(left_is_low, right, left));
+        let approach = left.velocity + right.velocity;
+
+        // The braking is concave in the pressure, so from the acoustic estimate Newton's steps only rise.
+        let impedance = [low.density * low.sound, high.density * high.sound];
+        let weighted = low.pressure * impedance[1] + high.pressure * impedance[0];
+        let acoustic = (impedance[0] * impedance[1]).mul_add(approach, weighted)
+            / (impedance[0] + impedance[1]);
+        let mut trial = Trial::at(gamma, low, high, acoustic.max(low.pressure));
+
+        let two_fans =
+            acoustic.at_most(low.pressure) & approach.at_most(trial.braking[0] + trial.braking[1]);
+        let first_cooling = trial.cooling;
+        let mut step = trial.newton_step(approach);
+        for _ in 0..MOST_ITERATIONS {
+            let unsettled = !two_fans & (trial.pressure * TOLERANCE).less(step.abs());
+            if !unsettled.any() {
+                break;
+            }
+            let pressure =
+                V::select(unsettled, (trial.pressure + step).max(low.pressure), trial.pressure);
+            trial = Trial::at(gamma, low, high, pressure);
+            step = trial.newton_step(approach);
+        }
+        let mut pressure = trial.pressure + step;
+        let mut braking = [
+            trial.slope[0].mul_add(step, trial.braking[0]),
+            trial.slope[1].mul_add(step, trial.braking[1]),
+        ];
+        let mut cooling = [
+            step.constant(1.0),
+            (trial.cooling * step / trial.pressure).scale_add(gamma.power, trial.cooling),
+        ];
+
+        let mut vacuum = two_fans;
+        if two_fans.any() {
+            let spare = approach.scale_add(1.0 / gamma.escape, low.sound + high.sound);
+            let low_cooling = (spare / (low.sound + high.sound * first_cooling)).max(spare.zero());
+            let ratio = low_cooling.powf(1.0 / gamma.power);
+            vacuum = two_fans & !(ratio.constant(VACUUM_RATIO).less(ratio) & spare.above_zero());
+            pressure = V::select(two_fans, low.pressure * ratio, pressure);
+            let fans = [(low, low_cooling), (high, low_cooling * first_cooling)];
+            for side in 0..2 {
+                let (gas, fan_cooling) = fans[side];
+                cooling[side] = V::select(two_fans, fan_cooling, cooling[side]);
+                braking[side] =
+                    V::select(two_fans, gas.fan_braking(gamma, fan_cooling), braking[side]);
+            }
+        }
+
+        let toward_high = ((low.velocity - braking[0]) - (high.velocity - braking[1])) * 0.5;
+        Self {
+            pressure: V::select(vacuum, pressure.zero(), pressure),
+            velocity: V::select(left_is_low, toward_high, -toward_high),
+            cooling: [
+                V::select(left_is_low, cooling[0], cooling[1]),
+                V::select(left_is_low, cooling[1], cooling[0]),
+            ],
+            vacuum,
+        }
+    }
+}
+
+/// Both waves at a trial pressure, the side of lower pressure first.
+#[derive(Clone, Copy)]
+struct Trial<V> {
+    pressure: V,
+    braking: [V; 2],
+    slope: [V; 2],
+    /// c*/c on the side of higher pressure.
+    cooling: V,
+}
+
+impl<V: Real> Trial<V> {
+    #[inline(always)]
+    fn at(gamma: Gamma, low: Gas<V>, high: Gas<V>, pressure: V) -> Self {
+        let (low_shock, high_shock) =
+            (low.shock_braking(gamma, pressure), high.shock_braking(gamma, pressure));
+        let fan = pressure.less(high.pressure);
+        let cooling =
+            V::select(fan, (pressure / high.pressure).powf(gamma.power), pressure.constant(1.0));
+        let fan_slope = cooling * (high.sound / (pressure * gamma.value));
+        Self {
+            pressure,
+            braking: [
+                low_shock[0],
+                V::select(fan, high.fan_braking(gamma, cooling), high_shock[0]),
+            ],
+            slope: [low_shock[1], V::select(fan, fan_slope, high_shock[1])],
+            cooling,
+        }
+    }
+
+    /// Toward the pressure at which the two waves together brake the gases' speed of `approach`.
+    #[inline(always)]
+    fn newton_step(&self, approach: V) -> V {
+        (approach - (self.braking[0] + self.braking[1])) / (self.slope[0] + self.slope[1])
+    }
+}

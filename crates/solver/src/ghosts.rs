@@ -1,0 +1,233 @@
+//! Where each ghost cell beyond the domain gets its state.
+//!
+//! Every ghost is traced to a cell of the block, of its halo or of an inflow, through as many
+//! reflections as that takes. So corners need no order of axes, and a grid may be one cell wide.
+
+use grp4_mesh::{Block, Field, Layout};
+
+use crate::End;
+use crate::boundary::Condition;
+use crate::domain::Problem;
+use crate::fault::{Cause, Fault};
+use crate::inflow::{Feed, Inflow, InflowCell};
+
+/// What a cell is to the sweep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Kind {
+    Fluid,
+    /// A ghost with usable data, whose face must still be solved as a wall: sources and neighbouring
+    /// patches would otherwise push mass through it.
+    Wall,
+    /// Its faces are walls, and stencils must not read it.
+    Solid,
+}
+
+impl Kind {
+    /// How it is stored in a field.
+    pub(crate) fn number(self) -> f64 {
+        self as u8 as f64
+    }
+}
+
+/// How a ghost differs from the cell that it copies, with one bit for each axis.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Change {
+    mirrored: u8,
+    flattened: u8,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Copy {
+    change: Change,
+    to: usize,
+    from: usize,
+}
+
+/// Where tracing a ghost ends.
+struct Origin {
+    cell: [isize; 3],
+    change: Change,
+    kind: Kind,
+    /// For each axis along which the cell still lies in an inflow, how deep and in which.
+    feeds: [Option<(isize, Feed)>; 3],
+}
+
+pub(crate) struct Ghosts {
+    block: Block,
+    linked: [[bool; 2]; 3],
+    copies: Vec<Copy>,
+    pub(crate) inflow: Inflow,
+}
+
+impl Ghosts {
+    /// With no plan yet. `linked` tells which sides of the block border on other ranks.
+    pub(crate) fn new(problem: &Problem, block: Block, linked: [[bool; 2]; 3]) -> Self {
+        Self { block, linked, copies: Vec::new(), inflow: Inflow::new(problem) }
+    }
+
+    /// Traces every ghost for the boundaries that hold at `time`, and writes its [`Kind`].
+    pub(crate) fn plan(
+        &mut self,
+        problem: &Problem,
+        time: f64,
+        kinds: &mut Field,
+    ) -> Result<(), Fault> {
+        let (layout, start) = (*kinds.layout(), self.block.start().map(|index| index as isize));
+        let local = |cell: [isize; 3]| layout.index([0, 1, 2].map(|axis| cell[axis] - start[axis]));
+        self.copies.clear();
+        self.inflow.cells.clear();
+        for cell in ghost_cells(&layout).map(|cell| [0, 1, 2].map(|axis| cell[axis] + start[axis]))
+        {
+            let origin = self.trace(problem, cell, time)?;
+            let kind = if problem.is_solid(nearest_cell(problem, origin.cell)) {
+                Kind::Solid
+            } else {
+                origin.kind
+            };
+            let stored = &mut kinds.plane_mut(0)[local(cell)];
+            // Pages that are never written take no memory.
+            if *stored != kind.number() {
+                *stored = kind.number();
+            }
+            if origin.cell != cell {
+                self.copies.push(Copy {
+                    change: origin.change,
+                    to: local(cell),
+                    from: local(origin.cell),
+                });
+            } else if kind != Kind::Solid {
+                // A corner between inflows belongs to the one in which it lies deepest, or to all that tie.
+                let deepest = origin.feeds.iter().flatten().map(|feed| feed.0).max();
+                let feeds = origin.feeds.iter().flatten().filter(|feed| Some(feed.0) == deepest);
+                let (cell, place, sharers) =
+                    (wrapped(problem, cell), local(cell), feeds.clone().count());
+                self.inflow.cells.extend(feeds.map(|&(depth, feed)| InflowCell {
+                    feed,
+                    cell,
+                    place,
+                    depth,
+                    sharers,
+                }));
+            }
+        }
+        self.copies.sort_unstable_by_key(|copy| (copy.change, copy.to));
+        self.inflow.arrange();
+        Ok(())
+    }
+
+    fn trace(&self, problem: &Problem, cell: [isize; 3], time: f64) -> Result<Origin, Fault> {
+        let mut origin =
+            Origin { cell, change: Change::default(), kind: Kind::Fluid, feeds: [None; 3] };
+        loop {
+            // All axes act on the same cell, so none of them comes first.
+            let before = origin.cell;
+            origin.feeds = [None; 3];
+            for axis in 0..problem.grid.dimensions() {
+                let (index, count) = (before[axis], problem.grid.cells()[axis] as isize);
+                let (end, depth) =
+                    if index < 0 { (End::Low, -index) } else { (End::High, index + 1 - count) };
+                if depth <= 0 || self.linked[axis][end as usize] {
+                    continue;
+                }
+                let boundary = &problem.boundaries[axis][end as usize];
+                let facing = facing_cell(problem, before);
+                let face = || {
+                    let mut face = problem.centre(facing);
+                    face[axis] = problem.grid.bounds(axis)[end as usize];
+                    face
+                };
+                let uncovered = || Fault {
+                    cause: Cause::Uncovered(axis, end),
+                    cell: facing,
+                    primitive: Vec::new(),
+                };
+                let stretch = boundary.stretch_at(face, time).ok_or_else(uncovered)?;
+                match boundary.stretches[stretch].condition {
+                    Condition::Periodic => origin.cell[axis] = index.rem_euclid(count),
+                    Condition::Outflow => {
+                        origin.cell[axis] = index.clamp(0, count - 1);
+                        origin.change.flattened |= 1 << axis;
+                    }
+                    Condition::Wall => {
+                        origin.cell[axis] = reflected(index, count);
+                        origin.change.mirrored ^= 1 << axis;
+                        let kind = match (problem.method.gravity[axis] != 0.0, boundary.uniform()) {
+                            (true, _) => Kind::Solid,
+                            (false, Some(_)) if problem.method.sources.is_empty() => Kind::Fluid,
+                            (false, _) => Kind::Wall,
+                        };
+                        origin.kind = origin.kind.max(kind);
+                    }
+                    Condition::Inflow(_) => {
+                        origin.feeds[axis] = Some((depth, Feed { axis, end, stretch }))
+                    }
+                }
+            }
+            if origin.cell == before {
+                return Ok(origin);
+            }
+        }
+    }
+
+    /// Fills the ghosts that copy other cells, in a field of states with `variables` averages and their rises.
+    pub(crate) fn copy(&self, field: &mut Field, variables: usize, momentum: Option<usize>) {
+        for (number, plane) in field.planes_mut().enumerate() {
+            let component = momentum
+                .and_then(|first| (number % variables).checked_sub(first))
+                .filter(|&axis| axis < 3);
+            let bit = |axis: Option<usize>| axis.map_or(0, |axis| 1u8 << axis);
+            let (component, rise) = (bit(component), bit((number / variables).checked_sub(1)));
+            for copies in self.copies.chunk_by(|a, b| a.change == b.change) {
+                let Change { mirrored, flattened } = copies[0].change;
+                if flattened & rise != 0 {
+                    copies.iter().for_each(|copy| plane[copy.to] = 0.0);
+                } else if (mirrored & component != 0) != (mirrored & rise != 0) {
+                    copies.iter().for_each(|copy| plane[copy.to] = 0.0 - plane[copy.from]);
+                } else {
+                    copies.iter().for_each(|copy| plane[copy.to] = plane[copy.from]);
+                }
+            }
+        }
+    }
+}
+
+/// Every ghost of a block, counted from the block's start.
+fn ghost_cells(layout: &Layout) -> impl Iterator<Item = [isize; 3]> + use<> {
+    let ([nx, ny, nz], [gx, gy, gz]) =
+        (layout.cells().map(|n| n as isize), layout.ghosts().map(|n| n as isize));
+    (-gz..nz + gz).flat_map(move |z| {
+        (-gy..ny + gy).flat_map(move |y| {
+            let inner = if (0..ny).contains(&y) && (0..nz).contains(&z) { nx } else { 0 };
+            (-gx..0).chain(inner..nx + gx).map(move |x| [x, y, z])
+        })
+    })
+}
+
+fn reflected(index: isize, count: isize) -> isize {
+    if index < 0 { -1 - index } else { 2 * count - 1 - index }
+}
+
+fn wrapped(problem: &Problem, cell: [isize; 3]) -> [isize; 3] {
+    let (cells, periodic) = (problem.grid.cells(), problem.periodic());
+    [0, 1, 2].map(|axis| {
+        if periodic[axis] { cell[axis].rem_euclid(cells[axis] as isize) } else { cell[axis] }
+    })
+}
+
+fn nearest_cell(problem: &Problem, cell: [isize; 3]) -> [isize; 3] {
+    let (cell, cells) = (wrapped(problem, cell), problem.grid.cells());
+    [0, 1, 2].map(|axis| cell[axis].clamp(0, cells[axis] as isize - 1))
+}
+
+/// The cell of the domain whose boundary faces decide for a ghost. Behind a whole wall it is the
+/// mirror image, so that the corners are mirrored with everything else.
+fn facing_cell(problem: &Problem, mut cell: [isize; 3]) -> [isize; 3] {
+    for (axis, sides) in problem.boundaries.iter().enumerate() {
+        let count = problem.grid.cells()[axis] as isize;
+        let side = &sides[usize::from(cell[axis] >= 0)];
+        if !(0..count).contains(&cell[axis]) && matches!(side.uniform(), Some(Condition::Wall)) {
+            cell[axis] = reflected(cell[axis], count);
+        }
+    }
+    nearest_cell(problem, cell)
+}

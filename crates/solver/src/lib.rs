@@ -1,0 +1,57 @@
+//! A finite-volume solver for hyperbolic conservation laws in one to three dimensions: Li and Du's
+//! two-stage fourth-order GRP scheme with HWENO5 reconstruction, on SIMD lanes and rayon's threads.
+//!
+//! Describe a problem to a [`Builder`], then step the [`Simulation`] and read it as you like:
+//!
+//! ```
+//! use grp4_solver::{Boundary, Equations, Grid, IdealGas, Simulation};
+//!
+//! let equations = Equations::euler(IdealGas::new(1.4)?, 1)?;
+//! let mut sod = Simulation::builder(equations, Grid::new(&[[0.0, 1.0]], &[200])?)
+//!     .initial(|[x, _, _]: [f64; 3], _time: f64| if x < 0.5 { [1.0, 0.0, 1.0] } else { [0.125, 0.0, 0.1] })
+//!     .boundaries(Boundary::outflow())
+//!     .build()?;
+//! sod.advance_to(0.2)?;
+//!
+//! let pressure = sod.values("pressure").unwrap();
+//! assert!((pressure[150] - 0.30313).abs() < 1e-3);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! On one machine the result has the same bits for any number of threads or ranks.
+
+mod averaging;
+mod balance;
+mod boundary;
+mod builder;
+mod domain;
+mod equations;
+mod error;
+mod fault;
+mod ghosts;
+mod inflow;
+mod initial;
+mod measure;
+mod profile;
+mod scheme;
+mod simulation;
+mod source;
+mod stepper;
+mod sum;
+mod sweep;
+mod tiling;
+
+pub use boundary::{Boundary, End, Patch};
+pub use builder::Builder;
+pub use equations::Equations;
+pub use error::{ReadError, SetupError, State, StepError, StepFailure};
+pub use grp4_lanes::InstructionSet;
+pub use grp4_mesh::{Block, Exchange, Grid, MeshError, Message, Partition, Serial};
+pub use grp4_physics::{IdealGas, StiffenedGas};
+pub use grp4_reconstruction::Weights;
+pub use initial::Snapshot;
+pub use measure::{Norms, Quantity};
+pub use profile::{Profile, Region, Regularity};
+pub use scheme::{FaceSolver, Scheme};
+pub use simulation::Simulation;
+pub use source::{Source, SourceBatch};

@@ -1,0 +1,102 @@
+use std::sync::Arc;
+
+use grp4_lanes::InstructionSet;
+use grp4_reconstruction::Weights;
+use grp4_time::Integrator;
+
+use crate::Source;
+
+/// A time step with a reconstruction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// The two-stage fourth-order step with HWENO5.
+    #[default]
+    Grp4Hweno5,
+    /// The two-stage fourth-order step with WENO5.
+    Grp4Weno5,
+    /// One second-order Lax-Wendroff stage with HWENO5.
+    Grp2Hweno5,
+    /// Classical Runge-Kutta with WENO5.
+    Rk4Weno5,
+}
+
+impl Scheme {
+    /// Every scheme, the default first.
+    pub const ALL: &[Self] = &[Self::Grp4Hweno5, Self::Grp4Weno5, Self::Grp2Hweno5, Self::Rk4Weno5];
+
+    /// Its name in case files, such as `grp4-hweno5`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Grp4Hweno5 => "grp4-hweno5",
+            Self::Grp4Weno5 => "grp4-weno5",
+            Self::Grp2Hweno5 => "grp2-hweno5",
+            Self::Rk4Weno5 => "rk4-weno5",
+        }
+    }
+
+    /// The scheme with this name, in any letter case.
+    pub fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|scheme| scheme.name().eq_ignore_ascii_case(name))
+    }
+
+    /// The CFL number that is used unless another is given.
+    pub fn default_cfl(self, dimensions: usize) -> f64 {
+        self.cfl_table()[0][dimensions.clamp(1, 3) - 1]
+    }
+
+    /// The largest CFL number that is accepted: the measured limit of stability, rounded down.
+    pub fn max_cfl(self, dimensions: usize) -> f64 {
+        self.cfl_table()[1][dimensions.clamp(1, 3) - 1]
+    }
+
+    /// The defaults and the limits in one, two and three dimensions.
+    fn cfl_table(self) -> [[f64; 3]; 2] {
+        match self {
+            Self::Grp4Hweno5 => [[0.5, 0.5, 0.4], [1.05, 0.7, 0.45]],
+            Self::Grp4Weno5 => [[0.5, 0.5, 0.4], [1.05, 0.7, 0.45]],
+            Self::Grp2Hweno5 => [[0.25, 0.25, 0.15], [0.3, 0.3, 0.2]],
+            Self::Rk4Weno5 => [[0.5, 0.5, 0.4], [1.7, 0.85, 0.55]],
+        }
+    }
+
+    pub(crate) fn integrator(self) -> Integrator {
+        match self {
+            Self::Grp4Hweno5 | Self::Grp4Weno5 => Integrator::TwoStage,
+            Self::Grp2Hweno5 => Integrator::LaxWendroff,
+            Self::Rk4Weno5 => Integrator::RungeKutta4,
+        }
+    }
+
+    /// Whether each cell carries its rise along each axis as well as its average.
+    pub(crate) fn is_hermite(self) -> bool {
+        matches!(self, Self::Grp4Hweno5 | Self::Grp2Hweno5)
+    }
+
+    /// The numbers in each cell's state: the averages, then the rises along each axis.
+    pub(crate) fn planes(self, variables: usize, dimensions: usize) -> usize {
+        variables * if self.is_hermite() { 1 + dimensions } else { 1 }
+    }
+}
+
+/// What solves the faces with large jumps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FaceSolver {
+    /// The nonlinear GRP, if the equations have one.
+    #[default]
+    Nonlinear,
+    /// The acoustic GRP everywhere.
+    Acoustic,
+}
+
+/// Every choice that the sweep follows.
+pub(crate) struct Method {
+    pub(crate) scheme: Scheme,
+    pub(crate) weights: Weights,
+    pub(crate) face_solver: FaceSolver,
+    pub(crate) instruction_set: InstructionSet,
+    /// Gravity is among the sources too. Walls need to know of it.
+    pub(crate) gravity: [f64; 3],
+    pub(crate) sources: Vec<Arc<dyn Source>>,
+}

@@ -1,0 +1,249 @@
+//! The nonlinear scheme, for the faces marked rough: weighted stencils in characteristic fields.
+
+use grp4_lanes::{Lanes, Mask, Real, each};
+use grp4_physics::{Law, Waves};
+use grp4_reconstruction::{Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil, Weighting};
+use grp4_riemann::{Grp, Solution};
+
+use super::Sweep;
+use super::frame::{Frame, mirror, mirror_slope, turn};
+use super::scratch::{FaceSolution, Scratch};
+use super::sheet::{Site, marked_vectors};
+use super::spread::{Point, Spread, Tangent, face_mean, twist};
+use super::state::{add, mean, select, subtract, zero_where};
+use super::walls::Line;
+
+/// A reconstructed state keeps this share of the density and pressure of the average that it came from.
+const KEPT_SHARE: f64 = 0.1;
+
+impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
+    /// Leaves both sides' averages and normal slopes on every face that a rough one reads.
+    #[inline(always)]
+    pub(super) fn reconstruct_rough<V: Lanes, const HERMITE: bool>(
+        &self,
+        zero: V,
+        frame: &Frame<L, D>,
+        scratch: &mut Scratch<N, D>,
+    ) {
+        let (law, stride) = (&frame.laws[0], frame.strides[0]);
+        for row in self.span.faces(frame.axes[0], 2).rows() {
+            for (column, _) in marked_vectors::<V>(scratch.needed.0[row.index as usize]) {
+                let site = row.site(column);
+                let mut line: Line<V, N, 6> = Line {
+                    states: each!(k => scratch.cells.load(zero, site.step(stride, k as isize - 3))),
+                    slopes: each!(k => {
+                        if HERMITE { scratch.rises.load(zero, site.step(stride, k as isize - 3)) } else { [zero; N] }
+                    }),
+                };
+                if self.near_walls {
+                    let solids =
+                        each!(k => scratch.solids.lanes::<V>(site.step(stride, k as isize - 3)));
+                    self.fold(frame, 0, solids, &mut line);
+                }
+                let averages = [line.states[2], line.states[3]];
+                let waves = law.waves(mean(averages[0], averages[1]));
+                let scale = (law.scale(averages[0]) + law.scale(averages[1])) * 0.5;
+                let weighting = Weighting::new(self.job.method.weights, scale);
+                let steps: [[V; N]; 5] =
+                    each!(k => waves.split(subtract(line.states[k + 1], line.states[k])));
+                let rises: [[V; N]; 4] = each!(k => waves.split(line.slopes[k + 1]));
+                let fields: [Face<V>; N] = each!(k => {
+                    let stencil = if HERMITE {
+                        FaceStencil::hweno5(each!(j => steps[j + 1][k]), each!(j => rises[j][k]))
+                    } else {
+                        FaceStencil::weno5(each!(j => steps[j][k]))
+                    };
+                    stencil.weighted(&weighting)
+                });
+                let offsets = [
+                    waves.join(each!(k => fields[k].left)),
+                    waves.join(each!(k => fields[k].right)),
+                ];
+                let slopes = [
+                    waves.join(each!(k => fields[k].left_slope)),
+                    waves.join(each!(k => fields[k].right_slope)),
+                ];
+                for side in 0..2 {
+                    let (state, moved) =
+                        keep_physical(law, averages[side], add(averages[side], offsets[side]));
+                    scratch.states[side].store(site, state);
+                    scratch.slopes[side].store(site, zero_where(moved, slopes[side]));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn solve_rough<V: Lanes, const RATES: bool>(
+        &self,
+        zero: V,
+        frame: &Frame<L, D>,
+        scratch: &mut Scratch<N, D>,
+    ) {
+        for row in self.span.faces(frame.axes[0], 0).rows() {
+            for (column, lanes) in marked_vectors::<V>(scratch.rough.0[row.index as usize]) {
+                let (site, active) = (row.site(column), zero.mask(lanes));
+                let cells = [site.step(frame.strides[0], -1), site];
+                let walls: [u64; 2] = each!(side => if self.near_walls { scratch.walls.lanes::<V>(cells[side]) } else { 0 });
+
+                let mut spreads = [Spread::flat([zero; N], [zero; N]); 2];
+                let mut across_shock = zero.mask(0);
+                for side in 0..2 {
+                    let shocked = self.spread_rough::<V, RATES>(
+                        zero,
+                        frame,
+                        scratch,
+                        site,
+                        side,
+                        &mut spreads[side],
+                    );
+                    across_shock = across_shock | (shocked & !zero.mask(walls[side]));
+                }
+
+                let nothing = Solution::new([zero; N], [zero; N]);
+                let mut solutions = [FaceSolution { state: nothing, flux: nothing }; 4];
+                for number in 0..Self::POINTS {
+                    let mut sides: [Point<V, N, D>; 2] =
+                        each!(side => physical_point(&frame.laws[0], &spreads[side], number));
+                    if walls[0] | walls[1] != 0 {
+                        sides = each!(side => behind_wall::<L, V, N, D>(zero.mask(walls[side]), sides[side], sides[1 - side]));
+                    }
+                    solutions[number] =
+                        self.solve_point::<V, RATES>(frame, &sides, active, across_shock);
+                    if RATES && self.job.has_sources() {
+                        scratch.points[number].store_where(
+                            active,
+                            site,
+                            solutions[number].state.value,
+                        );
+                    }
+                }
+                scratch.faces[frame.axes[0]].store_where::<V, RATES>(
+                    active,
+                    site,
+                    face_mean(&solutions[..Self::POINTS]),
+                );
+            }
+        }
+    }
+
+    /// Spreads one side's data over the face, and tells where the face cuts across a strong shock.
+    #[inline(always)]
+    fn spread_rough<V: Lanes, const RATES: bool>(
+        &self,
+        zero: V,
+        frame: &Frame<L, D>,
+        scratch: &Scratch<N, D>,
+        site: Site,
+        side: usize,
+        spread: &mut Spread<V, N>,
+    ) -> V::Mask {
+        let (states, slopes) = (&scratch.states[side], &scratch.slopes[side]);
+        let cell = site.step(frame.strides[0], side as isize - 1);
+        (spread.state, spread.slope) = (states.load(zero, site), slopes.load(zero, site));
+        let weighting = Weighting::new(self.job.method.weights, frame.laws[0].scale(spread.state));
+        let (mut across_shock, mut least_trust) = (zero.mask(0), zero.constant(1.0));
+        for direction in 1..D {
+            let (law, stride) = (&frame.laws[direction], frame.strides[direction]);
+            let mut line: Line<V, N, 5> = Line {
+                states: each!(k => states.load(zero, site.step(stride, k as isize - 2))),
+                slopes: each!(k => slopes.load(zero, site.step(stride, k as isize - 2))),
+            };
+            if self.near_walls {
+                let solids =
+                    each!(k => scratch.solids.lanes::<V>(cell.step(stride, k as isize - 2)));
+                self.fold(frame, direction, solids, &mut line);
+            }
+            let turned: [[V; N]; 5] = each!(k => turn::<L, V, N>(direction, line.states[k]));
+            across_shock = across_shock | law.strong_shock_between(turned[1], turned[3]);
+
+            let waves = law.waves(turned[2]);
+            let steps: [[V; N]; 4] = each!(k => waves.split(subtract(turned[k + 1], turned[k])));
+            let fields: [GaussPoints<V>; N] =
+                each!(k => GaussStencil::new(each!(j => steps[j][k])).weighted(&weighting));
+            let mut trust = fields[0].trust;
+            for k in 1..N {
+                trust = trust.min(fields[k].trust);
+            }
+            least_trust = least_trust.min(trust);
+            let tilt = trust * (0.5 * GAUSS_OFFSET);
+            spread.tangents[direction - 1] = Tangent {
+                offsets: each!(end => turn::<L, V, N>(direction, waves.join(each!(k => fields[k].offsets[end])))),
+                slopes: each!(end => {
+                    if RATES { turn::<L, V, N>(direction, waves.join(each!(k => fields[k].slopes[end]))) } else { [zero; N] }
+                }),
+                tilt: each!(k => if RATES { (line.slopes[3][k] - line.slopes[1][k]) * tilt } else { zero }),
+            };
+        }
+        if D == 3 {
+            let twist = twist(zero, frame, states, site);
+            spread.twist = each!(k => twist[k] * least_trust);
+            if self.near_walls {
+                let (first, second) = (frame.strides[D / 2], frame.strides[D - 1]);
+                let around = (0..9).map(|k| cell.step(first, k % 3 - 1).step(second, k / 3 - 1));
+                let beside_solid =
+                    around.fold(0, |lanes, cell| lanes | scratch.solids.lanes::<V>(cell));
+                spread.twist = zero_where(zero.mask(beside_solid), spread.twist);
+            }
+        }
+        across_shock
+    }
+}
+
+/// One side's data at a Gauss point, kept physical.
+#[inline(always)]
+fn physical_point<V: Real, const N: usize, const D: usize>(
+    law: &impl Law<N>,
+    spread: &Spread<V, N>,
+    number: usize,
+) -> Point<V, N, D> {
+    let point = spread.point::<D>(number);
+    if D == 1 {
+        return point;
+    }
+    let (state, moved) = keep_physical(law, spread.state, point.state);
+    if moved.any() {
+        Point { state, slopes: each!(k => zero_where(moved, point.slopes[k])) }
+    } else {
+        point
+    }
+}
+
+/// A side's `own` data, or the image of the `other` side's where it lies behind a wall. The GRP
+/// between a state and its image lets nothing through.
+#[inline(always)]
+fn behind_wall<L: Law<N>, V: Real, const N: usize, const D: usize>(
+    wall: V::Mask,
+    own: Point<V, N, D>,
+    other: Point<V, N, D>,
+) -> Point<V, N, D> {
+    let image: [[V; N]; D] = each!(k => if k == 0 { mirror_slope::<L, V, N>(0, other.slopes[0]) } else { mirror::<L, V, N>(0, other.slopes[k]) });
+    Point {
+        state: select(wall, mirror::<L, V, N>(0, other.state), own.state),
+        slopes: each!(k => select(wall, image[k], own.slopes[k])),
+    }
+}
+
+/// Pulls `state` toward `average` until it keeps its share of each positive quantity, and tells where it moved.
+/// The quantities are concave, so the chord between the two states gives a safe share.
+#[inline(always)]
+fn keep_physical<L: Law<N>, V: Real, const N: usize>(
+    law: &L,
+    average: [V; N],
+    mut state: [V; N],
+) -> ([V; N], V::Mask) {
+    let mut moved = average[0].zero().above_zero();
+    for index in 0..L::POSITIVES {
+        let (safe, reached) = (law.positive(index, average), law.positive(index, state));
+        let short = reached.less(safe * KEPT_SHARE);
+        if short.any() {
+            let share = safe * (1.0 - KEPT_SHARE) / (safe - reached);
+            let pulled = each!(k => share.mul_add(state[k] - average[k], average[k]));
+            // Rounding can still spoil a state whose internal energy is tiny beside its kinetic energy.
+            let pulled = select(law.positive(index, pulled).above_zero(), pulled, average);
+            state = select(short, pulled, state);
+            moved = moved | short;
+        }
+    }
+    (state, moved)
+}

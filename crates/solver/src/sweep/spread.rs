@@ -1,0 +1,150 @@
+//! From a face's average to its Gauss points.
+//!
+//! Each tangent is reconstructed on its own, and the offsets are added. In three dimensions one mixed
+//! term completes fourth order, since the quadratic Legendre polynomial vanishes at Gauss points.
+//! Unlike one reconstruction after the other, this treats both tangents alike.
+
+use grp4_lanes::{Lanes, Real, each};
+use grp4_physics::Law;
+use grp4_reconstruction::GAUSS_OFFSET;
+use grp4_riemann::Solution;
+
+use super::frame::{Frame, turn};
+use super::scratch::FaceSolution;
+use super::sheet::{Sheet, Site};
+use super::state::{add, gauss_mean, scale, scale_add, side_of};
+
+/// How a face's data vary along one tangent, at its lower and upper Gauss point. Slopes are per cell width.
+#[derive(Clone, Copy)]
+pub(super) struct Tangent<V, const N: usize> {
+    pub(super) offsets: [[V; N]; 2],
+    pub(super) slopes: [[V; N]; 2],
+    /// The change of the normal slope from the centre to the upper point.
+    pub(super) tilt: [V; N],
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Spread<V, const N: usize> {
+    pub(super) state: [V; N],
+    /// The normal slope, per cell width.
+    pub(super) slope: [V; N],
+    pub(super) tangents: [Tangent<V, N>; 2],
+    /// The mixed difference along both tangents.
+    pub(super) twist: [V; N],
+}
+
+/// The data at one Gauss point, with slopes per cell width along each direction.
+#[derive(Clone, Copy)]
+pub(super) struct Point<V, const N: usize, const D: usize> {
+    pub(super) state: [V; N],
+    pub(super) slopes: [[V; N]; D],
+}
+
+impl<V: Real, const N: usize> Spread<V, N> {
+    /// Data that do not vary along the face.
+    #[inline(always)]
+    pub(super) fn flat(state: [V; N], slope: [V; N]) -> Self {
+        let zero = [state[0].zero(); N];
+        Self {
+            state,
+            slope,
+            tangents: [Tangent { offsets: [zero; 2], slopes: [zero; 2], tilt: zero }; 2],
+            twist: zero,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn point<const D: usize>(&self, number: usize) -> Point<V, N, D> {
+        let mut point = Point { state: self.state, slopes: [self.slope; D] };
+        let ([first, second], low, high) = (&self.tangents, number & 1, number >> 1 & 1);
+        let signs = [side_of(number, 0), side_of(number, 1)];
+        if D == 2 {
+            point.state = add(self.state, first.offsets[low]);
+            point.slopes[0] = scale_add(first.tilt, signs[0], self.slope);
+            point.slopes[D - 1] = first.slopes[low];
+        } else if D == 3 {
+            let offset = add(first.offsets[low], second.offsets[high]);
+            point.state =
+                add(self.state, scale_add(self.twist, signs[0] * signs[1] / 12.0, offset));
+            point.slopes[0] =
+                add(self.slope, add(scale(first.tilt, signs[0]), scale(second.tilt, signs[1])));
+            point.slopes[D / 2] = scale_add(self.twist, signs[1] * GAUSS_OFFSET, first.slopes[low]);
+            point.slopes[D - 1] =
+                scale_add(self.twist, signs[0] * GAUSS_OFFSET, second.slopes[high]);
+        }
+        point
+    }
+}
+
+impl<V: Real, const N: usize, const D: usize> Point<V, N, D> {
+    /// The time derivative that the slope along one direction causes.
+    #[inline(always)]
+    pub(super) fn rate_along<L: Law<N>>(&self, frame: &Frame<L, D>, direction: usize) -> [V; N] {
+        let (state, slope) = (
+            turn::<L, V, N>(direction, self.state),
+            turn::<L, V, N>(direction, self.slopes[direction]),
+        );
+        scale(
+            turn::<L, V, N>(direction, frame.laws[direction].flux_change(state, slope)),
+            -frame.inverse_spacing[direction],
+        )
+    }
+
+    /// The time derivative that the slopes along the face cause. There must be a tangent.
+    #[inline(always)]
+    pub(super) fn tangential_rate<L: Law<N>>(&self, frame: &Frame<L, D>) -> [V; N] {
+        let last = self.rate_along(frame, D - 1);
+        if D == 3 { add(self.rate_along(frame, D / 2), last) } else { last }
+    }
+
+    /// The solution if these data held on both sides of the face.
+    #[inline(always)]
+    pub(super) fn evolve<L: Law<N>>(&self, frame: &Frame<L, D>) -> Solution<V, N> {
+        let normal = self.rate_along(frame, 0);
+        Solution::new(
+            self.state,
+            if D == 1 { normal } else { add(normal, self.tangential_rate(frame)) },
+        )
+    }
+}
+
+/// The mixed difference around a site, limited so that a jump at a corner does not spoil it.
+/// It is NaN if a corner is.
+#[inline(always)]
+pub(super) fn twist<L, V: Lanes, const N: usize, const D: usize>(
+    zero: V,
+    frame: &Frame<L, D>,
+    sheet: &Sheet<N>,
+    site: Site,
+) -> [V; N] {
+    let (first, second) = (frame.strides[D / 2], frame.strides[D - 1]);
+    let centre = sheet.load(zero, site);
+    let quadrants: [[V; N]; 4] = each!(quadrant => {
+        let (i, j) = (side_of(quadrant, 0), side_of(quadrant, 1));
+        let (beside, above) = (site.step(first, i as isize), site.step(second, j as isize));
+        let diagonal = add(sheet.load(zero, beside.step(second, j as isize)), centre);
+        scale(scale_add(add(sheet.load(zero, beside), sheet.load(zero, above)), -1.0, diagonal), i * j)
+    });
+    each!(k => {
+        let [a, b, c, d]: [V; 4] = each!(quadrant => quadrants[quadrant][k]);
+        let central = ((a + d) + (b + c)) * 0.25;
+        let (floor, ceiling) = (a.max(d).max(b.max(c)).min(zero) * 2.0, a.min(d).min(b.min(c)).max(zero) * 2.0);
+        central.scale_add(0.0, central.max(floor).min(ceiling))
+    })
+}
+
+/// The mean over a face of the solutions at its Gauss points.
+#[inline(always)]
+pub(super) fn face_mean<V: Real, const N: usize>(
+    points: &[FaceSolution<V, N>],
+) -> FaceSolution<V, N> {
+    macro_rules! mean {
+        ($($part:ident).+) => {
+            gauss_mean(points.len(), #[inline(always)] |point| points[point].$($part).+)
+        };
+    }
+    FaceSolution {
+        state: Solution::new(mean!(state.value), mean!(state.rate)),
+        flux: Solution::new(mean!(flux.value), mean!(flux.rate)),
+    }
+}
