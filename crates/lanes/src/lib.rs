@@ -56,20 +56,20 @@ macro_rules! each {
 #[doc(hidden)]
 #[inline(always)]
 pub fn inlined_array<T: Copy, const N: usize>(element: impl Fn(usize) -> T) -> [T; N] {
-    // One call site: with a second for the first element, nested uses would double the code at each level.
-    let mut array: Option<[T; N]> = None;
-    let mut index = 0;
-    loop {
-        let value = element(index);
-        let mut filled = match array {
-            Some(filled) => filled,
-            None => [value; N],
-        };
-        filled[index] = value;
-        index += 1;
-        if index == N {
-            return filled;
-        }
-        array = Some(filled);
+    let mut array = [element(0); N];
+    // Written out, because the compiler leaves a loop with a long body rolled, and its arrays in memory.
+    macro_rules! unroll {
+        ($($index:literal)*) => {$(
+            if const { $index < N } {
+                array[$index % N] = element($index);
+            }
+        )*};
     }
+    unroll!(1 2 3 4 5);
+    if const { 6 < N } {
+        for index in 6..N {
+            array[index] = element(index);
+        }
+    }
+    array
 }

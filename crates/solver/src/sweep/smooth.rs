@@ -5,13 +5,13 @@
 
 use grp4_lanes::{Lanes, Mask, each};
 use grp4_physics::Waves;
-use grp4_reconstruction::{FaceStencil, GAUSS_OFFSET, GaussStencil};
-use grp4_riemann::{Grp, upwind};
+use grp4_reconstruction::{Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil};
+use grp4_riemann::{Grp, Solution, upwind};
 
 use super::Sweep;
 use super::frame::Frame;
 use super::scratch::{FaceSolution, Scratch};
-use super::sheet::{Marks, Sheet, Site, lanes_of};
+use super::sheet::{Marks, Sheet, Site, Stride, lanes_of};
 use super::spread::{Spread, Tangent, face_mean, twist};
 use super::state::{mean, scale, size, subtract};
 
@@ -55,9 +55,9 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                     let above = subtract(cells.load(zero, site.step(stride, 2)), line[3]);
                     each!(k => FaceStencil::weno5([below[k], steps[0][k], steps[1][k], steps[2][k], above[k]]))
                 };
-                let left: [V; N] = each!(k => line[1][k] + stencils[k].linear().left);
-                let right: [V; N] = each!(k => line[2][k] + stencils[k].linear().right);
-                slopes.store(site, each!(k => stencils[k].linear().left_slope));
+                let faces: [Face<V>; N] = each!(k => stencils[k].linear());
+                let (left, right) = (each!(k => line[1][k] + faces[k].left), each!(k => line[2][k] + faces[k].right));
+                slopes.store(site, each!(k => faces[k].left_slope));
 
                 let centre = mean(line[1], line[2]);
                 let waves = law.waves(centre);
@@ -98,9 +98,14 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                         continue;
                     }
                 }
+                let nothing = Solution::new([zero; N], [zero; N]);
                 let solutions: [FaceSolution<V, N>; 4] = each!(number => {
-                    let state = spread.point::<D>(number % Self::POINTS).evolve(frame);
-                    FaceSolution { state, flux: state.flux(law) }
+                    if number < Self::POINTS {
+                        let state = spread.point::<D>(number).evolve(frame);
+                        FaceSolution { state, flux: state.flux(law) }
+                    } else {
+                        FaceSolution { state: nothing, flux: nothing }
+                    }
                 });
                 let face = face_mean(&solutions[..Self::POINTS]);
                 if self.job.needs_values() {
@@ -135,25 +140,31 @@ fn spread<L: Grp<N>, V: Lanes, const N: usize, const D: usize>(
     let mut spread = Spread::flat(state, slopes.load(zero, site));
     let (waves, limit) = (law.waves(state), law.scale(state) * TOLERANCE);
     let mut smooth = state[0].finite();
-    if D > 1 {
-        let parts: [(Tangent<V, N>, V); 2] = each!(k => {
-            let stride = frame.strides[(k + 1).min(D - 1)];
-            let steps: [[V; N]; 4] = each!(j => states.rise(zero, site.step(stride, j as isize - 2), stride));
-            let stencils: [GaussStencil<V>; N] = each!(k => GaussStencil::new(each!(j => steps[j][k])));
-            let across = subtract(slopes.load(zero, site.step(stride, 1)), slopes.load(zero, site.step(stride, -1)));
-            let tangent = Tangent {
-                offsets: each!(side => each!(k => stencils[k].linear().offsets[side])),
-                slopes: each!(side => each!(k => stencils[k].linear().slopes[side])),
-                tilt: scale(across, 0.5 * GAUSS_OFFSET),
-            };
-            (tangent, size(waves.split(each!(k => stencils[k].fourth_difference()))))
-        });
-        spread.tangents = [parts[0].0, parts[1].0];
-        smooth = parts[0].1.at_most(limit) & parts[1].1.at_most(limit);
+    if const { D > 1 } {
+        let fourth;
+        (spread.tangents[0], fourth) = tangent(zero, states, slopes, site, frame.strides[D / 2]);
+        smooth = size(waves.split(fourth)).at_most(limit);
     }
-    if D == 3 {
+    if const { D == 3 } {
+        let fourth;
+        (spread.tangents[1], fourth) = tangent(zero, states, slopes, site, frame.strides[D - 1]);
         spread.twist = twist(zero, frame, states, site);
-        smooth = smooth & spread.twist[0].finite();
+        smooth = smooth & size(waves.split(fourth)).at_most(limit) & spread.twist[0].finite();
     }
     (spread, smooth)
+}
+
+/// How the data vary along one tangent, and their fourth difference.
+#[inline(always)]
+fn tangent<V: Lanes, const N: usize>(zero: V, states: &Sheet<N>, slopes: &Sheet<N>, site: Site, stride: Stride) -> (Tangent<V, N>, [V; N]) {
+    let line: [[V; N]; 5] = each!(j => states.load(zero, site.step(stride, j as isize - 2)));
+    let stencils: [GaussStencil<V>; N] = each!(k => GaussStencil::new(each!(j => line[j + 1][k] - line[j][k])));
+    let points: [GaussPoints<V>; N] = each!(k => stencils[k].linear());
+    let across = subtract(slopes.load(zero, site.step(stride, 1)), slopes.load(zero, site.step(stride, -1)));
+    let tangent = Tangent {
+        offsets: each!(end => each!(k => points[k].offsets[end])),
+        slopes: each!(end => each!(k => points[k].slopes[end])),
+        tilt: scale(across, 0.5 * GAUSS_OFFSET),
+    };
+    (tangent, each!(k => stencils[k].fourth_difference()))
 }
