@@ -55,7 +55,7 @@ macro_rules! each {
 
 #[doc(hidden)]
 #[inline(always)]
-pub fn inlined_array<T: Copy, const N: usize>(element: impl Fn(usize) -> T) -> [T; N] {
+pub fn inlined_array<T: Copy, const N: usize>(mut element: impl FnMut(usize) -> T) -> [T; N] {
     let mut array = [element(0); N];
     // Written out, because the compiler leaves a loop with a long body rolled, and its arrays in memory.
     macro_rules! unroll {

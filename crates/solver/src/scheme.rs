@@ -53,10 +53,10 @@ impl Scheme {
     /// The defaults and the limits in one, two and three dimensions.
     fn cfl_table(self) -> [[f64; 3]; 2] {
         match self {
-            Self::Grp4Hweno5 => [[0.5, 0.5, 0.4], [1.05, 0.7, 0.45]],
-            Self::Grp4Weno5 => [[0.5, 0.5, 0.4], [1.05, 0.7, 0.45]],
-            Self::Grp2Hweno5 => [[0.25, 0.25, 0.15], [0.3, 0.3, 0.2]],
-            Self::Rk4Weno5 => [[0.5, 0.5, 0.4], [1.7, 0.85, 0.55]],
+            Self::Grp4Hweno5 => [[0.5, 0.5, 0.4], [1.05, 0.7, 0.48]],
+            Self::Grp4Weno5 => [[0.5, 0.5, 0.4], [1.35, 0.8, 0.57]],
+            Self::Grp2Hweno5 => [[0.25, 0.14, 0.09], [0.3, 0.14, 0.09]],
+            Self::Rk4Weno5 => [[0.5, 0.5, 0.4], [1.7, 0.86, 0.57]],
         }
     }
 

@@ -80,7 +80,13 @@ impl Simulation {
                 return Err(self.stalled(size));
             }
             let end = if lands { until } else { self.time + size };
-            match stepper::attempt(&self.problem, &mut self.domain, self.time, size) {
+            match stepper::attempt(
+                &self.problem,
+                &mut self.domain,
+                &self.extremes[0],
+                self.time,
+                size,
+            ) {
                 Ok(fallback_cells) => {
                     let fault = self.look_ahead(end);
                     if !(self.is_driven()

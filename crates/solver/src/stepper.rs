@@ -12,7 +12,7 @@ use grp4_time::{Operator, Stage};
 use crate::domain::{Domain, Problem};
 use crate::fault::Fault;
 use crate::inflow::Moment;
-use crate::sweep::{Job, marked_columns};
+use crate::sweep::{Extremes, Job, marked_columns};
 use crate::tiling::{Targets, Tile};
 
 /// After this many rounds of marking, a smaller step is the better cure.
@@ -33,6 +33,7 @@ enum Interruption {
 struct Stepper<'a> {
     problem: &'a Problem,
     domain: &'a mut Domain,
+    extremes: &'a Extremes,
     time: f64,
     step: f64,
     /// How many stages have run on all tiles.
@@ -45,11 +46,20 @@ struct Stepper<'a> {
 pub(crate) fn attempt(
     problem: &Problem,
     domain: &mut Domain,
+    extremes: &Extremes,
     time: f64,
     step: f64,
 ) -> Result<u64, Setback> {
-    let mut stepper =
-        Stepper { problem, domain, time, step, stages_done: 0, rounds: 0, troubled_cells: 0 };
+    let mut stepper = Stepper {
+        problem,
+        domain,
+        extremes,
+        time,
+        step,
+        stages_done: 0,
+        rounds: 0,
+        troubled_cells: 0,
+    };
     let outcome = loop {
         match problem.method.scheme.integrator().step(&mut stepper, time, step) {
             Ok(()) => break Ok(()),
@@ -98,7 +108,7 @@ impl Stepper<'_> {
     /// Fills the ghosts of the stage's input and runs the stage: first, while the halo travels, on the
     /// tiles that do not need it.
     fn sweep(&mut self, stage: &Stage) {
-        let Self { problem, step, .. } = *self;
+        let Self { problem, extremes, step, .. } = *self;
         let Domain { block, halo, ghosts, tiling, kinds, troubled, state, probes, result, .. } =
             &mut *self.domain;
         let (earlier, later) = probes.split_at_mut(stage.index);
@@ -116,6 +126,7 @@ impl Stepper<'_> {
                 step,
                 start: start.unwrap_or(input),
                 input,
+                extremes,
                 kinds: kinds.plane(0),
                 troubled: troubled.plane(0),
             };

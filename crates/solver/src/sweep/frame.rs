@@ -7,6 +7,7 @@ use grp4_physics::Law;
 use super::sheet::{Span, Stride};
 
 /// The view from one axis. Direction 0 is the normal of its faces, and the others are their tangents.
+#[derive(Clone)]
 pub(super) struct Frame<L, const D: usize> {
     /// The grid axis of each direction.
     pub(super) axes: [usize; D],

@@ -1,6 +1,6 @@
 //! Copying a tile and its surroundings out of the block's fields.
 
-use grp4_lanes::{Lanes, Mask};
+use grp4_lanes::{Lanes, Mask, each};
 use grp4_mesh::Field;
 use grp4_riemann::Grp;
 
@@ -24,13 +24,14 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
         sheet: &mut Sheet<N>,
     ) {
         let width = self.span.columns().len().next_multiple_of(RUN) + RUN;
-        for k in 0..N {
-            let plane = field.plane(first + turned(L::MOMENTUM, axis, k));
-            for row in self.span.with_halo().rows() {
-                let source = &plane[self.place(row, FIRST_COLUMN)..][..width];
-                let target = &mut sheet.window_mut(row.site(FIRST_COLUMN), width)[k * ROW..];
-                for (source, target) in
-                    source.chunks_exact(V::COUNT).zip(target.chunks_exact_mut(V::COUNT))
+        let planes: [&[f64]; N] = each!(k => field.plane(first + turned(L::MOMENTUM, axis, k)));
+        for row in self.span.with_halo().rows() {
+            let (place, targets) =
+                (self.place(row, FIRST_COLUMN), sheet.window_mut(row.site(FIRST_COLUMN), width));
+            for (plane, target) in planes.iter().zip(targets.chunks_mut(ROW)) {
+                for (source, target) in plane[place..][..width]
+                    .chunks_exact(V::COUNT)
+                    .zip(target.chunks_exact_mut(V::COUNT))
                 {
                     zero.load(source).store(target);
                 }

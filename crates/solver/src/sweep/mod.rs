@@ -46,6 +46,8 @@ pub(crate) struct Job<'a> {
     /// The state at the start of the step, and the one that this stage evaluates.
     pub(crate) start: &'a Field,
     pub(crate) input: &'a Field,
+    /// Those of the start state, in the whole grid.
+    pub(crate) extremes: &'a Extremes,
     /// Each cell's [`Kind`], and 1 where it has fallen back to first order.
     pub(crate) kinds: &'a [f64],
     pub(crate) troubled: &'a [f64],

@@ -8,8 +8,8 @@ use grp4_riemann::{Grp, Solution};
 use super::Sweep;
 use super::frame::{Frame, mirror, mirror_slope, turn};
 use super::scratch::{FaceSolution, Scratch};
-use super::sheet::{Site, marked_vectors};
-use super::spread::{Point, Spread, Tangent, face_mean, twist};
+use super::sheet::{Site, lanes_of, marked_vectors};
+use super::spread::{Point, Spread, face_mean, twist};
 use super::state::{add, mean, select, subtract, zero_where};
 use super::walls::Line;
 
@@ -25,30 +25,47 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
         frame: &Frame<L, D>,
         scratch: &mut Scratch<N, D>,
     ) {
-        let (law, stride) = (&frame.laws[0], frame.strides[0]);
+        let (law, stride, weights) =
+            (&frame.laws[0].clone(), frame.strides[0], self.job.method.weights);
+        let Scratch {
+            cells,
+            rises,
+            states: [left, right],
+            slopes: [left_slope, right_slope],
+            solids,
+            needed,
+            ..
+        } = scratch;
+        let (cells, rises) = (cells.local(), rises.local());
+        let mut sides = [(left.local(), left_slope.local()), (right.local(), right_slope.local())];
         for row in self.span.faces(frame.axes[0], 2).rows() {
-            for (column, _) in marked_vectors::<V>(scratch.needed.0[row.index as usize]) {
+            let beside_solid =
+                if self.near_walls { solids.near(row.index, stride, -3..3) } else { 0 };
+            for (column, _) in marked_vectors::<V>(needed.0[row.index as usize]) {
                 let site = row.site(column);
-                let mut line: Line<V, N, 6> = Line {
-                    states: each!(k => scratch.cells.load(zero, site.step(stride, k as isize - 3))),
-                    slopes: each!(k => {
-                        if HERMITE { scratch.rises.load(zero, site.step(stride, k as isize - 3)) } else { [zero; N] }
-                    }),
-                };
-                if self.near_walls {
-                    let solids =
-                        each!(k => scratch.solids.lanes::<V>(site.step(stride, k as isize - 3)));
-                    self.fold(frame, 0, solids, &mut line);
-                }
+                let line: Line<V, N, 6> =
+                    if beside_solid != 0 && lanes_of::<V>(beside_solid, column) != 0 {
+                        self.folded_line(
+                            zero,
+                            frame,
+                            0,
+                            [&cells, &rises],
+                            solids,
+                            site.step(stride, -3),
+                            0,
+                        )
+                    } else {
+                        Line::load(zero, [&cells, &rises], site.step(stride, -3), stride)
+                    };
                 let averages = [line.states[2], line.states[3]];
                 let waves = law.waves(mean(averages[0], averages[1]));
                 let scale = (law.scale(averages[0]) + law.scale(averages[1])) * 0.5;
-                let weighting = Weighting::new(self.job.method.weights, scale);
+                let weighting = Weighting::new(weights, scale);
                 let steps: [[V; N]; 5] =
                     each!(k => waves.split(subtract(line.states[k + 1], line.states[k])));
                 let rises: [[V; N]; 4] = each!(k => waves.split(line.slopes[k + 1]));
                 let fields: [Face<V>; N] = each!(k => {
-                    let stencil = if HERMITE {
+                    let stencil = if const { HERMITE } {
                         FaceStencil::hweno5(each!(j => steps[j + 1][k]), each!(j => rises[j][k]))
                     } else {
                         FaceStencil::weno5(each!(j => steps[j][k]))
@@ -63,11 +80,10 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                     waves.join(each!(k => fields[k].left_slope)),
                     waves.join(each!(k => fields[k].right_slope)),
                 ];
-                for side in 0..2 {
-                    let (state, moved) =
-                        keep_physical(law, averages[side], add(averages[side], offsets[side]));
-                    scratch.states[side].store(site, state);
-                    scratch.slopes[side].store(site, zero_where(moved, slopes[side]));
+                let kept: [_; 2] = each!(side => keep_physical(law, averages[side], add(averages[side], offsets[side])));
+                for (side, (states, side_slopes)) in sides.iter_mut().enumerate() {
+                    states.store(site, kept[side].0);
+                    side_slopes.store(site, zero_where(kept[side].1, slopes[side]));
                 }
             }
         }
@@ -80,36 +96,32 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
         frame: &Frame<L, D>,
         scratch: &mut Scratch<N, D>,
     ) {
+        let (frame, nothing) = (&frame.clone(), Solution::new([zero; N], [zero; N]));
+        // For each Gauss point, the data on both sides and the solution.
+        let mut data = [[Point { state: [zero; N], slopes: [[zero; N]; D] }; 2]; 4];
+        let mut solutions = [FaceSolution { state: nothing, flux: nothing }; 4];
         for row in self.span.faces(frame.axes[0], 0).rows() {
             for (column, lanes) in marked_vectors::<V>(scratch.rough.0[row.index as usize]) {
                 let (site, active) = (row.site(column), zero.mask(lanes));
                 let cells = [site.step(frame.strides[0], -1), site];
                 let walls: [u64; 2] = each!(side => if self.near_walls { scratch.walls.lanes::<V>(cells[side]) } else { 0 });
 
-                let mut spreads = [Spread::flat([zero; N], [zero; N]); 2];
                 let mut across_shock = zero.mask(0);
                 for side in 0..2 {
-                    let shocked = self.spread_rough::<V, RATES>(
-                        zero,
-                        frame,
-                        scratch,
-                        site,
-                        side,
-                        &mut spreads[side],
-                    );
+                    let (spread, shocked) =
+                        self.spread_rough::<V, RATES>(zero, frame, scratch, site, side);
                     across_shock = across_shock | (shocked & !zero.mask(walls[side]));
+                    let _: [(); 4] = each!(number => if number < Self::POINTS {
+                        data[number][side] = physical_point(&frame.laws[0], &spread, number);
+                    });
                 }
-
-                let nothing = Solution::new([zero; N], [zero; N]);
-                let mut solutions = [FaceSolution { state: nothing, flux: nothing }; 4];
                 for number in 0..Self::POINTS {
-                    let mut sides: [Point<V, N, D>; 2] =
-                        each!(side => physical_point(&frame.laws[0], &spreads[side], number));
+                    let sides = &mut data[number];
                     if walls[0] | walls[1] != 0 {
-                        sides = each!(side => behind_wall::<L, V, N, D>(zero.mask(walls[side]), sides[side], sides[1 - side]));
+                        *sides = each!(side => behind_wall::<L, V, N, D>(zero.mask(walls[side]), sides[side], sides[1 - side]));
                     }
                     solutions[number] =
-                        self.solve_point::<V, RATES>(frame, &sides, active, across_shock);
+                        self.solve_point::<V, RATES>(frame, sides, active, across_shock);
                     if RATES && self.job.has_sources() {
                         scratch.points[number].store_where(
                             active,
@@ -136,28 +148,32 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
         scratch: &Scratch<N, D>,
         site: Site,
         side: usize,
-        spread: &mut Spread<V, N>,
-    ) -> V::Mask {
-        let (states, slopes) = (&scratch.states[side], &scratch.slopes[side]);
+    ) -> (Spread<V, N>, V::Mask) {
+        let sheets = [&scratch.states[side], &scratch.slopes[side]];
         let cell = site.step(frame.strides[0], side as isize - 1);
-        (spread.state, spread.slope) = (states.load(zero, site), slopes.load(zero, site));
+        let mut spread = Spread::flat(sheets[0].load(zero, site), sheets[1].load(zero, site));
         let weighting = Weighting::new(self.job.method.weights, frame.laws[0].scale(spread.state));
         let (mut across_shock, mut least_trust) = (zero.mask(0), zero.constant(1.0));
         for direction in 1..D {
             let (law, stride) = (&frame.laws[direction], frame.strides[direction]);
-            let mut line: Line<V, N, 5> = Line {
-                states: each!(k => states.load(zero, site.step(stride, k as isize - 2))),
-                slopes: each!(k => slopes.load(zero, site.step(stride, k as isize - 2))),
+            let beside_solid = self.near_walls
+                && lanes_of::<V>(scratch.solids.near(cell.row, stride, -2..3), cell.column) != 0;
+            let line: Line<V, N, 5> = if beside_solid {
+                self.folded_line(
+                    zero,
+                    frame,
+                    direction,
+                    sheets,
+                    &scratch.solids,
+                    site.step(stride, -2),
+                    side as isize - 1,
+                )
+            } else {
+                Line::load(zero, sheets, site.step(stride, -2), stride)
             };
-            if self.near_walls {
-                let solids =
-                    each!(k => scratch.solids.lanes::<V>(cell.step(stride, k as isize - 2)));
-                self.fold(frame, direction, solids, &mut line);
-            }
             let turned: [[V; N]; 5] = each!(k => turn::<L, V, N>(direction, line.states[k]));
-            across_shock = across_shock | law.strong_shock_between(turned[1], turned[3]);
-
             let waves = law.waves(turned[2]);
+            across_shock = across_shock | law.strong_shock_between(turned[1], turned[3]);
             let steps: [[V; N]; 4] = each!(k => waves.split(subtract(turned[k + 1], turned[k])));
             let fields: [GaussPoints<V>; N] =
                 each!(k => GaussStencil::new(each!(j => steps[j][k])).weighted(&weighting));
@@ -166,17 +182,15 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                 trust = trust.min(fields[k].trust);
             }
             least_trust = least_trust.min(trust);
-            let tilt = trust * (0.5 * GAUSS_OFFSET);
-            spread.tangents[direction - 1] = Tangent {
-                offsets: each!(end => turn::<L, V, N>(direction, waves.join(each!(k => fields[k].offsets[end])))),
-                slopes: each!(end => {
-                    if RATES { turn::<L, V, N>(direction, waves.join(each!(k => fields[k].slopes[end]))) } else { [zero; N] }
-                }),
-                tilt: each!(k => if RATES { (line.slopes[3][k] - line.slopes[1][k]) * tilt } else { zero }),
-            };
+            let tangent = &mut spread.tangents[direction - 1];
+            tangent.offset = turn::<L, V, N>(direction, waves.join(each!(k => fields[k].offset)));
+            if const { RATES } {
+                tangent.slopes = each!(end => turn::<L, V, N>(direction, waves.join(each!(k => fields[k].slopes[end]))));
+                tangent.tilt = each!(k => (line.slopes[3][k] - line.slopes[1][k]) * (trust * (0.5 * GAUSS_OFFSET)));
+            }
         }
-        if D == 3 {
-            let twist = twist(zero, frame, states, site);
+        if const { D == 3 } {
+            let twist = twist(zero, frame, sheets[0], site);
             spread.twist = each!(k => twist[k] * least_trust);
             if self.near_walls {
                 let (first, second) = (frame.strides[D / 2], frame.strides[D - 1]);
@@ -186,7 +200,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                 spread.twist = zero_where(zero.mask(beside_solid), spread.twist);
             }
         }
-        across_shock
+        (spread, across_shock)
     }
 }
 

@@ -27,6 +27,17 @@ pub(super) struct FaceSolution<V, const N: usize> {
 }
 
 impl<const N: usize> Faces<'_, N> {
+    /// See [`Sheet::local`].
+    #[inline(always)]
+    pub(super) fn local(&mut self) -> Faces<'_, N> {
+        Faces {
+            value: self.value.local(),
+            value_rate: self.value_rate.local(),
+            flux: self.flux.local(),
+            flux_rate: self.flux_rate.local(),
+        }
+    }
+
     #[inline(always)]
     pub(super) fn store_where<V: Lanes, const RATES: bool>(
         &mut self,

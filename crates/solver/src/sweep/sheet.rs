@@ -135,20 +135,34 @@ impl Span {
 pub(super) struct Sheet<'a, const N: usize>(pub(super) &'a mut [f64]);
 
 impl<const N: usize> Sheet<'_, N> {
+    /// A copy of the reference. As a local it stays in registers, whatever is stored through others.
     #[inline(always)]
-    fn place(site: Site) -> usize {
-        (site.row * (N * ROW) as isize + MARGIN + site.column) as usize
+    pub(super) fn local(&mut self) -> Sheet<'_, N> {
+        Sheet(self.0)
+    }
+
+    /// Through `u32`, adding a width cannot overflow, which halves the bounds checks.
+    #[inline(always)]
+    pub(super) fn places(site: Site, width: usize) -> Range<usize> {
+        let first = (site.row * (N * ROW) as isize + MARGIN + site.column) as u32 as usize;
+        first..first + (N - 1) * ROW + width
     }
 
     /// All variables from `site` on, each [`ROW`] numbers after the one before.
     #[inline(always)]
     pub(super) fn window(&self, site: Site, width: usize) -> &[f64] {
-        &self.0[Self::place(site)..][..(N - 1) * ROW + width]
+        &self.0[Self::places(site, width)]
     }
 
     #[inline(always)]
     pub(super) fn window_mut(&mut self, site: Site, width: usize) -> &mut [f64] {
-        &mut self.0[Self::place(site)..][..(N - 1) * ROW + width]
+        &mut self.0[Self::places(site, width)]
+    }
+
+    /// One variable from `site` on.
+    #[inline(always)]
+    pub(super) fn variable(&self, site: Site, variable: usize, width: usize) -> &[f64] {
+        &self.window(site, width)[variable * ROW..][..width]
     }
 
     #[inline(always)]
@@ -169,7 +183,8 @@ impl<const N: usize> Sheet<'_, N> {
     #[inline(always)]
     pub(super) fn store_where<V: Lanes>(&mut self, mask: V::Mask, site: Site, state: [V; N]) {
         let old = self.load(state[0], site);
-        self.store(site, each!(k => V::select(mask, state[k], old[k])));
+        // `max` keeps the compiler from making this a masked store, which is slow on AMD processors.
+        self.store(site, each!(k => V::select(mask, state[k], old[k].max(old[k]))));
     }
 
     /// The value one stride on, less the value here.

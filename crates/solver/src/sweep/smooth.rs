@@ -13,7 +13,7 @@ use super::frame::Frame;
 use super::scratch::{FaceSolution, Scratch};
 use super::sheet::{Marks, Sheet, Site, Stride, lanes_of};
 use super::spread::{Spread, Tangent, face_mean, twist};
-use super::state::{mean, scale, size, subtract};
+use super::state::{mean, scale, size, subtract, zero_where};
 
 /// The flow is smooth where its fourth and fifth differences are below this share of the law's scale.
 const TOLERANCE: f64 = 1e-3;
@@ -31,10 +31,12 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
         scratch: &mut Scratch<N, D>,
     ) {
         let (law, stride, span) =
-            (&frame.laws[0], frame.strides[0], self.span.faces(frame.axes[0], 2));
+            (frame.laws[0].clone(), frame.strides[0], self.span.faces(frame.axes[0], self.reach()));
         let Scratch {
             cells, rises, states: [states, _], slopes: [slopes, _], walls, solids, ..
         } = scratch;
+        let (cells, rises, mut states, mut slopes) =
+            (cells.local(), rises.local(), states.local(), slopes.local());
         for row in span.rows() {
             let blocked = if self.near_walls {
                 walls.near(row.index, stride, -1..1) | solids.near(row.index, stride, -3..3)
@@ -45,8 +47,11 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                 let site = row.site(column);
                 let line: [[V; N]; 4] =
                     each!(k => cells.load(zero, site.step(stride, k as isize - 2)));
+                // First, so that the stencils hide the latency of its root and divisions.
+                let centre = mean(line[1], line[2]);
+                let waves = law.waves(centre);
                 let steps: [[V; N]; 3] = each!(k => subtract(line[k + 1], line[k]));
-                let stencils: [FaceStencil<V>; N] = if HERMITE {
+                let stencils: [FaceStencil<V>; N] = if const { HERMITE } {
                     let rises: [[V; N]; 4] =
                         each!(k => rises.load(zero, site.step(stride, k as isize - 2)));
                     each!(k => FaceStencil::hweno5(each!(j => steps[j][k]), each!(j => rises[j][k])))
@@ -56,11 +61,12 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                     each!(k => FaceStencil::weno5([below[k], steps[0][k], steps[1][k], steps[2][k], above[k]]))
                 };
                 let faces: [Face<V>; N] = each!(k => stencils[k].linear());
-                let (left, right) = (each!(k => line[1][k] + faces[k].left), each!(k => line[2][k] + faces[k].right));
+                let (left, right) = (
+                    each!(k => line[1][k] + faces[k].left),
+                    each!(k => line[2][k] + faces[k].right),
+                );
                 slopes.store(site, each!(k => faces[k].left_slope));
 
-                let centre = mean(line[1], line[2]);
-                let waves = law.waves(centre);
                 let fourth = size(waves.split(each!(k => stencils[k].fourth_difference())));
                 let roughness =
                     size(waves.split(subtract(right, left))).scale_add(JUMP_WEIGHT, fourth);
@@ -75,6 +81,12 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
         }
     }
 
+    /// How far along a face the smooth scheme reads.
+    #[inline(always)]
+    fn reach(&self) -> isize {
+        if self.job.method.scheme.integrator().uses_acceleration() { 3 } else { 2 }
+    }
+
     #[inline(always)]
     pub(super) fn solve_smooth<V: Lanes, const RATES: bool>(
         &self,
@@ -82,22 +94,23 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
         frame: &Frame<L, D>,
         scratch: &mut Scratch<N, D>,
     ) {
-        let (law, span) = (&frame.laws[0], self.span.faces(frame.axes[0], 0));
+        let (frame, span) = (&frame.clone(), self.span.faces(frame.axes[0], 0));
+        let (law, needs_values, has_sources) =
+            (&frame.laws[0], self.job.needs_values(), self.job.has_sources());
         let Scratch { states: [states, _], slopes: [slopes, _], faces, points, rough, .. } =
             scratch;
-        let faces = &mut faces[frame.axes[0]];
+        let (states, slopes, mut faces) =
+            (states.local(), slopes.local(), faces[frame.axes[0]].local());
         for row in span.rows() {
             let mut rough_faces = 0;
             for column in span.vectors::<V>() {
                 let site = row.site(column);
-                let (spread, smooth) = spread(zero, frame, states, slopes, site);
-                let rough_lanes = (!smooth).bits();
-                if rough_lanes != 0 {
-                    rough_faces |= Marks::place(column, rough_lanes);
-                    if !smooth.any() {
-                        continue;
-                    }
+                if !states.load(zero, site)[0].finite().any() {
+                    rough_faces |= Marks::place(column, (1 << V::COUNT) - 1);
+                    continue;
                 }
+                let (spread, smooth) =
+                    spread::<L, V, N, D, RATES>(zero, frame, &states, &slopes, site);
                 let nothing = Solution::new([zero; N], [zero; N]);
                 let solutions: [FaceSolution<V, N>; 4] = each!(number => {
                     if number < Self::POINTS {
@@ -108,14 +121,17 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                     }
                 });
                 let face = face_mean(&solutions[..Self::POINTS]);
-                if self.job.needs_values() {
-                    faces.value.store(site, face.state.value);
+                if (!smooth).any() {
+                    rough_faces |= Marks::place(column, (!smooth).bits());
+                }
+                if needs_values {
+                    faces.value.store(site, spread.state);
                     faces.flux.store(site, face.flux.value);
                 }
                 if RATES {
                     faces.value_rate.store(site, face.state.rate);
                     faces.flux_rate.store(site, face.flux.rate);
-                    if self.job.has_sources() {
+                    if has_sources {
                         for number in 0..Self::POINTS {
                             points[number].store(site, solutions[number].state.value);
                         }
@@ -129,7 +145,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
 
 /// A face's data at its Gauss points, and where they are smooth.
 #[inline(always)]
-fn spread<L: Grp<N>, V: Lanes, const N: usize, const D: usize>(
+fn spread<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
     zero: V,
     frame: &Frame<L, D>,
     states: &Sheet<N>,
@@ -137,34 +153,54 @@ fn spread<L: Grp<N>, V: Lanes, const N: usize, const D: usize>(
     site: Site,
 ) -> (Spread<V, N>, V::Mask) {
     let (law, state) = (&frame.laws[0], states.load(zero, site));
-    let mut spread = Spread::flat(state, slopes.load(zero, site));
     let (waves, limit) = (law.waves(state), law.scale(state) * TOLERANCE);
+    let mut spread = Spread::flat(state, slopes.load(zero, site));
     let mut smooth = state[0].finite();
     if const { D > 1 } {
-        let fourth;
-        (spread.tangents[0], fourth) = tangent(zero, states, slopes, site, frame.strides[D / 2]);
-        smooth = size(waves.split(fourth)).at_most(limit);
+        (spread.tangents[0], smooth) =
+            tangent::<V, N, RATES>(&waves, limit, states, slopes, site, frame.strides[D / 2]);
     }
     if const { D == 3 } {
-        let fourth;
-        (spread.tangents[1], fourth) = tangent(zero, states, slopes, site, frame.strides[D - 1]);
+        let also_smooth;
+        (spread.tangents[1], also_smooth) =
+            tangent::<V, N, RATES>(&waves, limit, states, slopes, site, frame.strides[D - 1]);
         spread.twist = twist(zero, frame, states, site);
-        smooth = smooth & size(waves.split(fourth)).at_most(limit) & spread.twist[0].finite();
+        smooth = smooth & also_smooth & spread.twist[0].finite();
     }
     (spread, smooth)
 }
 
-/// How the data vary along one tangent, and their fourth difference.
+/// How the data vary along one tangent, and where that is smooth.
 #[inline(always)]
-fn tangent<V: Lanes, const N: usize>(zero: V, states: &Sheet<N>, slopes: &Sheet<N>, site: Site, stride: Stride) -> (Tangent<V, N>, [V; N]) {
-    let line: [[V; N]; 5] = each!(j => states.load(zero, site.step(stride, j as isize - 2)));
-    let stencils: [GaussStencil<V>; N] = each!(k => GaussStencil::new(each!(j => line[j + 1][k] - line[j][k])));
+fn tangent<V: Lanes, const N: usize, const RATES: bool>(
+    waves: &impl Waves<V, N>,
+    limit: V,
+    states: &Sheet<N>,
+    slopes: &Sheet<N>,
+    site: Site,
+    stride: Stride,
+) -> (Tangent<V, N>, V::Mask) {
+    let line: [[V; N]; 5] = each!(j => states.load(limit, site.step(stride, j as isize - 2)));
+    let stencils: [GaussStencil<V>; N] =
+        each!(k => GaussStencil::new(each!(j => line[j + 1][k] - line[j][k])));
     let points: [GaussPoints<V>; N] = each!(k => stencils[k].linear());
-    let across = subtract(slopes.load(zero, site.step(stride, 1)), slopes.load(zero, site.step(stride, -1)));
-    let tangent = Tangent {
-        offsets: each!(end => each!(k => points[k].offsets[end])),
-        slopes: each!(end => each!(k => points[k].slopes[end])),
-        tilt: scale(across, 0.5 * GAUSS_OFFSET),
-    };
-    (tangent, each!(k => stencils[k].fourth_difference()))
+    let mut tangent =
+        Tangent { offset: each!(k => points[k].offset), slopes: [line[2]; 2], tilt: line[2] };
+    if const { RATES } {
+        // With a fourth-order slope alone, HWENO5 amplifies oblique waves by up to 0.3% a step.
+        let span = subtract(
+            states.load(limit, site.step(stride, 3)),
+            states.load(limit, site.step(stride, -3)),
+        );
+        let correction = each!(k => stencils[k].slope_correction(span[k]));
+        let correction =
+            zero_where(!size(waves.split(correction)).at_most(limit * (1.0 / 30.0)), correction);
+        let across = subtract(
+            slopes.load(limit, site.step(stride, 1)),
+            slopes.load(limit, site.step(stride, -1)),
+        );
+        tangent.slopes = each!(end => each!(k => points[k].slopes[end] + correction[k]));
+        tangent.tilt = scale(across, 0.5 * GAUSS_OFFSET);
+    }
+    (tangent, size(waves.split(each!(k => stencils[k].fourth_difference()))).at_most(limit))
 }

@@ -9,6 +9,7 @@ use super::frame::{Frame, mirror, turn};
 use super::scratch::{Faces, Scratch};
 use super::sheet::{ROW, Row, Sheet, Site, Span};
 use super::state::{add, gauss_mean, scale_add, select, side_of, zero_where};
+use super::update::divergence;
 use crate::SourceBatch;
 
 /// A source is differenced over this share of the step. Its errors of rounding and of truncation both stay near 1e-12.
@@ -174,7 +175,13 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
             each!(axis => scratch.faces[axis].value.rise(zero, site, self.span.stride(axis)));
         if elapsed > 0.0 {
             let rate = add(
-                self.divergence(zero, each!(axis => &scratch.faces[axis].flux), site),
+                divergence::<L, V, N, D>(
+                    zero,
+                    each!(axis => &scratch.faces[axis].flux),
+                    self.span,
+                    self.inverse_spacing,
+                    site,
+                ),
                 scratch.states[0].load(zero, site),
             );
             average = scale_add(rate, elapsed, average);

@@ -12,12 +12,13 @@ use grp4_riemann::Solution;
 use super::frame::{Frame, turn};
 use super::scratch::FaceSolution;
 use super::sheet::{Sheet, Site};
-use super::state::{add, gauss_mean, scale, scale_add, side_of};
+use super::state::{add, gauss_mean, scale, scale_add, side_of, subtract};
 
 /// How a face's data vary along one tangent, at its lower and upper Gauss point. Slopes are per cell width.
 #[derive(Clone, Copy)]
 pub(super) struct Tangent<V, const N: usize> {
-    pub(super) offsets: [[V; N]; 2],
+    /// The change of the state from the centre to the upper point.
+    pub(super) offset: [V; N],
     pub(super) slopes: [[V; N]; 2],
     /// The change of the normal slope from the centre to the upper point.
     pub(super) tilt: [V; N],
@@ -48,7 +49,7 @@ impl<V: Real, const N: usize> Spread<V, N> {
         Self {
             state,
             slope,
-            tangents: [Tangent { offsets: [zero; 2], slopes: [zero; 2], tilt: zero }; 2],
+            tangents: [Tangent { offset: zero, slopes: [zero; 2], tilt: zero }; 2],
             twist: zero,
         }
     }
@@ -58,16 +59,16 @@ impl<V: Real, const N: usize> Spread<V, N> {
         let mut point = Point { state: self.state, slopes: [self.slope; D] };
         let ([first, second], low, high) = (&self.tangents, number & 1, number >> 1 & 1);
         let signs = [side_of(number, 0), side_of(number, 1)];
-        if D == 2 {
-            point.state = add(self.state, first.offsets[low]);
-            point.slopes[0] = scale_add(first.tilt, signs[0], self.slope);
+        if const { D == 2 } {
+            point.state = shift(self.state, signs[0], first.offset);
+            point.slopes[0] = shift(self.slope, signs[0], first.tilt);
             point.slopes[D - 1] = first.slopes[low];
-        } else if D == 3 {
-            let offset = add(first.offsets[low], second.offsets[high]);
+        } else if const { D == 3 } {
+            let offset = shift(scale(first.offset, signs[0]), signs[1], second.offset);
             point.state =
                 add(self.state, scale_add(self.twist, signs[0] * signs[1] / 12.0, offset));
             point.slopes[0] =
-                add(self.slope, add(scale(first.tilt, signs[0]), scale(second.tilt, signs[1])));
+                add(self.slope, shift(scale(first.tilt, signs[0]), signs[1], second.tilt));
             point.slopes[D / 2] = scale_add(self.twist, signs[1] * GAUSS_OFFSET, first.slopes[low]);
             point.slopes[D - 1] =
                 scale_add(self.twist, signs[0] * GAUSS_OFFSET, second.slopes[high]);
@@ -77,35 +78,43 @@ impl<V: Real, const N: usize> Spread<V, N> {
 }
 
 impl<V: Real, const N: usize, const D: usize> Point<V, N, D> {
-    /// The time derivative that the slope along one direction causes.
+    /// The change of the flux along one direction, over one cell.
     #[inline(always)]
-    pub(super) fn rate_along<L: Law<N>>(&self, frame: &Frame<L, D>, direction: usize) -> [V; N] {
+    fn flux_rise<L: Law<N>>(&self, frame: &Frame<L, D>, direction: usize) -> [V; N] {
         let (state, slope) = (
             turn::<L, V, N>(direction, self.state),
             turn::<L, V, N>(direction, self.slopes[direction]),
         );
-        scale(
-            turn::<L, V, N>(direction, frame.laws[direction].flux_change(state, slope)),
-            -frame.inverse_spacing[direction],
-        )
+        turn::<L, V, N>(direction, frame.laws[direction].flux_change(state, slope))
     }
 
     /// The time derivative that the slopes along the face cause. There must be a tangent.
     #[inline(always)]
     pub(super) fn tangential_rate<L: Law<N>>(&self, frame: &Frame<L, D>) -> [V; N] {
-        let last = self.rate_along(frame, D - 1);
-        if D == 3 { add(self.rate_along(frame, D / 2), last) } else { last }
+        let last = scale(self.flux_rise(frame, D - 1), -frame.inverse_spacing[D - 1]);
+        if const { D == 3 } {
+            add(scale(self.flux_rise(frame, D / 2), -frame.inverse_spacing[D / 2]), last)
+        } else {
+            last
+        }
     }
 
     /// The solution if these data held on both sides of the face.
     #[inline(always)]
     pub(super) fn evolve<L: Law<N>>(&self, frame: &Frame<L, D>) -> Solution<V, N> {
-        let normal = self.rate_along(frame, 0);
-        Solution::new(
-            self.state,
-            if D == 1 { normal } else { add(normal, self.tangential_rate(frame)) },
-        )
+        let (rise, factor) = (self.flux_rise(frame, 0), -frame.inverse_spacing[0]);
+        let rate = if const { D == 1 } {
+            scale(rise, factor)
+        } else {
+            scale_add(rise, factor, self.tangential_rate(frame))
+        };
+        Solution::new(self.state, rate)
     }
+}
+
+#[inline(always)]
+fn shift<V: Real, const N: usize>(centre: [V; N], sign: f64, offset: [V; N]) -> [V; N] {
+    if sign < 0.0 { subtract(centre, offset) } else { add(centre, offset) }
 }
 
 /// The mixed difference around a site, limited so that a jump at a corner does not spoil it.

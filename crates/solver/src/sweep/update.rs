@@ -1,99 +1,114 @@
 //! From the faces' results to the cells' new states.
 
 use grp4_lanes::{Lanes, Mask, each, symmetric_sum};
+use grp4_physics::Law;
 use grp4_riemann::Grp;
-use grp4_time::Update;
 
 use super::Sweep;
 use super::frame::{turn, turned};
-use super::scratch::Scratch;
-use super::sheet::{Marks, Sheet, Site, lanes_of};
+use super::scratch::{Faces, Scratch};
+use super::sheet::{Marks, Sheet, Site, Span, lanes_of};
 use super::state::{add, scale_add, select};
 use crate::tiling::Targets;
 
 /// A stage that leaves a cell less than this share of its density or pressure has failed there.
 const KEPT_SHARE: f64 = 1e-3;
+/// A momentum or rise below this share of its variable's largest value becomes zero. Rounding never
+/// absorbs such traces where the true value is zero, so they would run ahead of every wave, keep
+/// uniform tiles from idling, and end as slow subnormal numbers.
+const NEGLIGIBLE: f64 = 1e-40;
 
 impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
-    /// The rate at which the `fluxes` along each axis change a cell.
-    #[inline(always)]
-    pub(super) fn divergence<V: Lanes>(
-        &self,
-        zero: V,
-        fluxes: [&Sheet<N>; D],
-        site: Site,
-    ) -> [V; N] {
-        let rises: [[V; N]; D] = each!(axis => turn::<L, V, N>(axis, fluxes[axis].rise(zero, site, self.span.stride(axis))));
-        self.net_inflow(rises)
-    }
-
-    #[inline(always)]
-    fn net_inflow<V: Lanes>(&self, rises: [[V; N]; D]) -> [V; N] {
-        each!(k => symmetric_sum::<V, D>(each!(axis => rises[axis][k] * -self.inverse_spacing[axis])))
-    }
-
     /// Writes the new averages, and leaves the cells that came out unphysical in `failed`, a row at a time.
     /// An `idle` tile has the same solution on every face.
     #[inline(always)]
     pub(super) fn update_averages<V: Lanes, const RATES: bool>(
         &self,
         zero: V,
-        scratch: &Scratch<N, D>,
+        scratch: &mut Scratch<N, D>,
         idle: bool,
         targets: &mut Targets,
         failed: &mut [u128],
     ) {
-        let (job, stage) = (self.job, self.job.stage);
-        let width = self.span.columns().len().next_multiple_of(V::COUNT);
-        for (row, failed) in self.span.rows().zip(failed) {
+        let (job, stage, span, law) = (self.job, *self.job.stage, self.span, self.law.clone());
+        let (needs_values, has_sources, spacing) =
+            (job.needs_values(), job.has_sources(), self.inverse_spacing);
+        let faces = scratch.faces.each_mut().map(Faces::local);
+        let width = span.columns().len().next_multiple_of(V::COUNT);
+        // Density and energy are never touched: they must stay positive without any floor.
+        let is_signed = |k: usize| {
+            L::POSITIVES == 0 || L::MOMENTUM.is_some_and(|first| (first..first + D).contains(&k))
+        };
+        let negligible: [f64; N] =
+            each!(k => if is_signed(k) { NEGLIGIBLE * job.extremes.magnitude(k) } else { 0.0 });
+        for (row, failed) in span.rows().zip(failed) {
             let place = self.place(row, 0);
             let start: [&[f64]; N] = each!(k => &job.start.plane(k)[place..][..width]);
             let mut probe = stage.probe.map(|update| {
                 (update, rows::<N>(&mut targets.probe, place - targets.first, width))
             });
             let mut result = rows::<N>(&mut targets.result, place - targets.first, width);
-            *failed = 0;
-            for column in self.span.vectors::<V>() {
-                let (site, at) = (row.site(column), column as usize);
-                let still = self.net_inflow([[zero; N]; D]);
-                let (mut rate, mut acceleration) = (still, still);
-                if !idle && job.needs_values() {
-                    rate = self.divergence(zero, each!(axis => &scratch.faces[axis].flux), site);
+            let (solids, troubled) =
+                (scratch.solids.0[row.index as usize], scratch.troubled.0[row.index as usize]);
+            let mut failures = 0;
+            for at in (0..width).step_by(V::COUNT) {
+                let site = row.site(at as isize);
+                let (mut rate, mut acceleration) = ([zero; N], [zero; N]);
+                if !idle && needs_values {
+                    rate = divergence::<L, V, N, D>(
+                        zero,
+                        each!(axis => &faces[axis].flux),
+                        span,
+                        spacing,
+                        site,
+                    );
                 }
                 if !idle && RATES {
-                    acceleration =
-                        self.divergence(zero, each!(axis => &scratch.faces[axis].flux_rate), site);
+                    acceleration = divergence::<L, V, N, D>(
+                        zero,
+                        each!(axis => &faces[axis].flux_rate),
+                        span,
+                        spacing,
+                        site,
+                    );
                 }
-                if job.has_sources() {
+                if has_sources {
                     rate = add(rate, scratch.states[0].load(zero, site));
                     acceleration = add(acceleration, scratch.slopes[0].load(zero, site));
                 }
                 let old: [V; N] = each!(k => zero.load(&start[k][at..]));
-                let solid = if self.near_walls { scratch.solids.lanes::<V>(site) } else { 0 };
-                let change = Change { rate, acceleration, solid };
+                let change = Change {
+                    terms: [rate, acceleration],
+                    frozen: lanes_if_any::<V>(solids, site),
+                    negligible,
+                };
 
                 let base =
                     if stage.index == 0 { old } else { each!(k => zero.load(&result[k][at..])) };
-                let mut newest = change.apply::<RATES>(stage.result, base, &mut result, at);
+                let mut newest = change.add::<RATES>(
+                    [stage.result.rate, stage.result.acceleration],
+                    base,
+                    &mut result,
+                    at,
+                );
                 if let Some((update, rows)) = &mut probe {
-                    newest = change.apply::<RATES>(*update, old, rows, at);
+                    newest = change.add::<RATES>([update.rate, update.acceleration], old, rows, at);
                 }
-                let mut fine = self.law.admits(newest);
                 // A cell that is already first order only has to stay positive.
                 let mut share = zero.constant(KEPT_SHARE);
-                if self.near_trouble {
-                    share = V::select(zero.mask(scratch.troubled.lanes::<V>(site)), zero, share);
+                if troubled != 0 {
+                    share = V::select(zero.mask(lanes_of::<V>(troubled, site.column)), zero, share);
                 }
+                let mut fine = law.admits(newest);
                 for index in 0..L::POSITIVES {
-                    fine = fine
-                        & (self.law.positive(index, old) * share)
-                            .less(self.law.positive(index, newest));
+                    fine =
+                        fine & (law.positive(index, old) * share).less(law.positive(index, newest));
                 }
                 if (!fine).any() {
-                    *failed |= Marks::place(column, (!fine).bits());
+                    failures |= Marks::place(site.column, (!fine).bits());
                 }
             }
-            *failed &= self.span.column_bits();
+            *failed = failures & span.column_bits();
         }
     }
 
@@ -102,95 +117,109 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
     pub(super) fn update_rises<V: Lanes>(
         &self,
         zero: V,
-        scratch: &Scratch<N, D>,
+        scratch: &mut Scratch<N, D>,
         idle: bool,
         axis: usize,
         targets: &mut Targets,
     ) {
-        let (stage, stride, faces) = (self.job.stage, self.span.stride(axis), &scratch.faces[axis]);
-        let (width, first) = (self.span.columns().len().next_multiple_of(V::COUNT), N * (1 + axis));
-        for row in self.span.rows() {
+        let (stage, span, stride, faces) =
+            (*self.job.stage, self.span, self.span.stride(axis), scratch.faces[axis].local());
+        let (width, needs_values) =
+            (span.columns().len().next_multiple_of(V::COUNT), self.job.needs_values());
+        for row in span.rows() {
             let place = self.place(row, 0) - targets.first;
-            let mut probe = stage
-                .probe
-                .map(|update| (update, rows::<N>(&mut targets.probe[first..], place, width)));
-            let mut result = rows::<N>(&mut targets.result[first..], place, width);
-            if let Some(momentum) = L::MOMENTUM {
-                result.swap(momentum, turned(L::MOMENTUM, axis, momentum));
-                if let Some((_, rows)) = &mut probe {
-                    rows.swap(momentum, turned(L::MOMENTUM, axis, momentum));
-                }
-            }
             // First-order faces have no usable value.
             let flat = scratch.troubled.near(row.index, stride, -1..2)
                 | scratch.solids.0[row.index as usize];
-            for column in self.span.vectors::<V>() {
-                let (site, at) = (row.site(column), column as usize);
-                let value = if !idle && self.job.needs_values() {
-                    faces.value.rise(zero, site, stride)
-                } else {
-                    [zero; N]
-                };
-                let drift =
-                    if idle { [zero; N] } else { faces.value_rate.rise(zero, site, stride) };
-                let change = Change {
-                    rate: value,
-                    acceleration: drift,
-                    solid: if flat == 0 { 0 } else { lanes_of::<V>(flat, column) },
-                };
-                let base = if stage.index == 0 {
-                    [zero; N]
-                } else {
-                    each!(k => zero.load(&result[k][at..]))
-                };
-                change.weigh::<true>(
-                    [stage.result.value, stage.result.drift],
-                    base,
-                    &mut result,
-                    at,
+            let (lower, upper) = (row.site(0), row.site(0).step(stride, 1));
+            for k in 0..N {
+                let variable = turned(L::MOMENTUM, axis, k);
+                let (plane, negligible) = (
+                    N * (1 + axis) + variable,
+                    [NEGLIGIBLE * self.job.extremes.magnitude(variable)],
                 );
-                if let Some((update, rows)) = &mut probe {
-                    change.weigh::<true>([update.value, update.drift], [zero; N], rows, at);
+                let [values, rates] = [&faces.value, &faces.value_rate]
+                    .map(|sheet| [lower, upper].map(|site| sheet.variable(site, k, width)));
+                let mut probe = stage
+                    .probe
+                    .map(|update| (update, rows::<1>(&mut targets.probe[plane..], place, width)));
+                let mut result = rows::<1>(&mut targets.result[plane..], place, width);
+                for at in (0..width).step_by(V::COUNT) {
+                    let value = if !idle && needs_values {
+                        zero.load(&values[1][at..]) - zero.load(&values[0][at..])
+                    } else {
+                        zero
+                    };
+                    let drift = if idle {
+                        zero
+                    } else {
+                        zero.load(&rates[1][at..]) - zero.load(&rates[0][at..])
+                    };
+                    let change = Change {
+                        terms: [[value], [drift]],
+                        frozen: lanes_if_any::<V>(flat, row.site(at as isize)),
+                        negligible,
+                    };
+                    let base = if stage.index == 0 { zero } else { zero.load(&result[0][at..]) };
+                    change.add::<true>(
+                        [stage.result.value, stage.result.drift],
+                        [base],
+                        &mut result,
+                        at,
+                    );
+                    if let Some((update, rows)) = &mut probe {
+                        change.add::<true>([update.value, update.drift], [zero], rows, at);
+                    }
                 }
             }
         }
     }
 }
 
+/// The rate at which the `fluxes` along each axis change a cell.
+#[inline(always)]
+pub(super) fn divergence<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
+    zero: V,
+    fluxes: [&Sheet<N>; D],
+    span: Span,
+    inverse_spacing: [f64; D],
+    site: Site,
+) -> [V; N] {
+    let rises: [[V; N]; D] =
+        each!(axis => turn::<L, V, N>(axis, fluxes[axis].rise(zero, site, span.stride(axis))));
+    each!(k => symmetric_sum::<V, D>(each!(axis => rises[axis][k] * -inverse_spacing[axis])))
+}
+
+#[inline(always)]
+fn lanes_if_any<V: Lanes>(bits: u128, site: Site) -> u64 {
+    if bits == 0 { 0 } else { lanes_of::<V>(bits, site.column) }
+}
+
 /// A quantity and its time derivative, to be added to cells with a stage's weights.
 struct Change<V, const N: usize> {
-    rate: [V; N],
-    acceleration: [V; N],
+    terms: [[V; N]; 2],
     /// The lanes that stay as they are.
-    solid: u64,
+    frozen: u64,
+    /// Results up to this size become zero, and so does −0.
+    negligible: [f64; N],
 }
 
 impl<V: Lanes, const N: usize> Change<V, N> {
     #[inline(always)]
-    fn apply<const RATES: bool>(
-        &self,
-        update: Update,
-        base: [V; N],
-        rows: &mut [&mut [f64]; N],
-        at: usize,
-    ) -> [V; N] {
-        self.weigh::<RATES>([update.rate, update.acceleration], base, rows, at)
-    }
-
-    #[inline(always)]
-    fn weigh<const RATES: bool>(
+    fn add<const RATES: bool>(
         &self,
         weights: [f64; 2],
         base: [V; N],
         rows: &mut [&mut [f64]; N],
         at: usize,
     ) -> [V; N] {
-        let mut sum = scale_add(self.rate, weights[0], base);
+        let mut sum = scale_add(self.terms[0], weights[0], base);
         if RATES {
-            sum = scale_add(self.acceleration, weights[1], sum);
+            sum = scale_add(self.terms[1], weights[1], sum);
         }
-        if self.solid != 0 {
-            sum = select(base[0].mask(self.solid), base, sum);
+        sum = each!(k => V::select(sum[k].abs().at_most(sum[k].constant(self.negligible[k])), sum[k].zero(), sum[k]));
+        if self.frozen != 0 {
+            sum = select(base[0].mask(self.frozen), base, sum);
         }
         for k in 0..N {
             sum[k].store(&mut rows[k][at..]);

@@ -3,12 +3,15 @@
 //! The image depends on the side from which the solid is seen, so it cannot be stored in the solid's
 //! cells: a wall may be one cell thick, and a corner cell has two faces.
 
+use std::array::from_fn;
+
 use grp4_lanes::{Lanes, each};
 use grp4_physics::Law;
 use grp4_riemann::Grp;
 
 use super::Sweep;
 use super::frame::{Frame, mirror, mirror_slope};
+use super::sheet::{Marks, ROW, Sheet, Site, Stride};
 use super::state::{add, subtract};
 
 /// A stencil's cells along one direction. Cell 2 is its own; along the normal, so is cell 3.
@@ -19,38 +22,68 @@ pub(super) struct Line<V, const N: usize, const CELLS: usize> {
     pub(super) slopes: [[V; N]; CELLS],
 }
 
+impl<V: Lanes, const N: usize, const CELLS: usize> Line<V, N, CELLS> {
+    /// The line from `first` on, in a sheet of states and one of slopes.
+    #[inline(always)]
+    pub(super) fn load(
+        zero: V,
+        [states, slopes]: [&Sheet<N>; 2],
+        first: Site,
+        stride: Stride,
+    ) -> Self {
+        Self {
+            states: each!(k => states.load(zero, first.step(stride, k as isize))),
+            slopes: each!(k => slopes.load(zero, first.step(stride, k as isize))),
+        }
+    }
+}
+
 const MOST_LANES: usize = 8;
 
 impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
-    /// Replaces what lies beyond the nearest solids, whose lanes `solids` gives for each cell of the line.
+    /// [`Line::load`], with images for what lies beyond the nearest solids. The line's data belong to the
+    /// cells `shift` further along the normal.
+    #[expect(
+        clippy::too_many_arguments,
+        reason = "a struct for this one call would only rename them"
+    )]
     #[inline(always)]
-    pub(super) fn fold<V: Lanes, const CELLS: usize>(
+    pub(super) fn folded_line<V: Lanes, const CELLS: usize>(
         &self,
+        zero: V,
         frame: &Frame<L, D>,
         direction: usize,
-        solids: [u64; CELLS],
-        line: &mut Line<V, N, CELLS>,
-    ) {
-        if solids.iter().all(|&lanes| lanes == 0) {
-            return;
-        }
-        let mut lanes = Line {
-            states: [[[0.0; MOST_LANES]; N]; CELLS],
-            slopes: [[[0.0; MOST_LANES]; N]; CELLS],
-        };
-        for cell in 0..CELLS {
-            for k in 0..N {
-                line.states[cell][k].store(&mut lanes.states[cell][k]);
-                line.slopes[cell][k].store(&mut lanes.slopes[cell][k]);
-            }
-        }
-        let axis = frame.axes[direction];
+        sheets: [&Sheet<N>; 2],
+        solids: &Marks,
+        first: Site,
+        shift: isize,
+    ) -> Line<V, N, CELLS> {
+        let (axis, stride) = (frame.axes[direction], frame.strides[direction]);
         let fall = self.job.method.gravity[axis] * self.job.grid.spacing(axis);
-        fold_lanes(&frame.laws[0], direction, fall, solids, &mut lanes, V::COUNT);
-        let zero = line.states[0][0];
-        line.states = each!(cell => each!(k => zero.load(&lanes.states[cell][k])));
-        line.slopes = each!(cell => each!(k => zero.load(&lanes.slopes[cell][k])));
+        let cells = first.step(frame.strides[0], shift);
+        let solids = each!(k => solids.lanes::<V>(cells.step(stride, k as isize)));
+        let mut lanes = copy_lanes::<N, CELLS>([&*sheets[0].0, &*sheets[1].0], first, stride);
+        fold_lanes(self.law, direction, fall, solids, &mut lanes, V::COUNT);
+        Line {
+            states: each!(cell => each!(k => zero.load(&lanes.states[cell][k]))),
+            slopes: each!(cell => each!(k => zero.load(&lanes.slopes[cell][k]))),
+        }
     }
+}
+
+#[inline(never)]
+fn copy_lanes<const N: usize, const CELLS: usize>(
+    sheets: [&[f64]; 2],
+    first: Site,
+    stride: Stride,
+) -> Line<[f64; MOST_LANES], N, CELLS> {
+    let [states, slopes] = sheets.map(|sheet| {
+        from_fn(|cell| {
+            let window = &sheet[Sheet::<N>::places(first.step(stride, cell as isize), MOST_LANES)];
+            from_fn(|k| from_fn(|lane| window[k * ROW + lane]))
+        })
+    });
+    Line { states, slopes }
 }
 
 /// `fall` is gravity along the line times the cell width.
