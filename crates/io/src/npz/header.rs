@@ -102,3 +102,14 @@ impl Header {
         })
     }
 }
+
+/// All that precedes the values of a little-endian float64 array in C order.
+pub(super) fn float64_header(shape: &[usize]) -> Vec<u8> {
+    const BEFORE_TEXT: usize = MAGIC.len() + 4;
+    let sizes: String = shape.iter().map(|size| format!("{size},")).collect();
+    let text = format!("{{'descr': '<f8', 'fortran_order': False, 'shape': ({sizes}), }}");
+    // The format pads the text so that the values start on a multiple of 64 bytes.
+    let length = (BEFORE_TEXT + text.len() + 1).next_multiple_of(64) - BEFORE_TEXT;
+    let text = format!("{text:width$}\n", width = length - 1);
+    [&MAGIC[..], &[1, 0], &(length as u16).to_le_bytes(), text.as_bytes()].concat()
+}

@@ -2,5 +2,7 @@
 
 mod header;
 mod reader;
+mod writer;
 
 pub use reader::NpzReader;
+pub use writer::write_npz;

@@ -1,0 +1,65 @@
+//! Tables of cell values.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::frame::AXIS_NAMES;
+use crate::source::CHUNK_CELLS;
+use crate::{CellSource, Error, Frame, write_atomically};
+
+/// Writes a frame as a table with one row a cell: its centre, then each field. The digits are the
+/// fewest that read back to the same bits.
+pub fn write_csv(
+    path: impl AsRef<Path>,
+    frame: &Frame,
+    source: &mut impl CellSource,
+) -> Result<(), Error> {
+    write_atomically(path, |file| {
+        let cells = frame.cells();
+        let names = frame.names.iter().map(String::as_str);
+        write_names(file, AXIS_NAMES[..cells.len()].iter().copied().chain(names))?;
+
+        let cell_count = frame.grid.cell_count();
+        let mut columns = vec![Vec::new(); frame.names.len()];
+        for first_cell in (0..cell_count).step_by(CHUNK_CELLS) {
+            let rows = CHUNK_CELLS.min(cell_count - first_cell);
+            for (field, column) in columns.iter_mut().enumerate() {
+                column.resize(rows, 0.0);
+                source.read(field, first_cell, column)?;
+            }
+            for row in 0..rows {
+                let mut rest = first_cell + row;
+                for (axis, &count) in cells.iter().enumerate() {
+                    let separator = if axis == 0 { "" } else { "," };
+                    write!(file, "{separator}{:?}", frame.grid.centre(axis, rest % count))?;
+                    rest /= count;
+                }
+                finish_row(file, columns.iter().map(|column| column[row]))?;
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Writes the row of column names, quoted where RFC 4180 asks for it.
+pub(crate) fn write_names<'a>(
+    file: &mut impl Write,
+    names: impl Iterator<Item = &'a str>,
+) -> io::Result<()> {
+    let quoted = names.map(|name| match name.contains([',', '"', '\n', '\r']) {
+        true => format!("\"{}\"", name.replace('"', "\"\"")),
+        false => name.to_owned(),
+    });
+    writeln!(file, "{}", quoted.collect::<Vec<_>>().join(","))
+}
+
+/// Appends values to a row that has at least one, and ends it.
+pub(crate) fn finish_row(
+    file: &mut impl Write,
+    values: impl IntoIterator<Item = f64>,
+) -> io::Result<()> {
+    for value in values {
+        write!(file, ",{value:?}")?;
+    }
+    writeln!(file)
+}

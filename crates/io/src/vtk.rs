@@ -1,0 +1,119 @@
+//! VTK's XML formats, for ParaView and VisIt.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderWriter;
+
+use crate::source::{CHUNK_CELLS, stream_field};
+use crate::{CellSource, Error, Frame, write_atomically};
+
+const XML_DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
+const FILE_ATTRIBUTES: &str = r#"version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
+
+/// Writes a frame as VTK image data (`.vti`), with the fields as float64 cell data.
+pub fn write_vti(
+    path: impl AsRef<Path>,
+    frame: &Frame,
+    source: &mut impl CellSource,
+) -> Result<(), Error> {
+    write_atomically(path, |file| {
+        let (grid, cell_count) = (&frame.grid, frame.grid.cell_count());
+        let each_axis = |text: &dyn Fn(usize) -> String, unused: &str| {
+            let used = |axis| if axis < grid.dimensions() { text(axis) } else { unused.to_owned() };
+            [0, 1, 2].map(used).join(" ")
+        };
+        let extent = each_axis(&|axis| format!("0 {}", grid.cells()[axis]), "0 0");
+        let origin = each_axis(&|axis| format!("{:?}", grid.bounds(axis)[0]), "0");
+        let spacing = each_axis(&|axis| format!("{:?}", grid.spacing(axis)), "1");
+        let time = frame.time;
+        let shown_first = escape(frame.names.first().map_or("", String::as_str));
+        writeln!(
+            file,
+            r#"{XML_DECLARATION}
+<VTKFile type="ImageData" {FILE_ATTRIBUTES}>
+<ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
+<FieldData>
+<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
+</FieldData>
+<Piece Extent="{extent}">
+<CellData Scalars="{shown_first}">"#
+        )?;
+        for (field, name) in frame.names.iter().enumerate() {
+            write_array(file, name, 1, cell_count, |data| {
+                stream_field(source, field, cell_count, |bytes| data.write_all(bytes))
+            })?;
+        }
+        for (name, components) in &frame.vectors {
+            write_array(file, name, 3, cell_count, |data| {
+                stream_vector(source, components, cell_count, data)
+            })?;
+        }
+        writeln!(file, "</CellData>\n</Piece>\n</ImageData>\n</VTKFile>")
+    })
+}
+
+/// Writes a collection (`.pvd`) that makes a time series of VTK files. Each comes with its time,
+/// and its name relative to the collection.
+pub fn write_pvd(
+    path: impl AsRef<Path>,
+    frames: impl IntoIterator<Item = (f64, impl AsRef<str>)>,
+) -> Result<(), Error> {
+    write_atomically(path, |file| {
+        writeln!(file, "{XML_DECLARATION}")?;
+        writeln!(file, "<VTKFile type=\"Collection\" {FILE_ATTRIBUTES}>\n<Collection>")?;
+        for (time, name) in frames {
+            let name = escape(name.as_ref());
+            writeln!(file, r#"<DataSet timestep="{time:?}" part="0" file="{name}"/>"#)?;
+        }
+        writeln!(file, "</Collection>\n</VTKFile>")
+    })
+}
+
+/// Writes the values as inline base64, since some ParaView builds reject appended raw data.
+fn write_array(
+    file: &mut impl Write,
+    name: &str,
+    components: usize,
+    cell_count: usize,
+    write_values: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let name = escape(name);
+    write!(
+        file,
+        r#"<DataArray type="Float64" Name="{name}" NumberOfComponents="{components}" format="binary">"#
+    )?;
+    let mut data = EncoderWriter::new(file, &STANDARD);
+    data.write_all(&((cell_count * components * size_of::<f64>()) as u64).to_le_bytes())?;
+    write_values(&mut data)?;
+    writeln!(data.finish()?, "</DataArray>")
+}
+
+/// Interleaves up to three fields. VTK's vectors always have three components; the rest are 0.
+fn stream_vector(
+    source: &mut impl CellSource,
+    components: &[usize],
+    cell_count: usize,
+    data: &mut dyn Write,
+) -> io::Result<()> {
+    let mut values = vec![0.0; CHUNK_CELLS.min(cell_count)];
+    let mut vectors = vec![[0f64.to_le_bytes(); 3]; values.len()];
+    for first_cell in (0..cell_count).step_by(CHUNK_CELLS) {
+        let count = CHUNK_CELLS.min(cell_count - first_cell);
+        for (axis, &field) in components.iter().take(3).enumerate() {
+            source.read(field, first_cell, &mut values[..count])?;
+            for (vector, value) in vectors.iter_mut().zip(&values) {
+                vector[axis] = value.to_le_bytes();
+            }
+        }
+        data.write_all(vectors[..count].as_flattened().as_flattened())?;
+    }
+    Ok(())
+}
+
+/// Makes text safe inside an XML attribute. XML has no way to hold most control characters.
+fn escape(text: &str) -> String {
+    let printable = text.replace(char::is_control, " ");
+    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
