@@ -191,6 +191,7 @@ impl<V: Real, const N: usize> Waves<V, N> for Flow<V, N> {
 impl<G: EquationOfState, const N: usize> Law<N> for Euler<G> {
     const MOMENTUM: Option<usize> = Some(1);
     const POSITIVES: usize = 2;
+    const CONTACT: Option<usize> = Some(1);
 
     #[inline(always)]
     fn flux<V: Real>(&self, state: [V; N]) -> [V; N] {

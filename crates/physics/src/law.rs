@@ -14,6 +14,9 @@ pub trait Law<const N: usize>: Clone + Send + Sync + 'static {
     /// How many quantities must stay [`positive`](Law::positive).
     const POSITIVES: usize = 0;
 
+    /// The wave, if any, across which only the [`scale`](Law::scale) jumps: a contact.
+    const CONTACT: Option<usize> = None;
+
     /// The flux along the first axis.
     fn flux<V: Real>(&self, state: [V; N]) -> [V; N];
 

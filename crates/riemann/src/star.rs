@@ -135,9 +135,10 @@ impl<V: Real> StarRegion<V> {
 
         // The braking is concave in the pressure, so from the acoustic estimate Newton's steps only rise.
         let impedance = [low.density * low.sound, high.density * high.sound];
-        let weighted = low.pressure * impedance[1] + high.pressure * impedance[0];
-        let acoustic = (impedance[0] * impedance[1]).mul_add(approach, weighted)
-            / (impedance[0] + impedance[1]);
+        let excess = impedance[0] * (high.pressure - low.pressure);
+        let acoustic = low.pressure
+            + (impedance[0] * impedance[1]).mul_add(approach, excess)
+                / (impedance[0] + impedance[1]);
         let mut trial = Trial::at(gamma, low, high, acoustic.max(low.pressure));
 
         let two_fans =

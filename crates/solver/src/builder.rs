@@ -148,8 +148,9 @@ impl Builder {
         if !time.is_finite() {
             return Err(SetupError::Time(time));
         }
-        let mut domain =
-            Domain::new(&problem, Partition::new(&problem.grid, problem.exchange.ranks())?);
+        let partition = Partition::new(&problem.grid, problem.exchange.ranks())?;
+        check_memory(&problem)?;
+        let mut domain = Domain::new(&problem, partition);
         if let Some(fault) = Fault::agree(domain.plan_boundaries(&problem, time).err(), &problem) {
             return Err(fault.at_setup(&problem));
         }
@@ -212,6 +213,18 @@ impl Builder {
             .collect::<Result<_, _>>()?;
         Ok(Problem { equations, grid, method, cfl, boundaries, solid, exchange })
     }
+}
+
+/// Asks for the memory once in a way that can fail, since a failed allocation would abort the process.
+fn check_memory(problem: &Problem) -> Result<(), SetupError> {
+    let whole =
+        Simulation::memory_estimate(&problem.equations, &problem.grid, problem.method.scheme);
+    let bytes = whole / problem.exchange.ranks() as f64;
+    let mut probe = Vec::<u8>::new();
+    let mut refused = [f64::from(probe.try_reserve_exact(bytes as usize).is_err())];
+    drop(std::hint::black_box(probe));
+    problem.exchange.max(&mut refused);
+    if refused[0] > 0.0 { Err(SetupError::Memory { bytes }) } else { Ok(()) }
 }
 
 fn both_ends(

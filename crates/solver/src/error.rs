@@ -65,6 +65,8 @@ pub enum SetupError {
     InitialState { cell: Vec<isize>, position: Vec<f64>, state: State },
     #[error("the state given beyond {} at {} is not physical: {state}", side(*axis, *end), place(position))]
     InflowState { axis: usize, end: End, position: Vec<f64>, state: State },
+    #[error("the system refused the {:.3} GB that this rank's part of the grid needs", bytes / 1e9)]
+    Memory { bytes: f64 },
     #[error("every cell is solid")]
     AllSolid,
     #[error(transparent)]

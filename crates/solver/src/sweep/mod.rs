@@ -4,6 +4,7 @@
 //! solve what they can, and the [`rough`] passes the rest. Then the cells are [`update`]d.
 //! Whatever is decided for a face depends on that face's stencil alone, never on its vector or tile.
 
+mod cautions;
 mod fallback;
 mod frame;
 mod gather;

@@ -12,7 +12,7 @@ use super::state::{add, mean, scale, size, subtract, zero_where};
 use crate::FaceSolver;
 
 /// A jump above this share of the law's scale needs the nonlinear GRP.
-const STRONG_JUMP: f64 = 1e-3;
+const STRONG_JUMP: f64 = 1e-2;
 
 impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
     /// Solves the `active` lanes. A choice for a lane depends on that lane alone.

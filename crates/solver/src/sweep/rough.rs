@@ -6,15 +6,13 @@ use grp4_reconstruction::{Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussSte
 use grp4_riemann::{Grp, Solution};
 
 use super::Sweep;
+use super::cautions::{keep_physical, quiet_contact};
 use super::frame::{Frame, mirror, mirror_slope, turn};
 use super::scratch::{FaceSolution, Scratch};
 use super::sheet::{Site, lanes_of, marked_vectors};
 use super::spread::{Point, Spread, face_mean, twist};
 use super::state::{add, mean, select, subtract, zero_where};
 use super::walls::Line;
-
-/// A reconstructed state keeps this share of the density and pressure of the average that it came from.
-const KEPT_SHARE: f64 = 0.1;
 
 impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
     /// Leaves both sides' averages and normal slopes on every face that a rough one reads.
@@ -64,7 +62,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                 let steps: [[V; N]; 5] =
                     each!(k => waves.split(subtract(line.states[k + 1], line.states[k])));
                 let rises: [[V; N]; 4] = each!(k => waves.split(line.slopes[k + 1]));
-                let fields: [Face<V>; N] = each!(k => {
+                let mut fields: [Face<V>; N] = each!(k => {
                     let stencil = if const { HERMITE } {
                         FaceStencil::hweno5(each!(j => steps[j + 1][k]), each!(j => rises[j][k]))
                     } else {
@@ -72,6 +70,13 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                     };
                     stencil.weighted(&weighting)
                 });
+                if let Some(quiet) = quiet_contact(law, &line.states, &steps) {
+                    for field in (0..N).filter(|&field| Some(field) != L::CONTACT) {
+                        let Face { left, right, left_slope, right_slope, .. } = &mut fields[field];
+                        [*left, *right, *left_slope, *right_slope] =
+                            zero_where(quiet, [*left, *right, *left_slope, *right_slope]);
+                    }
+                }
                 let offsets = [
                     waves.join(each!(k => fields[k].left)),
                     waves.join(each!(k => fields[k].right)),
@@ -175,8 +180,16 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
             let waves = law.waves(turned[2]);
             across_shock = across_shock | law.strong_shock_between(turned[1], turned[3]);
             let steps: [[V; N]; 4] = each!(k => waves.split(subtract(turned[k + 1], turned[k])));
-            let fields: [GaussPoints<V>; N] =
+            let mut fields: [GaussPoints<V>; N] =
                 each!(k => GaussStencil::new(each!(j => steps[j][k])).weighted(&weighting));
+            if let Some(quiet) = quiet_contact(law, &turned, &steps) {
+                for field in (0..N).filter(|&field| Some(field) != L::CONTACT) {
+                    let GaussPoints { offset, slopes: [lower, upper], trust, .. } =
+                        &mut fields[field];
+                    [*offset, *lower, *upper, *trust] =
+                        zero_where(quiet, [*offset, *lower, *upper, *trust]);
+                }
+            }
             let mut trust = fields[0].trust;
             for k in 1..N {
                 trust = trust.min(fields[k].trust);
@@ -236,28 +249,4 @@ fn behind_wall<L: Law<N>, V: Real, const N: usize, const D: usize>(
         state: select(wall, mirror::<L, V, N>(0, other.state), own.state),
         slopes: each!(k => select(wall, image[k], own.slopes[k])),
     }
-}
-
-/// Pulls `state` toward `average` until it keeps its share of each positive quantity, and tells where it moved.
-/// The quantities are concave, so the chord between the two states gives a safe share.
-#[inline(always)]
-fn keep_physical<L: Law<N>, V: Real, const N: usize>(
-    law: &L,
-    average: [V; N],
-    mut state: [V; N],
-) -> ([V; N], V::Mask) {
-    let mut moved = average[0].zero().above_zero();
-    for index in 0..L::POSITIVES {
-        let (safe, reached) = (law.positive(index, average), law.positive(index, state));
-        let short = reached.less(safe * KEPT_SHARE);
-        if short.any() {
-            let share = safe * (1.0 - KEPT_SHARE) / (safe - reached);
-            let pulled = each!(k => share.mul_add(state[k] - average[k], average[k]));
-            // Rounding can still spoil a state whose internal energy is tiny beside its kinetic energy.
-            let pulled = select(law.positive(index, pulled).above_zero(), pulled, average);
-            state = select(short, pulled, state);
-            moved = moved | short;
-        }
-    }
-    (state, moved)
 }

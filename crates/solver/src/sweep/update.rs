@@ -138,8 +138,12 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                     N * (1 + axis) + variable,
                     [NEGLIGIBLE * self.job.extremes.magnitude(variable)],
                 );
-                let [values, rates] = [&faces.value, &faces.value_rate]
-                    .map(|sheet| [lower, upper].map(|site| sheet.variable(site, k, width)));
+                let values =
+                    [faces.value.variable(lower, k, width), faces.value.variable(upper, k, width)];
+                let rates = [
+                    faces.value_rate.variable(lower, k, width),
+                    faces.value_rate.variable(upper, k, width),
+                ];
                 let mut probe = stage
                     .probe
                     .map(|update| (update, rows::<1>(&mut targets.probe[plane..], place, width)));
