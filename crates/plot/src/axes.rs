@@ -38,19 +38,21 @@ impl Axis {
         let length = if side == Side::Bottom { area.width } else { area.height };
         let room = |tick: &Tick| match side {
             Side::Bottom => font::width(&tick.label, LABEL_SIZE) + 14.0,
-            Side::Left | Side::Right => LABEL_SIZE + 6.0,
+            Side::Left | Side::Right => LABEL_SIZE + 2.0,
         };
         let is_clear = |ticks: &Ticks| {
             let labelled: Vec<_> = ticks.marks.iter().filter(|t| !t.label.is_empty()).collect();
-            labelled.windows(2).all(|pair| {
-                (pair[1].fraction - pair[0].fraction) * length
-                    >= room(pair[0]).midpoint(room(pair[1]))
-            })
+            labelled.len() > 1
+                && labelled.windows(2).all(|pair| {
+                    (pair[1].fraction - pair[0].fraction) * length
+                        >= room(pair[0]).midpoint(room(pair[1]))
+                })
         };
         let most = (length / 50.0).clamp(5.0, 9.0) as u32;
         let ticks = (2..=most)
             .rev()
             .map(|intervals| Ticks::new(name, scale, f64::from(intervals)))
+            .chain(Ticks::ends(name, scale))
             .find(is_clear)
             .unwrap_or_else(|| Ticks::new(name, scale, 1.0));
         Self { ticks, area, side }
@@ -105,8 +107,9 @@ impl Axis {
         let widest = self.labelled().map(|t| font::width(&t.label, LABEL_SIZE)).fold(0.0, f64::max);
         let [middle_x, middle_y] = area.at(0.5, 0.5);
         let caption = |at| Text::new(&self.ticks.caption, at, CAPTION_SIZE, Anchor::Middle);
-        let upward =
-            |outward| caption(point(middle_y, outward)).upward().within(area.height + 30.0);
+        let upward = |outward| {
+            caption(point(middle_y, outward)).upward().within(area.height.max(60.0) + 30.0)
+        };
         scene.text(match self.side {
             Side::Bottom => caption(point(middle_x, 50.0)).within(area.width + SIDE_MARGIN),
             Side::Left => upward(LABEL_GAP + widest + 12.0),

@@ -130,7 +130,7 @@ impl Chart {
         axes.iter().for_each(|axis| axis.draw_grid(scene));
 
         let mut in_order: Vec<&Series> = self.series.iter().collect();
-        in_order.sort_by_key(|series| series.style != Style::Reference);
+        in_order.sort_by_key(|series| series.style == Style::Reference);
         for series in in_order {
             let place = |(x, y)| area.at(x_scale.fraction(x), y_scale.fraction(y));
             let points: Vec<_> = series.pairs().map(place).collect();

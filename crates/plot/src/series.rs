@@ -1,7 +1,7 @@
 //! One curve of a chart.
 
 use crate::polyline;
-use crate::scene::{Colour, INK, Pen, Point, Rect, Scene, Shape};
+use crate::scene::{Colour, Pen, Point, Rect, Scene, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Style {
@@ -28,7 +28,7 @@ impl Series {
         Self { label: label.into(), x, y, style: Style::Line }
     }
 
-    /// A thin black line under the others, for an exact solution.
+    /// A thin black line over the others, for an exact solution.
     pub fn reference(label: impl Into<String>, x: Vec<f64>, y: Vec<f64>) -> Self {
         Self { style: Style::Reference, ..Self::line(label, x, y) }
     }
@@ -47,7 +47,7 @@ impl Style {
     /// Draws the part of a curve that lies in the area.
     pub(crate) fn draw(self, scene: &mut Scene, points: &[Point], area: Rect, colour: Colour) {
         let pen = match self {
-            Self::Reference => Pen::solid(INK, 1.2),
+            Self::Reference => Pen::solid([0; 3], 1.1),
             Self::Line | Self::Points => Pen::solid(colour, 1.8),
         };
         if self != Self::Points {

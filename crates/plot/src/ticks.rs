@@ -31,6 +31,16 @@ pub(crate) struct Ticks {
 }
 
 impl Ticks {
+    /// The two ends of a linear scale, for an axis too short to hold two round values.
+    pub(crate) fn ends(name: &str, scale: &Scale) -> Option<Self> {
+        let labels = scale.ends.map(|end| format_number(end).replace('-', "−"));
+        let usable = labels[0] != labels[1] && labels.iter().all(|l| l.chars().count() <= 7);
+        let marks =
+            [0.0, 1.0].into_iter().zip(labels).map(|(fraction, label)| Tick { fraction, label });
+        (usable && !scale.logarithmic)
+            .then(|| Self { marks: marks.collect(), caption: name.into() })
+    }
+
     /// Ticks that part the scale into at most about `intervals` pieces.
     pub(crate) fn new(name: &str, scale: &Scale, intervals: f64) -> Self {
         if !scale.logarithmic {

@@ -14,9 +14,10 @@ pub(crate) const BAR_MARGIN: f64 = BAR_GAP + BAR_WIDTH + SIDE_MARGIN;
 
 /// Beyond this ratio of its sides, a map true to aspect would be a line.
 const MOST_ASPECT: f64 = 20.0;
-/// How fast a schlieren view darkens: this shows contacts and weak waves beside strong shocks.
-const SCHLIEREN_GAIN: f64 = 15.0;
-const CONTOUR: Pen = Pen { colour: [0, 0, 0], width: 0.8, opacity: 0.6 };
+/// A schlieren view darkens exponentially, by this many factors of e over its range.
+const SCHLIEREN_DEPTH: f64 = 4.0;
+/// Over a pixel wide, since thinner lines are rasterised by a rougher method.
+const CONTOUR: Pen = Pen { colour: [0, 0, 0], width: 1.05, opacity: 0.5 };
 
 impl Map {
     /// The width over the height of what is shown.
@@ -86,7 +87,8 @@ impl Map {
     fn colour(&self, fraction: f64) -> Colour {
         let fraction = fraction.clamp(0.0, 1.0);
         if self.schlieren {
-            [(255.0 * (-SCHLIEREN_GAIN * fraction).exp()).round() as u8; 3]
+            let darkness = (-SCHLIEREN_DEPTH * fraction).exp_m1() / (-SCHLIEREN_DEPTH).exp_m1();
+            [(255.0 * (1.0 - darkness)).round() as u8; 3]
         } else {
             colorous::VIRIDIS.eval_continuous(fraction).as_array()
         }

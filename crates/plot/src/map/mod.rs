@@ -126,12 +126,23 @@ impl Map {
     }
 
     /// The least and greatest value shown, or `None` if the window holds no fluid.
+    ///
+    /// A schlieren view's range starts at 0 and ends at four times the root mean square at most, so
+    /// that shocks saturate and the weaker waves beside them show.
     pub fn value_range(&self) -> Option<[f64; 2]> {
         let window = self.view().ok()?;
         let [columns, rows] = [0, 1].map(|axis| self.field.covering(axis, window[axis]));
-        let [low, high] =
-            extent(rows.flat_map(|j| columns.clone().map(move |i| self.shown(i, j))))?;
-        Some([if self.schlieren { 0.0 } else { low }, high])
+        let values = || rows.clone().flat_map(|j| columns.clone().map(move |i| self.shown(i, j)));
+        let [low, high] = extent(values())?;
+        if !self.schlieren {
+            return Some([low, high]);
+        }
+        // Slopes are taken relative to the steepest, so that their squares cannot overflow.
+        let (count, squares) = values()
+            .map(|slope| slope / high)
+            .filter(|share| share.is_finite())
+            .fold((0.0, 0.0), |(count, sum), share| (count + 1.0, sum + share * share));
+        Some([0.0, high * (4.0 * f64::sqrt(squares / count)).min(1.0)])
     }
 
     fn shown(&self, i: usize, j: usize) -> f64 {

@@ -32,7 +32,7 @@ impl Indexed {
         }
         let shade = |(colour, count): (Colour, usize)| Shade {
             colour,
-            weight: (count as f32).sqrt(),
+            weight: (count as f32).powf(0.75),
             nearest: 0,
             distance_squared: 3 * 256 * 256,
         };
