@@ -1,0 +1,223 @@
+//! The `[boundary]` section.
+
+use std::sync::Arc;
+
+use grp4_solver::{Boundary, End, Grid, Patch, Profile};
+
+use crate::document::{Node, Value};
+use crate::error::{CaseError, Result};
+use crate::expression::{Program, Scope, TIME};
+use crate::formulas::Formulas;
+use crate::initial::Initial;
+use crate::names::{self, AXES, short};
+use crate::probe;
+use crate::section::Section;
+use crate::settings::Domain;
+
+const SIDES: [&str; 6] = ["x_low", "x_high", "y_low", "y_high", "z_low", "z_high"];
+pub(crate) const UNCOVERED_HELP: &str =
+    "end the list with an entry that has no `where`, such as { kind = \"wall\" }";
+
+#[derive(Clone)]
+pub(crate) enum Kind {
+    Periodic,
+    Outflow,
+    Wall,
+    Initial,
+    Inflow(Arc<dyn Profile>),
+}
+
+/// One entry of a side, which holds wherever its condition does.
+pub(crate) struct Stretch {
+    pub(crate) kind: Kind,
+    condition: Option<Arc<Program>>,
+    pub(crate) node: Node,
+}
+
+impl Stretch {
+    fn covers(&self, point: [f64; 3], time: f64) -> bool {
+        self.condition.as_ref().is_none_or(|condition| condition.holds(point, time))
+    }
+
+    fn moves(&self) -> bool {
+        self.condition.as_ref().is_some_and(|condition| condition.uses(TIME))
+    }
+}
+
+/// One side of the domain.
+pub(crate) struct Side {
+    pub(crate) axis: usize,
+    pub(crate) end: End,
+    stretches: Vec<Stretch>,
+    pub(crate) node: Node,
+}
+
+impl Side {
+    /// Its place in a case's list of sides.
+    pub(crate) fn index(axis: usize, end: End) -> usize {
+        2 * axis + usize::from(end == End::High)
+    }
+
+    pub(crate) fn name(&self) -> &'static str {
+        SIDES[Self::index(self.axis, self.end)]
+    }
+
+    pub(crate) fn coordinate(&self, grid: &Grid) -> f64 {
+        grid.bounds(self.axis)[usize::from(self.end == End::High)]
+    }
+
+    /// The kind of the whole side, unless it is a mix.
+    pub(crate) fn kind(&self) -> Option<&Kind> {
+        match &self.stretches[..] {
+            [only] => Some(&only.kind),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_periodic(&self) -> bool {
+        matches!(self.kind(), Some(Kind::Periodic))
+    }
+
+    pub(crate) fn holds_initial_data(&self) -> bool {
+        self.stretches.iter().any(|stretch| matches!(stretch.kind, Kind::Initial))
+    }
+
+    pub(crate) fn stretch_at(&self, point: [f64; 3], time: f64) -> Option<&Stretch> {
+        self.stretches.iter().find(|stretch| stretch.covers(point, time))
+    }
+
+    pub(crate) fn boundary(&self, initial: &Initial) -> Boundary {
+        let plain = |stretch: &Stretch| match &stretch.kind {
+            Kind::Periodic => Boundary::periodic(),
+            Kind::Outflow => Boundary::outflow(),
+            Kind::Wall => Boundary::wall(),
+            Kind::Initial => Boundary::inflow(initial.beyond(self)),
+            Kind::Inflow(profile) => Boundary::inflow(profile.clone()),
+        };
+        let patch = |stretch: &Stretch| match stretch.condition.clone() {
+            Some(condition) => {
+                let patch = Patch::new(plain(stretch), move |point, t| condition.holds(point, t));
+                if stretch.moves() { patch.moving() } else { patch }
+            }
+            None => Patch::everywhere(plain(stretch)),
+        };
+        match &self.stretches[..] {
+            [only] if only.condition.is_none() => plain(only),
+            stretches => Boundary::patches(stretches.iter().map(patch).collect()),
+        }
+    }
+
+    /// Looks for a gap between the entries, now or later. The solver checks every face at the start.
+    fn check_covered(&self, domain: &Domain, end: f64) -> Result<()> {
+        if self.stretches.iter().any(|stretch| stretch.condition.is_none()) {
+            return Ok(());
+        }
+        let grid = &domain.grid;
+        let intervals = if self.stretches.iter().any(Stretch::moves) { 64 } else { 0 };
+        let layer = if self.end == End::Low { 0 } else { grid.cells()[self.axis] - 1 };
+        let mut cells = probe::centres(grid);
+        cells.retain(|&cell| {
+            cell[self.axis] == grid.centre(self.axis, layer) && !domain.is_solid(cell)
+        });
+        for time in (0..=intervals).map(|step| end * f64::from(step) / 64.0) {
+            let mut faces =
+                cells.iter().map(|&cell| probe::moved(cell, self.axis, self.coordinate(grid)));
+            if let Some(face) = faces.find(|&face| self.stretch_at(face, time).is_none()) {
+                let place = names::position(face, grid.dimensions());
+                let message =
+                    format!("no entry of `{}` covers {place} at t = {}", self.name(), short(time));
+                return Err(self.node.origin.error(message).with_help(UNCOVERED_HELP));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Reads every side, in the order of [`Side::index`].
+pub(crate) fn read(
+    root: Section,
+    variables: &[&str],
+    domain: &Domain,
+    end_time: f64,
+    scope: &mut Scope,
+) -> Result<Vec<Side>> {
+    let names = &SIDES[..2 * domain.grid.dimensions()];
+    let section = root.required("boundary", names)?;
+    let mut sides = Vec::new();
+    for (index, name) in names.iter().enumerate() {
+        let node = section.require(name, "\"outflow\"")?;
+        let stretches = read_stretches(node, &format!("boundary.{name}"), variables, scope)?;
+        let (axis, end) = (index / 2, [End::Low, End::High][index % 2]);
+        let side = Side { axis, end, stretches, node: node.clone() };
+        side.check_covered(domain, end_time)?;
+        sides.push(side);
+    }
+    for pair in sides.chunks(2).filter(|pair| pair[0].is_periodic() != pair[1].is_periodic()) {
+        let periodic = usize::from(pair[1].is_periodic());
+        let (side, other) = (&pair[periodic], &pair[1 - periodic]);
+        let message = format!("`{}` is periodic but `{}` is not", side.name(), other.name());
+        let help = format!("make both ends of {} periodic, or neither", AXES[side.axis]);
+        // The side that an option changed is the one to look at.
+        let blamed = if other.node.origin.is_option() { other } else { side };
+        Err(CaseError::new(message).with_help(help).at(&blamed.node.origin))?;
+    }
+    Ok(sides)
+}
+
+fn read_stretches(
+    side: &Node,
+    name: &str,
+    variables: &[&str],
+    scope: &mut Scope,
+) -> Result<Vec<Stretch>> {
+    let mut stretches: Vec<Stretch> = Vec::new();
+    for node in side.items() {
+        if stretches.last().is_some_and(|last| last.condition.is_none()) {
+            let help = "the first match holds, so only the last entry may lack a `where`";
+            return Err(node.origin.error("this entry can never apply").with_help(help));
+        }
+        let stretch = read_stretch(node, name, variables, scope)?;
+        let is_partial = stretch.condition.is_some() || side.items().len() > 1;
+        if is_partial && matches!(stretch.kind, Kind::Periodic) {
+            let error = node.origin.error("part of a side cannot be periodic");
+            return Err(error.with_help("make the whole side \"periodic\", or use another kind"));
+        }
+        stretches.push(stretch);
+    }
+    if stretches.is_empty() {
+        return Err(side.origin.error("this side has no entry").with_help(UNCOVERED_HELP));
+    }
+    Ok(stretches)
+}
+
+fn read_stretch(node: &Node, name: &str, variables: &[&str], scope: &mut Scope) -> Result<Stretch> {
+    let keys = [&["kind", "where"], variables].concat();
+    let table = match node.value {
+        Value::Table(_) => Some(Section::new(name, node, &keys)?),
+        _ => None,
+    };
+    let kind_node = table.map_or(Ok(node), |table| table.require("kind", "\"inflow\""))?;
+    let kinds = ["periodic", "outflow", "wall", "initial", "inflow"].map(|name| (name, name));
+    let kind = match (kind_node.choice("boundary", &kinds)?, table) {
+        ("periodic", _) => Kind::Periodic,
+        ("outflow", _) => Kind::Outflow,
+        ("wall", _) => Kind::Wall,
+        ("initial", _) => Kind::Initial,
+        (_, Some(table)) => Kind::Inflow(Arc::new(Formulas::read(table, variables, scope)?)),
+        (_, None) => {
+            let state: String = variables.iter().map(|name| format!(", {name} = 1")).collect();
+            let help = format!("write {{ kind = \"inflow\"{state} }}, or use \"initial\"");
+            return Err(node.origin.error("an inflow needs its state").with_help(help));
+        }
+    };
+    if let Some(table) = table.filter(|_| !matches!(kind, Kind::Inflow(_))) {
+        table.forbid(
+            variables,
+            "applies only to an inflow",
+            "remove it, or set kind = \"inflow\"",
+        )?;
+    }
+    let condition = node.get("where").map(|node| scope.expression(node)).transpose()?;
+    let condition = condition.map(|id| Arc::new(scope.program(&[id])));
+    Ok(Stretch { kind, condition, node: node.clone() })
+}

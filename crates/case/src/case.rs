@@ -1,0 +1,230 @@
+//! A loaded case, and the simulations that it sets up.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use grp4_solver::{Builder, Equations, Grid, Partition, Profile, Scheme, SetupError, Simulation};
+
+use crate::builtin::builtin;
+use crate::error::{CaseError, Origin};
+use crate::initial::{Files, Initial};
+use crate::names::short;
+use crate::overrides::Overrides;
+use crate::setup::Setup;
+use crate::stored::Stored;
+use crate::text;
+
+const MAX_MEGABYTES: usize = 1;
+
+/// A problem to solve: equations, grid, data, scheme and output times, all checked.
+///
+/// It is cheap to clone.
+#[derive(Clone)]
+pub struct Case(Arc<Setup>);
+
+impl Case {
+    /// Loads the built-in case of this name, or else the file at this path.
+    pub fn load(name_or_path: impl AsRef<Path>, overrides: &Overrides) -> Result<Self, CaseError> {
+        let path = name_or_path.as_ref();
+        let spelt = path.to_string_lossy();
+        match builtin(&spelt) {
+            Ok(builtin) => Self::parse(builtin.name(), builtin.text(), overrides),
+            Err(error) if !path.exists() && !spelt.contains(['/', '\\', '.']) => {
+                let with_extension = path.with_extension("toml");
+                let error =
+                    error.reworded(|_| format!("`{spelt}` is neither a built-in case nor a file"));
+                Err(match with_extension.is_file() {
+                    true => {
+                        error.with_help(format!("did you mean `{}`?", with_extension.display()))
+                    }
+                    false => error,
+                })
+            }
+            Err(_) => {
+                let text = text::read(path, "the case file", MAX_MEGABYTES)?;
+                let name = path.file_stem().map_or(spelt.clone(), |stem| stem.to_string_lossy());
+                let folder = path.parent().unwrap_or(Path::new(""));
+                Self::read(&name, &Origin::file(&spelt, &text), Files::Beside(folder), overrides)
+            }
+        }
+    }
+
+    /// Reads a case from its text. A data file that it names is relative to the current folder.
+    pub fn parse(name: &str, text: &str, overrides: &Overrides) -> Result<Self, CaseError> {
+        text::check_size(text.len(), "the case file", MAX_MEGABYTES)?;
+        let file = Origin::file(name, &text::normalise(text));
+        Self::read(name, &file, Files::Beside(Path::new("")), overrides)
+    }
+
+    /// Reads what [`Case::to_bytes`] wrote, without opening any file.
+    ///
+    /// Only `time.end` and the keys of `[output]` may be overridden.
+    pub fn from_bytes(bytes: &[u8], overrides: &Overrides) -> Result<Self, CaseError> {
+        overrides.check_resumable()?;
+        let Stored { name, toml, attachment } = Stored::decode(bytes)?;
+        let file = Origin::file("the stored case", &toml);
+        Self::read(&name, &file, Files::Stored(&attachment), overrides)
+    }
+
+    fn read(
+        name: &str,
+        file: &Origin,
+        files: Files,
+        overrides: &Overrides,
+    ) -> Result<Self, CaseError> {
+        Setup::read(name, file, files, overrides).map(|setup| Self(Arc::new(setup)))
+    }
+
+    /// The case for a checkpoint, with as much of its data file as a resumed run needs.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let Setup { name, resumable_toml, initial, .. } = &*self.0;
+        Stored {
+            name: name.clone(),
+            toml: resumable_toml.clone(),
+            attachment: initial.attachment(),
+        }
+        .encode()
+    }
+
+    /// The built-in name, or the file's name without its extension.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// The case file as it runs: with its comments, the overrides, and an absolute `initial.file`.
+    pub fn toml(&self) -> &str {
+        &self.0.toml
+    }
+
+    /// What the user should know, though it does not stop the run.
+    pub fn warnings(&self) -> &[String] {
+        &self.0.warnings
+    }
+
+    /// The equations.
+    pub fn equations(&self) -> &Equations {
+        &self.0.physics.equations
+    }
+
+    /// The grid.
+    pub fn grid(&self) -> Grid {
+        self.0.domain.grid
+    }
+
+    /// The scheme.
+    pub fn scheme(&self) -> Scheme {
+        self.0.method.scheme
+    }
+
+    /// The CFL number: the case's own, or else the scheme's default.
+    pub fn cfl(&self) -> f64 {
+        self.0.method.cfl
+    }
+
+    /// The time at which the run ends.
+    pub fn end(&self) -> f64 {
+        self.0.schedule.end
+    }
+
+    /// The times of the frames after the initial one. They increase, and the last is the end.
+    pub fn output_times(&self) -> &[f64] {
+        &self.0.schedule.times
+    }
+
+    /// Whether the case asks for frames, by `output.times` or `output.every`.
+    pub fn has_frames(&self) -> bool {
+        self.0.schedule.has_frames
+    }
+
+    /// The wall-clock time between checkpoints. 0 asks for one after every step.
+    pub fn checkpoint_seconds(&self) -> f64 {
+        self.0.schedule.checkpoint_seconds
+    }
+
+    /// The exact solution in primitive variables, if the case has one.
+    pub fn exact(&self) -> Option<Arc<dyn Profile>> {
+        self.0.exact.clone()
+    }
+
+    /// Refuses a grid whose share on each of `ranks` would need more than `available_bytes`.
+    pub fn check_memory(&self, ranks: usize, available_bytes: f64) -> Result<(), CaseError> {
+        let whole = Simulation::memory_estimate(self.equations(), &self.grid(), self.scheme());
+        let needed = whole / ranks.max(1) as f64;
+        if needed <= available_bytes {
+            return Ok(());
+        }
+        let [needed, available] =
+            [needed, available_bytes].map(|bytes| short((bytes / 1e7).round() / 100.0));
+        let each = if ranks > 1 { " on each rank" } else { "" };
+        let message = format!(
+            "the grid cannot fit in memory: it needs {needed} GB{each}, and {available} GB are available"
+        );
+        Err(self
+            .0
+            .domain
+            .cells_origin
+            .error(message)
+            .with_help("use fewer cells, or more machines"))
+    }
+
+    /// A builder with everything but initial data: the one to restore a checkpoint into.
+    pub fn builder(&self) -> Builder {
+        let Setup { physics, domain, method, initial, sides, source, .. } = &*self.0;
+        let mut builder = Simulation::builder(physics.equations.clone(), domain.grid)
+            .scheme(method.scheme)
+            .weights(method.weights)
+            .face_solver(method.face_solver)
+            .cfl(method.cfl);
+        for side in sides {
+            builder = builder.boundary(side.axis, side.end, side.boundary(initial));
+        }
+        if let Some(gravity) = &physics.gravity {
+            builder = builder.gravity(gravity);
+        }
+        if let Some(source) = source {
+            builder = builder.source(source.clone());
+        }
+        if let Some(solid) = domain.solid.clone() {
+            builder = builder.solid(move |point| solid.holds(point, 0.0));
+        }
+        builder
+    }
+
+    /// [`Case::builder`] with the initial data for one of `ranks`.
+    ///
+    /// Of an NPZ file it keeps only that rank's block.
+    pub fn initial_builder(&self, rank: usize, ranks: usize) -> Result<Builder, CaseError> {
+        Ok(match &self.0.initial {
+            Initial::Formulas(formulas) => self.builder().initial(formulas.clone()),
+            Initial::Table { table, .. } => self.builder().initial(table.clone()),
+            Initial::Cells(file) => {
+                if rank >= ranks {
+                    return Err(CaseError::new(format!("there is no rank {rank} among {ranks}")));
+                }
+                let grid = self.grid();
+                let partition = Partition::new(&grid, ranks);
+                let block =
+                    partition.map_err(|error| self.explain(SetupError::Mesh(error)))?.block(rank);
+                let planes = file.block(block.start(), block.cells(), &self.0.physics, &grid)?;
+                self.builder().initial_cells(planes)
+            }
+        })
+    }
+
+    /// Points an error from [`Builder::build`] at the place in the case that caused it.
+    pub fn explain(&self, error: SetupError) -> CaseError {
+        self.0.explain(error)
+    }
+
+    /// The simulation at t = 0, in one process.
+    pub fn simulation(&self) -> Result<Simulation, CaseError> {
+        self.initial_builder(0, 1)?.build().map_err(|error| self.explain(error))
+    }
+}
+
+impl fmt::Debug for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Case").field("name", &self.name()).field("toml", &self.toml()).finish()
+    }
+}

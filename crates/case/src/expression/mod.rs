@@ -1,0 +1,16 @@
+//! Expressions in `x`, `y`, `z` and `t`.
+//!
+//! [`syntax`] parses text. A [`Scope`] resolves its names into one graph, in which constants are
+//! folded and equal terms shared. A [`Program`] is the part of that graph that some outputs need;
+//! it runs on batches of points, or on intervals to find where the outputs may jump.
+
+mod graph;
+mod interval;
+mod operation;
+mod program;
+mod scope;
+mod syntax;
+
+pub(crate) use graph::TIME;
+pub(crate) use program::Program;
+pub(crate) use scope::Scope;

@@ -1,0 +1,126 @@
+//! Running expressions on batches of points and on boxes.
+
+use std::cell::RefCell;
+use std::collections::BTreeSet;
+
+use grp4_solver::{Region, Regularity};
+
+use super::graph::{Graph, Id, Node, TIME};
+use super::interval::Interval;
+use super::operation::holds;
+
+/// How many points go through each operation together.
+const BATCH: usize = 64;
+
+thread_local! {
+    // Kept between calls, because boundaries and sources run inside a step, which must not allocate.
+    static ROWS: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
+    static INTERVALS: RefCell<Vec<Interval>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Several expressions, ready to evaluate. What they share is computed once.
+#[derive(Clone, Debug)]
+pub(crate) struct Program {
+    steps: Vec<Node>,
+    outputs: Vec<usize>,
+}
+
+impl Program {
+    pub(super) fn new(graph: &Graph, outputs: &[Id]) -> Self {
+        let mut needed = BTreeSet::new();
+        let mut unvisited = outputs.to_vec();
+        while let Some(id) = unvisited.pop() {
+            if let (true, Node::Apply(_, operands)) = (needed.insert(id), graph.nodes()[id]) {
+                unvisited.extend(operands);
+            }
+        }
+        let ids: Vec<Id> = needed.into_iter().collect();
+        let renumber = |id: Id| ids.partition_point(|&other| other < id);
+        let step = |&id: &Id| match graph.nodes()[id] {
+            Node::Apply(operation, operands) => Node::Apply(operation, operands.map(renumber)),
+            leaf => leaf,
+        };
+        let outputs = outputs.iter().copied().map(renumber).collect();
+        Self { steps: ids.iter().map(step).collect(), outputs }
+    }
+
+    pub(crate) fn output_count(&self) -> usize {
+        self.outputs.len()
+    }
+
+    /// Whether any output depends on an axis, or on [`TIME`].
+    pub(crate) fn uses(&self, input: usize) -> bool {
+        self.steps.contains(&Node::Input(input))
+    }
+
+    /// Evaluates at `count` points, whose coordinates are `coordinate(axis, point)`.
+    ///
+    /// Results go to `deliver(output, first point, values)`, a batch at a time.
+    pub(crate) fn run(
+        &self,
+        count: usize,
+        coordinate: impl Fn(usize, usize) -> f64,
+        time: f64,
+        mut deliver: impl FnMut(usize, usize, &[f64]),
+    ) {
+        ROWS.with_borrow_mut(|rows| {
+            if rows.len() < self.steps.len() * BATCH {
+                rows.resize(self.steps.len() * BATCH, 0.0);
+            }
+            for first in (0..count).step_by(BATCH) {
+                let width = BATCH.min(count - first);
+                for (index, step) in self.steps.iter().enumerate() {
+                    let (earlier, later) = rows.split_at_mut(index * width);
+                    let row = &mut later[..width];
+                    match *step {
+                        Node::Constant(bits) => row.fill(f64::from_bits(bits)),
+                        Node::Input(TIME) => row.fill(time),
+                        Node::Input(axis) => {
+                            (0..width).for_each(|i| row[i] = coordinate(axis, first + i));
+                        }
+                        Node::Apply(operation, operands) => {
+                            let operands = operands.map(|id| &earlier[id * width..][..width]);
+                            operation.apply_to_rows(operands, row);
+                        }
+                    }
+                }
+                for (output, id) in self.outputs.iter().enumerate() {
+                    deliver(output, first, &rows[id * width..][..width]);
+                }
+            }
+        });
+    }
+
+    /// Whether a program that is one condition holds at a point.
+    pub(crate) fn holds(&self, point: [f64; 3], time: f64) -> bool {
+        let mut result = false;
+        self.run(1, |axis, _| point[axis], time, |_, _, values| result = holds(values[0]));
+        result
+    }
+
+    /// The worst regularity of any output in `region`.
+    pub(crate) fn regularity(&self, region: &Region) -> Regularity {
+        let (low, high, times) = (region.low(), region.high(), region.times());
+        INTERVALS.with_borrow_mut(|intervals| {
+            intervals.clear();
+            for step in &self.steps {
+                intervals.push(match *step {
+                    Node::Constant(bits) => Interval::point(f64::from_bits(bits)),
+                    Node::Input(TIME) => Interval::between(times[0], times[1]),
+                    Node::Input(axis) => Interval::between(low[axis], high[axis]),
+                    Node::Apply(operation, operands) => {
+                        Interval::apply(operation, operands.map(|id| intervals[id]))
+                    }
+                });
+            }
+            let outputs = || self.outputs.iter().map(|&id| intervals[id]);
+            if outputs().all(Interval::is_point) {
+                Regularity::Constant
+            } else if outputs().any(Interval::is_rough) {
+                Regularity::Rough
+            } else {
+                Regularity::Smooth
+            }
+        })
+    }
+}

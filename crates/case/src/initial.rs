@@ -1,0 +1,145 @@
+//! The `[initial]` section: expressions, or a file.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use grp4_solver::{Grid, Profile};
+
+use crate::boundary::Side;
+use crate::document::{Node, Value};
+use crate::error::{CaseError, Origin, Result};
+use crate::expression::Scope;
+use crate::formulas::Formulas;
+use crate::npz::CellFile;
+use crate::section::Section;
+use crate::settings::Physics;
+use crate::stored::Attachment;
+use crate::table::Table;
+use crate::text;
+
+const MAX_TABLE_MEGABYTES: usize = 100;
+
+/// Where the file that `initial.file` names is to be found.
+#[derive(Clone, Copy)]
+pub(crate) enum Files<'a> {
+    /// On disk, relative to this folder.
+    Beside(&'a Path),
+    /// In a checkpoint, as much of it as a resumed run needs.
+    Stored(&'a Attachment),
+}
+
+pub(crate) enum Initial {
+    Formulas(Arc<Formulas>),
+    Table { path: PathBuf, text: String, table: Arc<Table> },
+    Cells(CellFile),
+}
+
+impl Initial {
+    pub(crate) fn read(
+        root: Section,
+        files: Files,
+        physics: &Physics,
+        grid: &Grid,
+        sides: &[Side],
+        scope: &mut Scope,
+    ) -> Result<Self> {
+        let variables = physics.variables();
+        let section = root.required("initial", &[&variables[..], &["file"]].concat())?;
+        let Some(node) = section.get("file") else {
+            return Ok(Self::Formulas(Arc::new(Formulas::read(section, &variables, scope)?)));
+        };
+        section.forbid(&variables, "cannot go with `file`", "give either a file or expressions")?;
+        Self::from_file(node, files, physics, grid, sides).map_err(|error| error.at(&node.origin))
+    }
+
+    fn from_file(
+        node: &Node,
+        files: Files,
+        physics: &Physics,
+        grid: &Grid,
+        sides: &[Side],
+    ) -> Result<Self> {
+        let Value::Text(name) = &node.value else {
+            return Err(node.wrong_type("the path of a table or an NPZ file, in quotes"));
+        };
+        let (path, text) = match files {
+            Files::Beside(folder) => {
+                let path = locate(name, folder, node.origin.is_option())?;
+                if is_archive(&path)? {
+                    return CellFile::open(path, physics, grid, sides).map(Self::Cells);
+                }
+                let text = text::read(&path, "the table", MAX_TABLE_MEGABYTES)?;
+                (path, text)
+            }
+            Files::Stored(Attachment::Table(text)) => (name.into(), text.clone()),
+            Files::Stored(attachment) => {
+                return CellFile::restore(name.into(), attachment, physics, grid, sides)
+                    .map(Self::Cells);
+            }
+        };
+        let table = Table::read(&Origin::file(&path.to_string_lossy(), &text), physics, grid)?;
+        Ok(Self::Table { path, text, table: Arc::new(table) })
+    }
+
+    /// The data as a function of position, which an NPZ file's are not: it is never held whole.
+    pub(crate) fn profile(&self) -> Option<Arc<dyn Profile>> {
+        match self {
+            Self::Formulas(formulas) => Some(formulas.clone()),
+            Self::Table { table, .. } => Some(table.clone()),
+            Self::Cells(_) => None,
+        }
+    }
+
+    /// The data beyond a side that holds them.
+    pub(crate) fn beyond(&self, side: &Side) -> Arc<dyn Profile> {
+        match self {
+            Self::Formulas(formulas) => formulas.clone(),
+            Self::Table { table, .. } => table.clone(),
+            Self::Cells(file) => file.edge(side),
+        }
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Formulas(_) => None,
+            Self::Table { path, .. } => Some(path),
+            Self::Cells(file) => Some(file.path()),
+        }
+    }
+
+    pub(crate) fn attachment(&self) -> Attachment {
+        match self {
+            Self::Formulas(_) => Attachment::None,
+            Self::Table { text, .. } => Attachment::Table(text.clone()),
+            Self::Cells(file) => file.attachment(),
+        }
+    }
+}
+
+fn locate(name: &str, folder: &Path, is_option: bool) -> Result<PathBuf> {
+    // A case from Windows has backslashes, and a path typed in a shell starts where the shell is.
+    let candidates = [folder.join(name), folder.join(name.replace('\\', "/")), name.into()];
+    let candidates = &candidates[..if is_option { 3 } else { 2 }];
+    candidates.iter().find(|path| path.exists()).cloned().ok_or_else(|| {
+        CaseError::new(format!("there is no file `{}`", candidates[0].display()))
+            .with_help("a path is relative to the case file")
+    })
+}
+
+/// Whether a file is a ZIP archive, as an NPZ is, whatever its name.
+fn is_archive(path: &Path) -> Result<bool> {
+    let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let help = match extension.as_str() {
+        "npz" => return Ok(true),
+        "npy" => "save named arrays with numpy.savez",
+        "xlsx" | "xls" | "ods" => "save the sheet as CSV",
+        _ => {
+            let mut magic = [0; 4];
+            let read = File::open(path).and_then(|mut file| file.read_exact(&mut magic));
+            return Ok(read.is_ok() && magic == *b"PK\x03\x04");
+        }
+    };
+    Err(CaseError::new(format!("a .{extension} file cannot be read")).with_help(help))
+}

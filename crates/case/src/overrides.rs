@@ -1,0 +1,202 @@
+//! Changes to a case from the command line.
+
+use toml_edit::{DocumentMut, InlineTable, Item, TableLike};
+
+use crate::document::{self, Entry, Node, Value};
+use crate::error::{Origin, Result};
+use crate::names::fold;
+
+/// Changes to make to a case as it loads. Of two that set the same key, the later wins.
+///
+/// They are checked with the rest of the case, so a misspelt key is an error here too.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides {
+    changes: Vec<Change>,
+    cells: Option<Origin>,
+}
+
+#[derive(Clone, Debug)]
+struct Change {
+    /// The key that the option implies. Without one, the option's text is `key=value`.
+    key: Option<&'static str>,
+    option: Origin,
+}
+
+impl Overrides {
+    /// No changes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the grid: `400`, `960x240` or `64x64x64`.
+    ///
+    /// A single number on a 2-D or 3-D case counts the cells along x; the other axes keep their
+    /// proportion to it.
+    pub fn cells(self, cells: &str) -> Self {
+        Self { cells: Some(Origin::option("--cells", cells)), ..self }
+    }
+
+    /// Sets `scheme.name`.
+    pub fn scheme(self, name: &str) -> Self {
+        self.with(Some("scheme.name"), "--scheme", name)
+    }
+
+    /// Sets `time.cfl` to a number or a constant expression.
+    pub fn cfl(self, cfl: &str) -> Self {
+        self.with(Some("time.cfl"), "--cfl", cfl)
+    }
+
+    /// Sets `time.end` to a number or a constant expression.
+    pub fn end(self, end: &str) -> Self {
+        self.with(Some("time.end"), "--end", end)
+    }
+
+    /// Sets any key, as `section.key=VALUE`. The value is TOML, or else a bare string.
+    pub fn set(self, assignment: &str) -> Self {
+        self.with(None, "--set", assignment)
+    }
+
+    fn with(mut self, key: Option<&'static str>, option: &str, text: &str) -> Self {
+        self.changes.push(Change { key, option: Origin::option(option, text) });
+        self
+    }
+
+    pub(crate) fn cells_option(&self) -> Option<&Origin> {
+        self.cells.as_ref()
+    }
+
+    /// Refuses changes that would make a resumed run a different problem.
+    pub(crate) fn check_resumable(&self) -> Result<()> {
+        let refuse = |option: &Origin| {
+            let help = "only `time.end` and the keys of [output] can change; start a new run";
+            Err(option.error("this cannot change when a run resumes").with_help(help))
+        };
+        for change in &self.changes {
+            let (path, _) = change.split()?;
+            if path[0] != "output" && path != ["time", "end"] {
+                return refuse(&change.option);
+            }
+        }
+        self.cells.as_ref().map_or(Ok(()), refuse)
+    }
+
+    /// Whether a key of one of these sections is set.
+    pub(crate) fn changes_any_of(&self, sections: &[&str]) -> bool {
+        let paths = self.changes.iter().filter_map(|change| change.split().ok());
+        paths.into_iter().any(|(path, _)| sections.contains(&path[0].as_str()))
+    }
+
+    pub(crate) fn apply(&self, draft: &mut Draft) -> Result<()> {
+        for change in &self.changes {
+            let (path, text) = change.split()?;
+            let path: Vec<&str> = path.iter().map(String::as_str).collect();
+            // Keys that are alternatives to the new one give way, or it could never be set.
+            match path[..] {
+                ["output", "every"] => draft.remove("output", |key| key == "times"),
+                ["output", "times"] => draft.remove("output", |key| key == "every"),
+                [section @ "initial", "file"] | [section @ "exact", "kind"] => {
+                    draft.remove(section, |_| true);
+                }
+                ["exact", _] => draft.remove("exact", |key| key == "kind"),
+                _ => {}
+            }
+            let value = text.parse().unwrap_or_else(|_| toml_edit::Value::from(text));
+            draft.set(&path, value, &change.option)?;
+        }
+        Ok(())
+    }
+}
+
+impl Change {
+    fn split(&self) -> Result<(Vec<String>, &str)> {
+        let text = self.option.text();
+        let malformed = || {
+            let error = self.option.error("this is not of the form section.key=VALUE");
+            error.with_help("for example: --set scheme.weights=js")
+        };
+        let (key, value) = match self.key {
+            Some(key) => (key, text),
+            None => text.split_once('=').ok_or_else(malformed)?,
+        };
+        let mut path: Vec<String> = key.split('.').map(fold).collect();
+        if !(2..=3).contains(&path.len()) || path.iter().any(String::is_empty) {
+            return Err(malformed());
+        }
+        if path[0] == "define" {
+            // Definitions may differ in letter case alone.
+            path[1] = key.split('.').nth(1).unwrap_or_default().trim().to_owned();
+        }
+        Ok((path, value.trim()))
+    }
+}
+
+/// A case file under change: the tree to read, and the text to save, kept in step.
+#[derive(Clone, Debug)]
+pub(crate) struct Draft {
+    root: Node,
+    text: DocumentMut,
+}
+
+impl Draft {
+    pub(crate) fn parse(file: &Origin) -> Result<Self> {
+        document::parse(file).map(|(root, text)| Self { root, text })
+    }
+
+    pub(crate) fn root(&self) -> &Node {
+        &self.root
+    }
+
+    pub(crate) fn to_toml(&self) -> String {
+        self.text.to_string()
+    }
+
+    pub(crate) fn set(
+        &mut self,
+        path: &[&str],
+        mut value: toml_edit::Value,
+        option: &Origin,
+    ) -> Result<()> {
+        let (mut node, mut item) = (&mut self.root, self.text.as_item_mut());
+        for (depth, key) in path.iter().enumerate() {
+            let (Value::Table(entries), Some(table)) = (&mut node.value, item.as_table_like_mut())
+            else {
+                let parent = path[..depth].join(".");
+                let help = format!("set the whole of it: --set '{parent}={{ {key} = ... }}'");
+                return Err(option.error(format!("`{parent}` is not a table")).with_help(help));
+            };
+            let index = find(entries, key).unwrap_or_else(|| {
+                let node = Node { value: Value::Table(Vec::new()), origin: option.clone() };
+                entries.push(Entry { key: (*key).to_owned(), origin: option.clone(), node });
+                entries.len() - 1
+            });
+            let Entry { key, node: inner, .. } = &mut entries[index];
+            let empty = if depth == 0 { toml_edit::table() } else { InlineTable::new().into() };
+            (node, item) = (inner, table.entry(key).or_insert(empty));
+        }
+        *node = Node::from_option(&value, option);
+        *value.decor_mut() = item.as_value().map(|old| old.decor().clone()).unwrap_or_default();
+        *item = Item::Value(value);
+        Ok(())
+    }
+
+    /// Removes the keys of a section that `unwanted` picks, and the section if that empties it.
+    pub(crate) fn remove(&mut self, section: &str, unwanted: impl Fn(&str) -> bool) {
+        let Value::Table(sections) = &mut self.root.value else { return };
+        let Some(index) = find(sections, section) else { return };
+        let Entry { key: section, node, .. } = &mut sections[index];
+        let table = self.text.get_mut(section).and_then(Item::as_table_like_mut);
+        let (Value::Table(entries), Some(table)) = (&mut node.value, table) else { return };
+        for entry in entries.extract_if(.., |entry| unwanted(&fold(&entry.key))) {
+            TableLike::remove(table, &entry.key);
+        }
+        if entries.is_empty() {
+            self.text.remove(section);
+            sections.remove(index);
+        }
+    }
+}
+
+fn find(entries: &[Entry], key: &str) -> Option<usize> {
+    let exact = entries.iter().position(|entry| entry.key == key);
+    exact.or_else(|| entries.iter().position(|entry| fold(&entry.key) == fold(key)))
+}

@@ -1,0 +1,116 @@
+//! A table of the case file whose keys are known to be valid.
+
+use crate::document::Node;
+use crate::error::{CaseError, Result};
+use crate::names::{self, fold};
+
+const SECTIONS: [&str; 10] = [
+    "equations",
+    "domain",
+    "time",
+    "define",
+    "initial",
+    "boundary",
+    "source",
+    "exact",
+    "scheme",
+    "output",
+];
+
+/// Where keys belong, for the help on one that has strayed.
+const KEYS: [(&str, &[&str]); 6] = [
+    ("equations", &["gamma", "p_infinity", "gravity"]),
+    ("domain", &["cells", "solid"]),
+    ("time", &["end", "cfl"]),
+    ("initial", &["file"]),
+    ("scheme", &["weights", "solver"]),
+    ("output", &["times", "every", "checkpoint_seconds"]),
+];
+
+#[derive(Clone, Copy)]
+pub(crate) struct Section<'a> {
+    name: &'a str,
+    node: &'a Node,
+}
+
+impl<'a> Section<'a> {
+    /// The whole file.
+    pub(crate) fn root(node: &'a Node) -> Result<Self> {
+        Self::new("", node, &SECTIONS)
+    }
+
+    /// Refuses any key that is not `valid`, so that none is ignored.
+    pub(crate) fn new(name: &'a str, node: &'a Node, valid: &[&str]) -> Result<Self> {
+        let section = Self { name, node };
+        let mut seen = Vec::new();
+        for entry in node.entries()? {
+            let key = fold(&entry.key);
+            if !valid.contains(&key.as_str()) {
+                return Err(section.unknown(&entry.key, valid).at(&entry.origin));
+            }
+            if seen.contains(&key) {
+                let error = entry.origin.error(format!("`{key}` is given twice"));
+                return Err(error.with_help("letter case does not tell keys apart; keep one"));
+            }
+            seen.push(key);
+        }
+        Ok(section)
+    }
+
+    pub(crate) fn node(&self) -> &'a Node {
+        self.node
+    }
+
+    pub(crate) fn get(&self, key: &str) -> Option<&'a Node> {
+        self.node.get(key)
+    }
+
+    /// The value of a key that must be there. `example` is a value to suggest.
+    pub(crate) fn require(&self, key: &str, example: &str) -> Result<&'a Node> {
+        self.get(key).ok_or_else(|| {
+            let error = self.node.origin.error(format!("`{key}` is missing from [{}]", self.name));
+            error.with_help(format!("add it, as in {key} = {example}"))
+        })
+    }
+
+    pub(crate) fn optional(&self, name: &'a str, valid: &[&str]) -> Result<Option<Self>> {
+        self.get(name).map(|node| Self::new(name, node, valid)).transpose()
+    }
+
+    pub(crate) fn required(&self, name: &'a str, valid: &[&str]) -> Result<Self> {
+        self.optional(name, valid)?.ok_or_else(|| {
+            let error = self.node.origin.error(format!("the section [{name}] is missing"));
+            error.with_help("add it; `grp4 show sod` prints a whole case to copy")
+        })
+    }
+
+    /// Refuses these keys, which are valid in the section but not together with another.
+    pub(crate) fn forbid(&self, keys: &[&str], reason: &str, help: &str) -> Result<()> {
+        match self.node.entries()?.iter().find(|entry| keys.contains(&fold(&entry.key).as_str())) {
+            Some(entry) => {
+                Err(entry.origin.error(format!("`{}` {reason}", entry.key)).with_help(help))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn unknown(&self, key: &str, valid: &[&str]) -> CaseError {
+        let folded = fold(key);
+        let home = KEYS.iter().find(|(_, keys)| keys.contains(&folded.as_str()));
+        let axis = ["y", "z"].into_iter().find(|axis| {
+            let along_x = folded.split('_').map(|part| if part == *axis { "x" } else { part });
+            let along_x = along_x.collect::<Vec<_>>().join("_");
+            along_x != folded && valid.contains(&along_x.as_str())
+        });
+        let help = match (home, axis) {
+            (Some((home, _)), _) => format!("`{folded}` belongs in [{home}]"),
+            (_, Some(axis)) => format!("remove it, or add `{axis} = [low, high]` to [domain]"),
+            _ => names::suggest(key, valid),
+        };
+        let message = match self.name {
+            "" => format!("unknown section `{key}`"),
+            name => format!("unknown key `{key}` in [{name}]"),
+        };
+        CaseError::new(message).with_help(help)
+    }
+}

@@ -1,0 +1,174 @@
+//! Reading a whole case, section by section.
+
+use std::sync::Arc;
+
+use grp4_solver::Profile;
+
+use crate::boundary::{self, Side};
+use crate::document::{Entry, Node};
+use crate::error::{Origin, Result};
+use crate::exact::{Exact, Problem};
+use crate::expression::Scope;
+use crate::formulas::Rates;
+use crate::initial::{Files, Initial};
+use crate::names;
+use crate::overrides::{Draft, Overrides};
+use crate::section::Section;
+use crate::settings::{Domain, Method, Physics, Schedule};
+
+/// All that a case says, checked.
+pub(crate) struct Setup {
+    pub(crate) name: String,
+    pub(crate) physics: Physics,
+    pub(crate) domain: Domain,
+    pub(crate) method: Method,
+    pub(crate) schedule: Schedule,
+    pub(crate) initial: Initial,
+    pub(crate) sides: Vec<Side>,
+    pub(crate) source: Option<Rates>,
+    pub(crate) exact: Option<Arc<dyn Profile>>,
+    pub(crate) warnings: Vec<String>,
+    /// The values with their places, for errors that only the solver finds.
+    pub(crate) root: Node,
+    /// The case as it runs.
+    pub(crate) toml: String,
+    /// The same with any output times past the end, which a longer run will want.
+    pub(crate) resumable_toml: String,
+}
+
+impl Setup {
+    pub(crate) fn read(
+        name: &str,
+        file: &Origin,
+        files: Files,
+        overrides: &Overrides,
+    ) -> Result<Self> {
+        let mut draft = Draft::parse(file)?;
+        overrides.apply(&mut draft)?;
+        let tree = draft.root().clone();
+        let root = Section::root(&tree)?;
+        let is_resumed = matches!(files, Files::Stored(_));
+
+        let domain = Domain::section(root)?;
+        let dimensions = Domain::dimensions(domain);
+        let definitions = root.get("define").map_or(Ok(&[][..]), Node::entries)?;
+        let scope = &mut Scope::new(definitions, dimensions)?;
+        let physics = Physics::read(root, dimensions, scope)?;
+        let domain = Domain::read(domain, overrides.cells_option(), scope)?;
+        let time = root.required("time", &["end", "cfl"])?;
+        let schedule = Schedule::read(root, time, is_resumed, scope)?;
+        let method = Method::read(root, time, dimensions, scope)?;
+        let sides = boundary::read(root, &physics.variables(), &domain, schedule.end, scope)?;
+        let initial = Initial::read(root, files, &physics, &domain.grid, &sides, scope)?;
+        let conserved = physics.conserved_variables();
+        let source = match root.optional("source", &conserved)? {
+            Some(section) => Rates::read(section, &conserved, scope)?,
+            None => None,
+        };
+        let mut setup = Self {
+            name: name.to_owned(),
+            physics,
+            domain,
+            method,
+            schedule,
+            initial,
+            sides,
+            source,
+            exact: None,
+            warnings: Vec::new(),
+            root: tree.clone(),
+            toml: String::new(),
+            resumable_toml: String::new(),
+        };
+        setup.check_initial()?;
+        setup.check_source()?;
+
+        let is_changed = overrides.changes_any_of(&[
+            "equations",
+            "domain",
+            "define",
+            "initial",
+            "boundary",
+            "source",
+        ]);
+        match Exact::read(root, &setup.problem(), scope)? {
+            Exact::None => {}
+            Exact::Known { profile, warning } => {
+                setup.check_exact(&*profile)?;
+                setup.exact = Some(profile);
+                setup.warnings.extend(warning);
+            }
+            // Trying something out on a built-in case should not be refused over its [exact].
+            Exact::Inapplicable(error) if is_changed && !overrides.changes_any_of(&["exact"]) => {
+                setup.warnings.push(format!("[exact] is left out, because {}", error.message()));
+                draft.remove("exact", |_| true);
+            }
+            Exact::Inapplicable(error) => return Err(error),
+        }
+        for definition in scope.unused_definitions()? {
+            refuse_if_option(definition, definitions)?;
+            if !is_changed && !is_resumed {
+                setup.warnings.push(format!("nothing uses the definition `{}`", definition.key));
+            }
+        }
+        setup.write_toml(draft, overrides, is_resumed)?;
+        Ok(setup)
+    }
+
+    fn problem(&self) -> Problem<'_> {
+        let has_gravity = self.physics.gravity.iter().flatten().any(|&g| g != 0.0);
+        Problem {
+            physics: &self.physics,
+            grid: self.domain.grid,
+            initial: &self.initial,
+            sides: &self.sides,
+            end: self.schedule.end,
+            is_forced: has_gravity || self.source.is_some() || self.domain.solid.is_some(),
+        }
+    }
+
+    /// Writes what only reading has settled, so that the text runs alone from any folder.
+    fn write_toml(
+        &mut self,
+        mut draft: Draft,
+        overrides: &Overrides,
+        is_resumed: bool,
+    ) -> Result<()> {
+        let (origin, grid) = (&self.root.origin, self.domain.grid);
+        if overrides.cells_option().is_some() {
+            let cells = grid.cells().into_iter().take(grid.dimensions());
+            draft.set(&["domain", "cells"], cells.map(|cells| cells as i64).collect(), origin)?;
+        }
+        if let Some(path) = self.initial.path().filter(|_| !is_resumed) {
+            let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+            draft.set(&["initial", "file"], path.to_string_lossy().as_ref().into(), origin)?;
+        }
+        self.resumable_toml = draft.to_toml();
+        if self.schedule.is_cut_short {
+            draft.set(
+                &["output", "times"],
+                self.schedule.times.iter().copied().collect(),
+                origin,
+            )?;
+        }
+        self.toml = draft.to_toml();
+        Ok(())
+    }
+}
+
+/// An option that defines what nothing uses has almost surely misspelt a name.
+fn refuse_if_option(unused: &Entry, definitions: &[Entry]) -> Result<()> {
+    if !unused.node.origin.is_option() {
+        return Ok(());
+    }
+    let others =
+        definitions.iter().map(|entry| entry.key.as_str()).filter(|key| *key != unused.key);
+    let others: Vec<&str> = others.collect();
+    let help =
+        if others.is_empty() { "remove it".into() } else { names::suggest(&unused.key, &others) };
+    Err(unused
+        .node
+        .origin
+        .error(format!("nothing uses the definition `{}`", unused.key))
+        .with_help(help))
+}

@@ -1,0 +1,177 @@
+//! Finding a table's header and rows, and splitting them into fields.
+
+use super::numbers::is_number;
+use crate::columns::meaning;
+use crate::error::{Origin, Result};
+use crate::names::AXES;
+
+const COMMENT_MARKS: [&str; 4] = ["#", "%", "!", "//"];
+/// In order of preference. A space stands for any run of spaces and tabs.
+const SEPARATORS: [char; 5] = [';', '\t', ',', '|', ' '];
+
+/// A table cut into fields, each a slice of the file's text.
+pub(super) struct Layout<'a> {
+    pub(super) header: &'a str,
+    pub(super) headings: Vec<&'a str>,
+    pub(super) separator: char,
+    /// At least one row, each with a field for every heading.
+    pub(super) rows: Vec<Vec<&'a str>>,
+}
+
+impl<'a> Layout<'a> {
+    pub(super) fn read(file: &'a Origin, variables: &[&str]) -> Result<Self> {
+        let lines: Vec<&str> = file.text().lines().collect();
+        let (start, mut layout) = Self::find_header(&lines, variables).ok_or_else(|| {
+            let first = lines
+                .iter()
+                .find(|line| !is_blank(line))
+                .map_or(file.clone(), |line| file.slice(line));
+            let help = format!("put the names above the numbers, as in: x,{}", variables.join(","));
+            first.error("the table has no line that names its columns").with_help(help)
+        })?;
+        let header_again = layout.header.trim();
+        let mut body = lines[start + 1..]
+            .iter()
+            .map(|line| without_comment(line))
+            .filter(|line| !is_blank(line) && line.trim() != header_again)
+            .skip_while(|line| is_units(line))
+            .peekable();
+        let Some(first) = body.peek() else {
+            let error = file.slice(layout.header).error("the table has no rows below its header");
+            return Err(error.with_help("add a row of numbers for each position"));
+        };
+        layout.separator = layout.separator_of(first);
+        for line in body {
+            let row = layout.fields(line).map_err(|count| {
+                let expected = layout.headings.len();
+                let help = if layout.separator == ',' && count > expected {
+                    "a comma cannot both separate fields and mark decimals: use points, or semicolons between fields"
+                } else {
+                    "give each row a number for every column, and start other lines with #"
+                };
+                let message = format!("this row has {count} field(s), but the header names {expected}");
+                file.slice(line).error(message).with_help(help)
+            })?;
+            layout.rows.push(row);
+        }
+        Ok(layout)
+    }
+
+    /// The headings without their units.
+    pub(super) fn names(&self) -> Vec<String> {
+        self.headings.iter().map(|heading| name(heading).to_owned()).collect()
+    }
+
+    /// The line that names the most variables, and the last such above the numbers: titles and
+    /// comments may mention some too. It may be a comment itself, as NumPy writes it.
+    fn find_header(lines: &[&'a str], variables: &[&str]) -> Option<(usize, Self)> {
+        let is_known = |heading: &&&str| {
+            let name = meaning(name(heading), variables);
+            variables.contains(&name.as_str()) || AXES.contains(&name.as_str()) || name == "energy"
+        };
+        let mut best: Option<(usize, usize, Self)> = None;
+        for (number, line) in lines.iter().enumerate() {
+            let is_row = |separator| {
+                split(without_comment(line), separator).first().is_some_and(|f| is_number(f))
+            };
+            if best.is_some()
+                && !line.contains(|c: char| c.is_alphabetic() && !"eEdD".contains(c))
+                && SEPARATORS.into_iter().any(is_row)
+            {
+                break;
+            }
+            let header = without_comment(line.trim_start_matches(['#', '%', '!', '/', ' ']));
+            // The least preferred first, since a later one wins a tie.
+            for separator in SEPARATORS.into_iter().rev() {
+                let mut headings = split(header, separator);
+                if separator == ' ' {
+                    headings.retain(|heading| !name(heading).is_empty());
+                }
+                while headings.pop_if(|heading| heading.is_empty()).is_some() {}
+                let score = headings.iter().filter(is_known).count();
+                if score > 0
+                    && headings.len() > 1
+                    && best.as_ref().is_none_or(|best| score >= best.0)
+                {
+                    best = Some((
+                        score,
+                        number,
+                        Self { header, headings, separator, rows: Vec::new() },
+                    ));
+                }
+            }
+        }
+        best.map(|(_, number, layout)| (number, layout))
+    }
+
+    /// The header's separator, unless only another gives a row of numbers.
+    fn separator_of(&self, row: &str) -> char {
+        let fits = |&separator: &char| {
+            let mut fields = split(row, separator);
+            fields.retain(|field| !field.is_empty());
+            fields.len() == self.headings.len() && fields.iter().all(|field| is_number(field))
+        };
+        let is_own_used =
+            self.separator != ' ' && self.separator != '\t' && row.contains(self.separator);
+        let others = SEPARATORS.into_iter().filter(|_| !is_own_used);
+        let own = Some(self.separator).filter(|_| self.fields(row).is_ok()).filter(fits);
+        own.or_else(|| others.filter(fits).find(|&other| self.split_row(row, other).is_ok()))
+            .unwrap_or(self.separator)
+    }
+
+    fn fields(&self, row: &'a str) -> Result<Vec<&'a str>, usize> {
+        self.split_row(row, self.separator)
+    }
+
+    /// A field for each heading, or else how many there are.
+    fn split_row<'r>(&self, row: &'r str, separator: char) -> Result<Vec<&'r str>, usize> {
+        let mut fields = split(row, separator);
+        while fields.len() > self.headings.len() && fields.pop_if(|f| f.is_empty()).is_some() {}
+        if fields.len() == self.headings.len() { Ok(fields) } else { Err(fields.len()) }
+    }
+}
+
+/// Splits at separators that are outside quotes and brackets, and trims each field.
+fn split(line: &str, separator: char) -> Vec<&str> {
+    let mut closing = None;
+    let is_separator = |c: char| {
+        closing = match (closing, c) {
+            (Some(end), c) if c == end => None,
+            (None, '"') => Some('"'),
+            (None, '(') => Some(')'),
+            (None, '[') => Some(']'),
+            _ => closing,
+        };
+        closing.is_none() && (c == separator || (separator == ' ' && c.is_whitespace()))
+    };
+    let fields = line.split(is_separator).filter(|field| separator != ' ' || !field.is_empty());
+    fields.map(|field| field.trim().trim_matches(['"', '\'']).trim()).collect()
+}
+
+/// `density` from `density [kg/m3]`.
+fn name(heading: &str) -> &str {
+    heading.split(['(', '[']).next().unwrap_or_default().trim()
+}
+
+fn without_comment(line: &str) -> &str {
+    // After a digit, as in 5%, a mark is part of a field.
+    let starts_comment = |&(at, _): &(usize, char)| {
+        COMMENT_MARKS.iter().any(|mark| line[at..].starts_with(mark))
+            && line[..at]
+                .chars()
+                .next_back()
+                .is_none_or(|c| c.is_whitespace() || (at == 1 && c == '"'))
+    };
+    line.char_indices().find(starts_comment).map_or(line, |(at, _)| &line[..at])
+}
+
+/// Whether a line is empty, a spreadsheet's empty row, or a ruled line.
+fn is_blank(line: &str) -> bool {
+    line.chars().all(|c| c.is_whitespace() || ";,|\"-=_:".contains(c))
+}
+
+/// Whether a line under the header holds no number, as one of units does not.
+fn is_units(line: &str) -> bool {
+    let mut fields = line.split(|c: char| c.is_whitespace() || SEPARATORS.contains(&c));
+    !fields.any(|field| is_number(field.trim_matches(['"', '\''])))
+}
