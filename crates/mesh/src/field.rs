@@ -73,12 +73,15 @@ impl Layout {
 pub struct Field {
     layout: Layout,
     data: Vec<f64>,
+    /// Where the planes begin in `data`: on a cache line, so that no vector straddles two.
+    first: usize,
 }
 
 impl Field {
     /// `planes` planes of zeros. The system lends the memory only once it is written.
     pub fn new(layout: Layout, planes: usize) -> Self {
-        Self { layout, data: vec![0.0; planes * layout.plane_size] }
+        let data = vec![0.0; planes * layout.plane_size + VECTOR - 1];
+        Self { layout, first: data.as_ptr().align_offset(VECTOR * size_of::<f64>()) % VECTOR, data }
     }
 
     /// Where its cells lie.
@@ -95,22 +98,22 @@ impl Field {
     /// One plane.
     #[inline]
     pub fn plane(&self, index: usize) -> &[f64] {
-        &self.data[index * self.layout.plane_size..][..self.layout.plane_size]
+        &self.data[self.first + index * self.layout.plane_size..][..self.layout.plane_size]
     }
 
     /// One plane, to write.
     #[inline]
     pub fn plane_mut(&mut self, index: usize) -> &mut [f64] {
-        &mut self.data[index * self.layout.plane_size..][..self.layout.plane_size]
+        &mut self.data[self.first + index * self.layout.plane_size..][..self.layout.plane_size]
     }
 
     /// All planes.
     pub fn planes(&self) -> impl ExactSizeIterator<Item = &[f64]> {
-        self.data.chunks_exact(self.layout.plane_size)
+        self.data[self.first..].chunks_exact(self.layout.plane_size)
     }
 
     /// All planes, to write.
     pub fn planes_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [f64]> {
-        self.data.chunks_exact_mut(self.layout.plane_size)
+        self.data[self.first..].chunks_exact_mut(self.layout.plane_size)
     }
 }

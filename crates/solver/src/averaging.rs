@@ -8,15 +8,14 @@ use crate::{Equations, Profile, Region, Regularity};
 /// A box is sampled and asked about out to this share of its width, so a jump on its face is not inside.
 const INSIDE: f64 = 1.0 - 1.0 / (1u64 << 28) as f64;
 
-/// A quadrature rule along one axis: offsets in widths of the box, and weights.
-type Rule = &'static [(f64, f64)];
+/// The nodes of a quadrature along one axis, in widths of the box from its centre.
+type Rule = &'static [f64];
 
-const MIDPOINT: Rule = &[(0.0, 1.0)];
-const GAUSS_2: Rule = &[(-GAUSS_OFFSET, 0.5), (GAUSS_OFFSET, 0.5)];
-/// The weights are in eighteenths, so that their products are exact in any order.
-const GAUSS_3: Rule =
-    &[(-0.387_298_334_620_741_7, 5.0), (0.0, 8.0), (0.387_298_334_620_741_7, 5.0)];
-const FACES: [Rule; 2] = [&[(-0.5 * INSIDE, 1.0)], &[(0.5 * INSIDE, 1.0)]];
+const MIDPOINT: Rule = &[0.0];
+const GAUSS_2: Rule = &[-GAUSS_OFFSET, GAUSS_OFFSET];
+/// ±√(3/5)/2.
+const GAUSS_3: Rule = &[-0.387_298_334_620_741_7, 0.0, 0.387_298_334_620_741_7];
+const FACES: [Rule; 2] = [&[-0.5 * INSIDE], &[0.5 * INSIDE]];
 
 /// How often a cell with a jump in it is halved, for data that vary along one, two and three axes.
 pub(crate) type Depths = [usize; 3];
@@ -48,18 +47,14 @@ pub(crate) struct Averager {
     grid: Grid,
     depths: Depths,
     points: Vec<[f64; 3]>,
-    weights: Vec<f64>,
     /// A stack of conserved states, which is folded into their mean from the top.
     states: Vec<f64>,
-    terms: Vec<f64>,
 }
 
 impl Averager {
     pub(crate) fn new(equations: &Equations, grid: Grid, depths: Depths) -> Self {
         let states = Vec::with_capacity(128 * equations.variable_count());
-        let (points, weights, terms) =
-            (Vec::with_capacity(27), Vec::with_capacity(128), Vec::with_capacity(27));
-        Self { equations: equations.clone(), grid, depths, points, weights, states, terms }
+        Self { equations: equations.clone(), grid, depths, points: Vec::with_capacity(27), states }
     }
 
     /// The region that the cells from `low` to `high` fill between two times.
@@ -106,7 +101,6 @@ impl Averager {
             }
         }
         self.states.clear();
-        self.weights.clear();
     }
 
     /// The primitive state that best shows why a cell's `average` is not physical.
@@ -134,14 +128,16 @@ impl Averager {
     }
 
     fn point(&self, part: Part, offsets: [f64; 3]) -> [f64; 3] {
-        std::array::from_fn(|axis| {
-            let offset = part.centre[axis] + offsets[axis] * part.width;
-            if axis < self.grid.dimensions() {
-                self.grid.position(axis, part.cell[axis], offset)
-            } else {
-                0.0
-            }
-        })
+        std::array::from_fn(|axis| self.coordinate(part, axis, offsets[axis]))
+    }
+
+    fn coordinate(&self, part: Part, axis: usize, offset: f64) -> f64 {
+        let offset = part.centre[axis] + offset * part.width;
+        if axis < self.grid.dimensions() {
+            self.grid.position(axis, part.cell[axis], offset)
+        } else {
+            0.0
+        }
     }
 
     fn push_mean(&mut self, data: Data, part: Part, depth: usize, rule: Rule) -> Regularity {
@@ -155,7 +151,7 @@ impl Averager {
         match regularity {
             Regularity::Constant => self.push_quadrature(data, part, [MIDPOINT; 3]),
             Regularity::Rough if depth > 0 => {
-                let first = self.weights.len();
+                let first = self.states.len();
                 for corner in (0..8).filter(|corner| {
                     (0..3).all(|axis| data.varies[axis] || corner >> axis & 1 == 0)
                 }) {
@@ -172,7 +168,7 @@ impl Averager {
                         GAUSS_2,
                     );
                 }
-                self.fold_from(first);
+                self.fold_from(first, data.varies.map(|varies| 1 + usize::from(varies)));
             }
             _ => self.push_quadrature(data, part, [rule; 3]),
         }
@@ -180,47 +176,76 @@ impl Averager {
     }
 
     fn push_quadrature(&mut self, data: Data, part: Part, rules: [Rule; 3]) {
-        let [along_x, along_y, along_z] =
-            [0, 1, 2].map(|axis| if data.varies[axis] { rules[axis] } else { MIDPOINT });
-        let (first, start) = (self.weights.len(), self.states.len());
+        let rules: [Rule; 3] =
+            std::array::from_fn(|axis| if data.varies[axis] { rules[axis] } else { MIDPOINT });
+        let mut coordinates = [[0.0; 3]; 3];
+        for axis in 0..3 {
+            coordinates[axis]
+                .iter_mut()
+                .zip(rules[axis])
+                .for_each(|(place, &node)| *place = self.coordinate(part, axis, node));
+        }
+        let (shape, first) = (rules.map(<[f64]>::len), self.states.len());
         self.points.clear();
-        for z in along_z {
-            for y in along_y {
-                for x in along_x {
-                    self.points.push(self.point(part, [x.0, y.0, z.0]));
-                    self.weights.push(x.1 * y.1 * z.1);
-                }
+        for &z in &coordinates[2][..shape[2]] {
+            for &y in &coordinates[1][..shape[1]] {
+                self.points.extend(coordinates[0][..shape[0]].iter().map(|&x| [x, y, z]));
             }
         }
-        self.states.resize(self.weights.len() * self.equations.variable_count(), 0.0);
-        data.profile.sample(&self.points, data.time, &mut self.states[start..]);
-        self.equations.to_conserved(&mut self.states[start..]);
-        self.fold_from(first);
+        self.states.resize(first + self.points.len() * self.equations.variable_count(), 0.0);
+        data.profile.sample(&self.points, data.time, &mut self.states[first..]);
+        self.equations.to_conserved(&mut self.states[first..]);
+        self.fold_from(first, shape);
     }
 
-    /// Replaces the states from number `first` on with their weighted mean.
-    ///
-    /// The terms are sorted and paired from both ends, so neither their order nor a change of sign
-    /// alters the bits. They are taken from the middle of their range, so equal states keep their value.
-    fn fold_from(&mut self, first: usize) {
+    /// Replaces the states from number `first` on with their weighted mean. They lie on a lattice with
+    /// `shape` nodes along the axes, x running fastest.
+    fn fold_from(&mut self, first: usize, shape: [usize; 3]) {
         let count = self.equations.variable_count();
-        let (weights, states) = (&self.weights[first..], &mut self.states[first * count..]);
-        let total: f64 = weights.iter().sum();
+        let states = &mut self.states[first..];
+        let mut values = [0.0; 27];
         for variable in 0..count {
-            let values = states[variable..].iter().step_by(count);
-            let (low, high) = values.clone().fold((f64::MAX, f64::MIN), |(low, high), &value| {
-                (low.min(value), high.max(value))
-            });
-            let middle = 0.5 * low + 0.5 * high;
-            self.terms.clear();
-            self.terms.extend(values.zip(weights).map(|(value, weight)| (value - middle) * weight));
-            self.terms.sort_unstable_by(f64::total_cmp);
-            let doubled: f64 =
-                self.terms.iter().zip(self.terms.iter().rev()).map(|(low, high)| low + high).sum();
-            states[variable] = middle + doubled / (2.0 * total) + 0.0;
+            values
+                .iter_mut()
+                .zip(states.chunks_exact(count))
+                .for_each(|(value, state)| *value = state[variable]);
+            states[variable] = lattice_mean(&values, shape) + 0.0;
         }
-        self.states.truncate((first + 1) * count);
-        self.weights.truncate(first + 1);
-        self.weights[first] = 1.0;
+        self.states.truncate(first + count);
     }
+}
+
+/// The quadrature of values on a lattice of one, two or three Gauss nodes along each axis.
+///
+/// Mirror images are added first and the axes are taken in every order, so neither mirrors nor swaps
+/// alter the bits. Equal values keep theirs.
+fn lattice_mean(values: &[f64; 27], shape: [usize; 3]) -> f64 {
+    let strides = [1, shape[0], shape[0] * shape[1]];
+    let along = |a: usize, b: usize, c: usize| {
+        line_mean(shape[a], |i| {
+            line_mean(shape[b], |j| {
+                line_mean(shape[c], |k| values[i * strides[a] + j * strides[b] + k * strides[c]])
+            })
+        })
+    };
+    let both = |a: usize, b: usize, c: usize| 0.5 * along(a, b, c) + 0.5 * along(a, c, b);
+    match shape.map(|nodes| nodes > 1) {
+        [true, true, true] => {
+            let [a, b, c] = [both(0, 1, 2), both(1, 2, 0), both(2, 0, 1)];
+            // The median, which drops a NaN unless all three have it. They do.
+            a.min(b).max(a.max(b).min(c))
+        }
+        [false, true, true] => both(0, 1, 2),
+        [true, false, true] => both(1, 2, 0),
+        [true, true, false] => both(2, 0, 1),
+        _ => along(0, 1, 2),
+    }
+}
+
+fn line_mean(nodes: usize, value: impl Fn(usize) -> f64) -> f64 {
+    if nodes == 1 {
+        return value(0);
+    }
+    let ends = 0.5 * value(0) + 0.5 * value(nodes - 1);
+    if nodes == 2 { ends } else { ends + 4.0 / 9.0 * (value(1) - ends) }
 }

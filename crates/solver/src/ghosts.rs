@@ -3,7 +3,7 @@
 //! Every ghost is traced to a cell of the block, of its halo or of an inflow, through as many
 //! reflections as that takes. So corners need no order of axes, and a grid may be one cell wide.
 
-use grp4_mesh::{Block, Field, Layout};
+use grp4_mesh::{Block, Field, GHOSTS, Layout};
 
 use crate::End;
 use crate::boundary::Condition;
@@ -131,17 +131,14 @@ impl Ghosts {
                 }
                 let boundary = &problem.boundaries[axis][end as usize];
                 let facing = facing_cell(problem, before);
-                let face = || {
-                    let mut face = problem.centre(facing);
-                    face[axis] = problem.grid.bounds(axis)[end as usize];
-                    face
-                };
                 let uncovered = || Fault {
                     cause: Cause::Uncovered(axis, end),
                     cell: facing,
                     primitive: Vec::new(),
                 };
-                let stretch = boundary.stretch_at(face, time).ok_or_else(uncovered)?;
+                let stretch = boundary
+                    .stretch_at(|| face_centre(problem, facing, axis, end), time)
+                    .ok_or_else(uncovered)?;
                 match boundary.stretches[stretch].condition {
                     Condition::Periodic => origin.cell[axis] = index.rem_euclid(count),
                     Condition::Outflow => {
@@ -151,10 +148,14 @@ impl Ghosts {
                     Condition::Wall => {
                         origin.cell[axis] = reflected(index, count);
                         origin.change.mirrored ^= 1 << axis;
-                        let kind = match (problem.method.gravity[axis] != 0.0, boundary.uniform()) {
-                            (true, _) => Kind::Solid,
-                            (false, Some(_)) if problem.method.sources.is_empty() => Kind::Fluid,
-                            (false, _) => Kind::Wall,
+                        let kind = if problem.method.gravity[axis] != 0.0 {
+                            Kind::Solid
+                        } else if problem.method.sources.is_empty()
+                            && is_wall_all_around(problem, facing, axis, end, time)
+                        {
+                            Kind::Fluid
+                        } else {
+                            Kind::Wall
                         };
                         origin.kind = origin.kind.max(kind);
                     }
@@ -201,6 +202,38 @@ fn ghost_cells(layout: &Layout) -> impl Iterator<Item = [isize; 3]> + use<> {
             (-gx..0).chain(inner..nx + gx).map(move |x| [x, y, z])
         })
     })
+}
+
+fn face_centre(problem: &Problem, cell: [isize; 3], axis: usize, end: End) -> [f64; 3] {
+    let mut face = problem.centre(cell);
+    face[axis] = problem.grid.bounds(axis)[end as usize];
+    face
+}
+
+/// Whether a side is a wall as far as the stencils of one of its faces reach. Then its ghosts there are
+/// a true mirror image, and nothing passes.
+fn is_wall_all_around(
+    problem: &Problem,
+    cell: [isize; 3],
+    axis: usize,
+    end: End,
+    time: f64,
+) -> bool {
+    let boundary = &problem.boundaries[axis][end as usize];
+    let reach = [0, 1, 2]
+        .map(|other| if other != axis && other < problem.grid.dimensions() { GHOSTS } else { 0 });
+    let around = Block::new([0; 3], reach.map(|reach| 2 * reach + 1));
+    boundary.uniform().is_some()
+        || (0..around.cell_count()).map(|number| around.unflatten(number)).all(|offset| {
+            let cell = facing_cell(
+                problem,
+                [0, 1, 2].map(|k| cell[k] + offset[k] as isize - reach[k] as isize),
+            );
+            let stretch = boundary.stretch_at(|| face_centre(problem, cell, axis, end), time);
+            stretch.is_some_and(|stretch| {
+                matches!(boundary.stretches[stretch].condition, Condition::Wall)
+            })
+        })
 }
 
 fn reflected(index: isize, count: isize) -> isize {

@@ -14,7 +14,7 @@ use crate::sweep::{Extremes, MOST_COLUMNS};
 /// The largest tile in one, two and three dimensions.
 const TILE_CELLS: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 24, 1], [32, 12, 12]];
 /// Tiles begin on multiples of this along x, so that no vector reaches into the next one.
-const VECTOR: usize = 8;
+pub(crate) const VECTOR: usize = 8;
 /// Below this many cells, waking another thread costs more than it saves.
 const LEAST_CELLS_TO_SHARE: usize = 2000;
 /// The thinnest slab in one, two and three dimensions. Thinner ones would mostly repeat their neighbours' work.
@@ -30,6 +30,8 @@ pub(crate) struct Tile {
     pub(crate) has_trouble: bool,
     /// Whether it reads cells of another rank.
     pub(crate) at_seam: bool,
+    /// The columns in which the flow is not uniform, so far in this step.
+    pub(crate) busy: Range<usize>,
     /// The cells that the last stage left unphysical: a row of marks for each row of cells.
     pub(crate) failed: Vec<u128>,
     pub(crate) extremes: Extremes,
@@ -161,6 +163,7 @@ impl Tile {
             near_trouble: false,
             has_trouble: false,
             at_seam: false,
+            busy: 0..0,
             extremes: Extremes::new(variables),
             seconds: 0.0,
         }

@@ -61,26 +61,4 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
             marks.0[row.index as usize] = bits & span.column_bits();
         }
     }
-
-    /// Whether every cell that the tile reads has the same bits. Then so has every face, and none needs solving.
-    #[inline(always)]
-    pub(super) fn is_uniform(&self) -> bool {
-        let span = self.span.with_halo();
-        let (first, width) = (span.columns().start, span.columns().len());
-        for plane in self.job.input.planes() {
-            let mut expected = None;
-            for row in span.rows() {
-                let cells = &plane[self.place(row, first)..][..width];
-                let expected = *expected.get_or_insert(cells[0].to_bits());
-                if cells
-                    .iter()
-                    .fold(0, |differences, cell| differences | (cell.to_bits() ^ expected))
-                    != 0
-                {
-                    return false;
-                }
-            }
-        }
-        true
-    }
 }

@@ -8,6 +8,7 @@ mod cautions;
 mod fallback;
 mod frame;
 mod gather;
+mod idle;
 mod point;
 mod rough;
 mod scratch;
@@ -19,6 +20,8 @@ mod state;
 mod survey;
 mod update;
 mod walls;
+
+use std::ops::Range;
 
 use grp4_lanes::{InstructionSet, Lanes, Task};
 use grp4_mesh::{Block, Field, Grid};
@@ -73,24 +76,9 @@ pub(crate) fn advance<L: Grp<N>, const N: usize, const D: usize>(
     tile: &mut Tile,
     targets: &mut Targets,
 ) {
-    let span = Span::cells(D, tile.block.cells());
-    let sweep = Sweep::<L, N, D> {
-        law,
-        job,
-        tile: tile.block,
-        span,
-        inverse_spacing: std::array::from_fn(|axis| 1.0 / job.grid.spacing(axis)),
-        near_walls: tile.near_walls,
-        near_trouble: tile.near_trouble,
-    };
     Arena::with(|arena| {
-        let scratch = &mut arena.scratch(span.sheet_rows());
-        job.method.instruction_set.run(SweepTask {
-            sweep: &sweep,
-            scratch,
-            targets,
-            failed: &mut tile.failed,
-        });
+        let scratch = &mut arena.scratch(Span::cells(D, tile.block.cells()).sheet_rows());
+        job.method.instruction_set.run(SweepTask::<L, N, D> { law, job, tile, scratch, targets });
     });
 }
 
@@ -115,10 +103,11 @@ struct Sweep<'a, L, const N: usize, const D: usize> {
 }
 
 struct SweepTask<'a, 'b, 'c, L, const N: usize, const D: usize> {
-    sweep: &'a Sweep<'a, L, N, D>,
+    law: &'a L,
+    job: &'a Job<'a>,
+    tile: &'a mut Tile,
     scratch: &'a mut Scratch<'b, N, D>,
     targets: &'a mut Targets<'c>,
-    failed: &'a mut [u128],
 }
 
 /// Runs a pass as a function of its own. With `if`, the condition picks its last const parameter.
@@ -140,8 +129,21 @@ impl<L: Grp<N>, const N: usize, const D: usize> Task for SweepTask<'_, '_, '_, L
 
     #[inline(always)]
     fn run<V: Lanes>(self, zero: V) {
-        let Self { sweep, scratch, targets, failed } = self;
-        let job = sweep.job;
+        let Self { law, job, tile, scratch, targets } = self;
+        let width = tile.block.cells()[0];
+        let whole = Sweep::<L, N, D>::new(law, job, tile, 0..width);
+        let earlier = if job.stage.index == 0 { 0..0 } else { tile.busy.clone() };
+        tile.busy = zero.isolate(
+            #[inline(always)]
+            || whole.busy_columns(zero, earlier),
+        );
+        whole.keep_columns(0..tile.busy.start, targets);
+        whole.keep_columns(tile.busy.end..width, targets);
+        if tile.busy.is_empty() {
+            return;
+        }
+
+        let (sweep, failed) = (Sweep::new(law, job, tile, tile.busy.clone()), &mut tile.failed);
         let (hermite, rates) =
             (job.method.scheme.is_hermite(), job.method.scheme.integrator().uses_acceleration());
         if sweep.near_walls {
@@ -151,9 +153,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Task for SweepTask<'_, '_, '_, L
         if sweep.near_trouble {
             sweep.gather_marks(zero, job.troubled, 1.0, &mut scratch.troubled);
         }
-        let idle =
-            !(sweep.near_walls || sweep.near_trouble || job.has_sources()) && sweep.is_uniform();
-        for axis in (0..D).filter(|_| !idle) {
+        for axis in 0..D {
             let frame = &Frame::new(sweep.law, axis, job.grid, sweep.span);
             sweep.gather(zero, job.input, 0, axis, &mut scratch.cells);
             if hermite {
@@ -180,16 +180,32 @@ impl<L: Grp<N>, const N: usize, const D: usize> Task for SweepTask<'_, '_, '_, L
         if job.has_sources() {
             pass!(sweep.average_sources(zero, scratch) if rates);
         }
-        pass!(sweep.update_averages(zero, scratch, idle, targets, failed) if rates);
+        pass!(sweep.update_averages(zero, scratch, targets, failed) if rates);
+        failed.iter_mut().for_each(|marks| *marks <<= tile.busy.start);
         for axis in (0..D).filter(|_| hermite) {
-            pass!(sweep.update_rises(zero, scratch, idle, axis, targets));
+            pass!(sweep.update_rises(zero, scratch, axis, targets));
         }
     }
 }
 
-impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
+impl<'a, L: Grp<N>, const N: usize, const D: usize> Sweep<'a, L, N, D> {
     /// The Gauss points on a face.
     const POINTS: usize = 1 << (D - 1);
+
+    /// The sweep of some of a tile's columns.
+    fn new(law: &'a L, job: &'a Job<'a>, tile: &Tile, columns: Range<usize>) -> Self {
+        let (mut start, mut cells) = (tile.block.start(), tile.block.cells());
+        (start[0], cells[0]) = (start[0] + columns.start, columns.len());
+        Self {
+            law,
+            job,
+            tile: Block::new(start, cells),
+            span: Span::cells(D, cells),
+            inverse_spacing: std::array::from_fn(|axis| 1.0 / job.grid.spacing(axis)),
+            near_walls: tile.near_walls,
+            near_trouble: tile.near_trouble,
+        }
+    }
 
     /// Where a site of the tile lies in the block's planes.
     #[inline(always)]

@@ -159,12 +159,6 @@ impl<const N: usize> Sheet<'_, N> {
         &mut self.0[Self::places(site, width)]
     }
 
-    /// One variable from `site` on.
-    #[inline(always)]
-    pub(super) fn variable(&self, site: Site, variable: usize, width: usize) -> &[f64] {
-        &self.window(site, width)[variable * ROW..][..width]
-    }
-
     #[inline(always)]
     pub(super) fn load<V: Lanes>(&self, zero: V, site: Site) -> [V; N] {
         let window = self.window(site, V::COUNT);

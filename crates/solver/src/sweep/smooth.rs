@@ -15,8 +15,10 @@ use super::sheet::{Marks, Sheet, Site, Stride, lanes_of};
 use super::spread::{Spread, Tangent, face_mean, twist};
 use super::state::{mean, scale, size, subtract, zero_where};
 
-/// The flow is smooth where its fourth and fifth differences are below this share of the law's scale.
-const TOLERANCE: f64 = 1e-3;
+/// The flow is smooth where its fourth and fifth differences are below a share of the law's scale: the
+/// first in a nearly uniform flow, and up to the second as the scale varies over the grid. So the
+/// ripples that linear weights leave stay far below the flow's own features.
+const TOLERANCES: [f64; 2] = [1e-3, 5e-3];
 /// The jump between the two sides' linear values is this much smaller than the fifth difference.
 const JUMP_WEIGHT: f64 = 10.0;
 
@@ -35,6 +37,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
         let Scratch {
             cells, rises, states: [states, _], slopes: [slopes, _], walls, solids, ..
         } = scratch;
+        let tolerance = self.tolerance();
         let (cells, rises, mut states, mut slopes) =
             (cells.local(), rises.local(), states.local(), slopes.local());
         for row in span.rows() {
@@ -70,7 +73,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                 let fourth = size(waves.split(each!(k => stencils[k].fourth_difference())));
                 let roughness =
                     size(waves.split(subtract(right, left))).scale_add(JUMP_WEIGHT, fourth);
-                let mut smooth = roughness.at_most(law.scale(centre) * TOLERANCE);
+                let mut smooth = roughness.at_most(law.scale(centre) * tolerance);
                 if blocked != 0 {
                     smooth = smooth & !zero.mask(lanes_of::<V>(blocked, column));
                 }
@@ -79,6 +82,13 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                 states.store(site, state);
             }
         }
+    }
+
+    #[inline(always)]
+    fn tolerance(&self) -> f64 {
+        let (least, most) = (self.job.extremes.minimum(0), self.job.extremes.magnitude(0));
+        let contrast = if L::POSITIVES > 0 { 1.0 - (least / most).clamp(0.0, 1.0) } else { 0.0 };
+        TOLERANCES[0] + (TOLERANCES[1] - TOLERANCES[0]) * contrast * contrast
     }
 
     /// How far along a face the smooth scheme reads.
@@ -99,6 +109,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
             (&frame.laws[0], self.job.needs_values(), self.job.has_sources());
         let Scratch { states: [states, _], slopes: [slopes, _], faces, points, rough, .. } =
             scratch;
+        let tolerance = self.tolerance();
         let (states, slopes, mut faces) =
             (states.local(), slopes.local(), faces[frame.axes[0]].local());
         for row in span.rows() {
@@ -110,7 +121,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                     continue;
                 }
                 let (spread, smooth) =
-                    spread::<L, V, N, D, RATES>(zero, frame, &states, &slopes, site);
+                    spread::<L, V, N, D, RATES>(zero, frame, &states, &slopes, site, tolerance);
                 let nothing = Solution::new([zero; N], [zero; N]);
                 let solutions: [FaceSolution<V, N>; 4] = each!(number => {
                     if number < Self::POINTS {
@@ -151,9 +162,10 @@ fn spread<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool
     states: &Sheet<N>,
     slopes: &Sheet<N>,
     site: Site,
+    tolerance: f64,
 ) -> (Spread<V, N>, V::Mask) {
     let (law, state) = (&frame.laws[0], states.load(zero, site));
-    let (waves, limit) = (law.waves(state), law.scale(state) * TOLERANCE);
+    let (waves, limit) = (law.waves(state), law.scale(state) * tolerance);
     let mut spread = Spread::flat(state, slopes.load(zero, site));
     let mut smooth = state[0].finite();
     if const { D > 1 } {

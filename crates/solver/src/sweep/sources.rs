@@ -12,8 +12,8 @@ use super::state::{add, gauss_mean, scale_add, select, side_of, zero_where};
 use super::update::divergence;
 use crate::SourceBatch;
 
-/// A source is differenced over this share of the step. Its errors of rounding and of truncation both stay near 1e-12.
-const NUDGE: f64 = 1.0 / 4096.0;
+/// A source is differenced over this share of the step. Its errors of rounding and of truncation both stay near 1e-13.
+const NUDGE: f64 = 1.0 / 512.0;
 
 /// The Gauss points of one row, with one row of `source_rows` for the result.
 struct Points {

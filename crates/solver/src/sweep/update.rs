@@ -19,14 +19,23 @@ const KEPT_SHARE: f64 = 1e-3;
 const NEGLIGIBLE: f64 = 1e-40;
 
 impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
+    /// Up to this size an average becomes zero. Density and energy never do: they stay positive without any floor.
+    #[inline(always)]
+    pub(super) fn negligible_average(&self, variable: usize) -> f64 {
+        let is_momentum = L::MOMENTUM.is_some_and(|first| (first..first + D).contains(&variable));
+        if L::POSITIVES == 0 || is_momentum {
+            NEGLIGIBLE * self.job.extremes.magnitude(variable)
+        } else {
+            0.0
+        }
+    }
+
     /// Writes the new averages, and leaves the cells that came out unphysical in `failed`, a row at a time.
-    /// An `idle` tile has the same solution on every face.
     #[inline(always)]
     pub(super) fn update_averages<V: Lanes, const RATES: bool>(
         &self,
         zero: V,
         scratch: &mut Scratch<N, D>,
-        idle: bool,
         targets: &mut Targets,
         failed: &mut [u128],
     ) {
@@ -35,12 +44,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
             (job.needs_values(), job.has_sources(), self.inverse_spacing);
         let faces = scratch.faces.each_mut().map(Faces::local);
         let width = span.columns().len().next_multiple_of(V::COUNT);
-        // Density and energy are never touched: they must stay positive without any floor.
-        let is_signed = |k: usize| {
-            L::POSITIVES == 0 || L::MOMENTUM.is_some_and(|first| (first..first + D).contains(&k))
-        };
-        let negligible: [f64; N] =
-            each!(k => if is_signed(k) { NEGLIGIBLE * job.extremes.magnitude(k) } else { 0.0 });
+        let negligible: [f64; N] = each!(k => self.negligible_average(k));
         for (row, failed) in span.rows().zip(failed) {
             let place = self.place(row, 0);
             let start: [&[f64]; N] = each!(k => &job.start.plane(k)[place..][..width]);
@@ -54,7 +58,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
             for at in (0..width).step_by(V::COUNT) {
                 let site = row.site(at as isize);
                 let (mut rate, mut acceleration) = ([zero; N], [zero; N]);
-                if !idle && needs_values {
+                if needs_values {
                     rate = divergence::<L, V, N, D>(
                         zero,
                         each!(axis => &faces[axis].flux),
@@ -63,7 +67,7 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                         site,
                     );
                 }
-                if !idle && RATES {
+                if RATES {
                     acceleration = divergence::<L, V, N, D>(
                         zero,
                         each!(axis => &faces[axis].flux_rate),
@@ -118,7 +122,6 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
         &self,
         zero: V,
         scratch: &mut Scratch<N, D>,
-        idle: bool,
         axis: usize,
         targets: &mut Targets,
     ) {
@@ -126,54 +129,37 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
             (*self.job.stage, self.span, self.span.stride(axis), scratch.faces[axis].local());
         let (width, needs_values) =
             (span.columns().len().next_multiple_of(V::COUNT), self.job.needs_values());
+        let negligible =
+            each!(k => NEGLIGIBLE * self.job.extremes.magnitude(turned(L::MOMENTUM, axis, k)));
         for row in span.rows() {
             let place = self.place(row, 0) - targets.first;
             // First-order faces have no usable value.
             let flat = scratch.troubled.near(row.index, stride, -1..2)
                 | scratch.solids.0[row.index as usize];
-            let (lower, upper) = (row.site(0), row.site(0).step(stride, 1));
-            for k in 0..N {
-                let variable = turned(L::MOMENTUM, axis, k);
-                let (plane, negligible) = (
-                    N * (1 + axis) + variable,
-                    [NEGLIGIBLE * self.job.extremes.magnitude(variable)],
-                );
-                let values =
-                    [faces.value.variable(lower, k, width), faces.value.variable(upper, k, width)];
-                let rates = [
-                    faces.value_rate.variable(lower, k, width),
-                    faces.value_rate.variable(upper, k, width),
-                ];
-                let mut probe = stage
-                    .probe
-                    .map(|update| (update, rows::<1>(&mut targets.probe[plane..], place, width)));
-                let mut result = rows::<1>(&mut targets.result[plane..], place, width);
-                for at in (0..width).step_by(V::COUNT) {
-                    let value = if !idle && needs_values {
-                        zero.load(&values[1][at..]) - zero.load(&values[0][at..])
-                    } else {
-                        zero
-                    };
-                    let drift = if idle {
-                        zero
-                    } else {
-                        zero.load(&rates[1][at..]) - zero.load(&rates[0][at..])
-                    };
-                    let change = Change {
-                        terms: [[value], [drift]],
-                        frozen: lanes_if_any::<V>(flat, row.site(at as isize)),
-                        negligible,
-                    };
-                    let base = if stage.index == 0 { zero } else { zero.load(&result[0][at..]) };
-                    change.add::<true>(
-                        [stage.result.value, stage.result.drift],
-                        [base],
-                        &mut result,
-                        at,
-                    );
-                    if let Some((update, rows)) = &mut probe {
-                        change.add::<true>([update.value, update.drift], [zero], rows, at);
-                    }
+
+            let planes = N * (1 + axis)..;
+            let mut probe = stage.probe.map(|update| {
+                (update, rows::<N>(&mut targets.probe[planes.clone()], place, width))
+            });
+            let mut result = rows::<N>(&mut targets.result[planes], place, width);
+            if let Some(first) = L::MOMENTUM {
+                result.swap(first, first + axis);
+                probe.iter_mut().for_each(|(_, rows)| rows.swap(first, first + axis));
+            }
+            for at in (0..width).step_by(V::COUNT) {
+                let site = row.site(at as isize);
+                let value =
+                    if needs_values { faces.value.rise(zero, site, stride) } else { [zero; N] };
+                let terms = [value, faces.value_rate.rise(zero, site, stride)];
+                let change = Change { terms, frozen: lanes_if_any::<V>(flat, site), negligible };
+                let base = if stage.index == 0 {
+                    [zero; N]
+                } else {
+                    each!(k => zero.load(&result[k][at..]))
+                };
+                change.add::<true>([stage.result.value, stage.result.drift], base, &mut result, at);
+                if let Some((update, rows)) = &mut probe {
+                    change.add::<true>([update.value, update.drift], [zero; N], rows, at);
                 }
             }
         }

@@ -30,11 +30,17 @@ fn vortex_errors_stay_within_their_limits() {
     }
 }
 
+/// The solution of the Burgers equation from `mean + amplitude · sin 2πx`, before it breaks, by Newton's method.
+fn burgers_sine(mean: f64, amplitude: f64, x: f64, time: f64) -> f64 {
+    (0..4).fold(mean, |u, _| {
+        let (sine, cosine) = (TAU * (x - u * time)).sin_cos();
+        u - (u - mean - amplitude * sine) / (1.0 + amplitude * TAU * time * cosine)
+    })
+}
+
 /// For γ = 3 and constant entropy, u + c and u − c each obey the Burgers equation.
 fn sound_waves(position: f64, time: f64) -> (f64, f64) {
-    let carried = |mean: f64, phase: f64| {
-        (0..30).fold(mean, |speed, _| mean + 0.1 * (TAU * (position - speed * time) + phase).sin())
-    };
+    let carried = |mean: f64, phase: f64| burgers_sine(mean, 0.1, position + phase / TAU, time);
     let (ahead, behind) = (carried(1.3, 0.0), carried(-0.7, 1.0));
     (0.5 * (ahead + behind), 0.5 * (ahead - behind))
 }
@@ -69,9 +75,8 @@ fn scalar_laws_converge_in_every_dimension() {
         let (drift, count) = (velocity.iter().sum::<f64>(), dimensions as f64);
         let advected =
             move |[x, y, z]: [f64; 3], time: f64| [2.0 + (TAU * (x + y + z - drift * time)).sin()];
-        let steepened = move |[x, y, z]: [f64; 3], time: f64| {
-            [(0..20).fold(1.0, |u, _| 1.0 + 0.2 * (TAU * (x + y + z - count * u * time)).sin())]
-        };
+        let steepened =
+            move |[x, y, z]: [f64; 3], time: f64| [burgers_sine(1.0, 0.2, x + y + z, count * time)];
         let periodic = |equations, cells| {
             Simulation::builder(equations, grid(cells)).boundaries(Boundary::periodic())
         };
@@ -80,9 +85,12 @@ fn scalar_laws_converge_in_every_dimension() {
         };
         assert!(orders(16, &advected, solve)[0] >= 3.8);
         let solve = |cells| {
-            run(periodic(Equations::burgers(dimensions).unwrap(), cells).initial(steepened), 0.05)
+            run(
+                periodic(Equations::burgers(dimensions).unwrap(), cells).initial(steepened),
+                0.05 / count,
+            )
         };
-        assert!(orders(20, &steepened, solve)[0] >= 3.8);
+        assert!(orders([64, 64, 20][dimensions - 1], &steepened, solve)[0] >= 3.8);
     }
 }
 

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::invariance::storm;
-use crate::support::{air, assert_conserves, gas, largest, run};
+use crate::support::{air, assert_conserves, gas, largest, noise, run};
 
 /// Powers of ten of density and pressure, a Mach number, and a direction.
 fn extreme_state() -> impl Strategy<Value = [f64; 4]> {
@@ -136,6 +136,22 @@ fn a_resting_contact_stays_sharp() {
                 "{scheme:?} {ratio}: {errors:?}"
             );
         }
+    }
+}
+
+#[test]
+fn noise_does_not_grow_at_a_strong_contact() {
+    for ratio in [3.0, 100.0, 1e4] {
+        let contact = move |at: [f64; 3], _: f64| {
+            [
+                if at[0] < 0.25 && at[1] < 0.5 { ratio } else { 1.0 },
+                0.0,
+                0.0,
+                0.7 + 1e-9 * noise(at, 16, 1),
+            ]
+        };
+        let simulation = run(air(&[16, 16]).initial(contact).boundaries(Boundary::wall()), 20.0);
+        assert!(largest(simulation.values("velocity_x").unwrap()) < 1e-9, "{ratio}");
     }
 }
 
