@@ -28,7 +28,7 @@ impl Block {
 
     /// The indices of the cell that is number `flat` in this block, counted from the block's start.
     pub fn unflatten(&self, flat: usize) -> [usize; 3] {
-        let [nx, ny, _] = self.cells;
+        let [nx, ny, _] = self.cells.map(|count| count.max(1));
         [flat % nx, flat / nx % ny, flat / nx / ny]
     }
 

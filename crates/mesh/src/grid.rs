@@ -13,7 +13,7 @@ pub enum MeshError {
         cells: usize,
     },
     /// An axis does not run upward between finite bounds.
-    #[error("{} must run from a lower to a higher finite bound, but runs from {} to {}", AXES[*axis], bounds[0], bounds[1])]
+    #[error("{} must run from a lower to a higher finite bound, but runs from {} to {}", AXES[(*axis).min(2)], bounds[0], bounds[1])]
     Bounds {
         /// The axis.
         axis: usize,
@@ -21,7 +21,7 @@ pub enum MeshError {
         bounds: [f64; 2],
     },
     /// An axis has no cells, or so many that their positions cannot be told apart.
-    #[error("{} cannot have {cells} cells: it needs at least one, each wide enough for its position to be resolved", AXES[*axis])]
+    #[error("{} cannot have {cells} cells: it needs at least one, each wide enough for its position to be resolved", AXES[(*axis).min(2)])]
     Cells {
         /// The axis.
         axis: usize,
@@ -50,6 +50,7 @@ pub enum MeshError {
 }
 
 const AXES: [char; 3] = ['x', 'y', 'z'];
+const UNUSED: [f64; 2] = [-0.5, 0.5];
 const MOST_CELLS: f64 = 1e15;
 /// The narrowest cell, as a share of its distance from the origin.
 const RESOLUTION: f64 = 1e-13;
@@ -71,7 +72,7 @@ impl Grid {
         if cells.iter().map(|&count| count as f64).product::<f64>() > MOST_CELLS {
             return Err(MeshError::TooLarge { cells: cells.to_vec() });
         }
-        let mut grid = Self { dimensions: cells.len(), bounds: [[-0.5, 0.5]; 3], cells: [1; 3] };
+        let mut grid = Self { dimensions: cells.len(), bounds: [UNUSED; 3], cells: [1; 3] };
         for (axis, (&[low, high], &count)) in bounds.iter().zip(cells).enumerate() {
             if !(low < high && (high - low).is_finite()) {
                 return Err(MeshError::Bounds { axis, bounds: [low, high] });
@@ -102,12 +103,17 @@ impl Grid {
 
     /// The lower and upper end of an axis. An unused axis has unit length around zero.
     pub fn bounds(&self, axis: usize) -> [f64; 2] {
-        self.bounds[axis]
+        self.bounds.get(axis).copied().unwrap_or(UNUSED)
+    }
+
+    fn count(&self, axis: usize) -> f64 {
+        self.cells.get(axis).map_or(1.0, |&count| count as f64)
     }
 
     /// The width of a cell along an axis.
     pub fn spacing(&self, axis: usize) -> f64 {
-        (self.bounds[axis][1] - self.bounds[axis][0]) / self.cells[axis] as f64
+        let [low, high] = self.bounds(axis);
+        (high - low) / self.count(axis)
     }
 
     /// A cell's length, area or volume.
@@ -117,8 +123,8 @@ impl Grid {
 
     /// The coordinate of a cell's centre.
     pub fn centre(&self, axis: usize, index: usize) -> f64 {
-        let [low, high] = self.bounds[axis];
-        low + (high - low) * (index as f64 + 0.5) / self.cells[axis] as f64
+        let [low, high] = self.bounds(axis);
+        low + (high - low) * (index as f64 + 0.5) / self.count(axis)
     }
 
     /// The coordinate `offset` cell widths above the centre of a cell, which may lie outside the grid.
@@ -126,10 +132,9 @@ impl Grid {
     /// Mirror-image points get coordinates whose distances from the middle of the axis are equal to
     /// the bit, so that data which are symmetric about it are sampled symmetrically.
     pub fn position(&self, axis: usize, index: isize, offset: f64) -> f64 {
-        let [low, high] = self.bounds[axis];
+        let [low, high] = self.bounds(axis);
         let middle = 0.5 * low + 0.5 * high;
-        let shift =
-            ((index as f64 + 0.5 - 0.5 * self.cells[axis] as f64) + offset) * self.spacing(axis);
+        let shift = ((index as f64 + 0.5 - 0.5 * self.count(axis)) + offset) * self.spacing(axis);
         // Round the distance as the point farther from the origin must.
         let distance = (middle.abs() + shift.abs()) - middle.abs();
         middle + distance.copysign(shift)

@@ -15,8 +15,8 @@
 //! # Ok::<(), grp4_mesh::MeshError>(())
 //! ```
 //!
-//! Axes are numbered 0, 1 and 2, and an index out of range panics as it does for a slice. A grid
-//! has one cell along each axis that it does not use.
+//! Axes are numbered 0, 1 and 2. A grid has one cell along each axis that it does not use.
+//! A [`Field`] is raw storage: like a slice, it panics if it is indexed beyond its end.
 
 mod block;
 mod exchange;

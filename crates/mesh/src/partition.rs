@@ -44,8 +44,11 @@ impl Partition {
         self.shape().iter().product()
     }
 
-    /// The cells of one rank.
+    /// The cells of one rank. A rank that does not exist has none.
     pub fn block(&self, rank: usize) -> Block {
+        if rank >= self.ranks() {
+            return Block::new([0; 3], [0; 3]);
+        }
         let place = self.place(rank);
         let start = [0, 1, 2].map(|axis| self.cuts[axis][place[axis]]);
         Block::new(start, [0, 1, 2].map(|axis| self.cuts[axis][place[axis] + 1] - start[axis]))
@@ -56,8 +59,9 @@ impl Partition {
     /// Unless the costs fit the axis and add up to something, nothing changes.
     pub fn balanced(&self, axis: usize, costs: &[f64]) -> Self {
         let mut cuts = self.cuts.clone();
-        let (slices, total) = (self.shape()[axis], costs.iter().sum::<f64>());
-        if costs.len() == cuts[axis][slices] && total > 0.0 {
+        let (slices, total) =
+            (self.shape().get(axis).copied().unwrap_or(1), costs.iter().sum::<f64>());
+        if slices > 1 && costs.len() == cuts[axis][slices] && total > 0.0 {
             let (mut layer, mut spent, widest) = (0, 0.0, (3 * costs.len()).div_ceil(2 * slices));
             for slice in 1..slices {
                 let (begin, later) = (cuts[axis][slice - 1], slices - slice);

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use crate::sweep::{Extremes, MOST_COLUMNS};
 
 /// The largest tile in one, two and three dimensions.
-const TILE_CELLS: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 24, 1], [32, 12, 12]];
+const TILE_CELLS: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 32, 1], [32, 12, 12]];
 /// Tiles begin on multiples of this along x, so that no vector reaches into the next one.
 pub(crate) const VECTOR: usize = 8;
 /// Below this many cells, waking another thread costs more than it saves.

@@ -8,7 +8,7 @@ use super::Sweep;
 use super::frame::Frame;
 use super::scratch::FaceSolution;
 use super::spread::{Point, face_mean};
-use super::state::{add, mean, scale, size, subtract, zero_where};
+use super::state::{add, mean, scale, select, size, subtract, zero_where};
 use crate::FaceSolver;
 
 /// A jump above this share of the law's scale needs the nonlinear GRP.
@@ -27,10 +27,15 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
         let (law, zero) = (&frame.laws[0], points[0].state[0].zero());
         let [left, right] = each!(k => Side::new(points[k].state, scale(points[k].slopes[0], frame.inverse_spacing[0])));
         let centre = mean(left.state, right.state);
-        let jump = size(law.waves(centre).split(subtract(right.state, left.state)));
+        let waves = law.waves(centre);
+        // After the eigensystem, whose root and divisions then have time to finish.
+        let tangential: [[V; N]; 2] =
+            each!(k => if RATES && D > 1 { points[k].tangential_rate(frame) } else { [zero; N] });
+        let jump = size(waves.split(subtract(right.state, left.state)));
         let strong = active & (law.scale(centre) * STRONG_JUMP).less(jump);
 
         let mut state = acoustic_grp(law, left, right);
+        let mut drift = upwind(&waves, tangential[0], tangential[1]);
         let mut unfit = zero.mask(0);
         if strong.any() {
             let nonlinear = match self.job.method.face_solver {
@@ -53,11 +58,14 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                         & (!law.admits(state.value) | has_sonic_fan(law, left.state, right.state))
                 }
             }
+            drift = select(
+                strong,
+                upwind(&law.waves(state.value), tangential[0], tangential[1]),
+                drift,
+            );
         }
-        if RATES && D > 1 {
-            let (left, right) =
-                (points[0].tangential_rate(frame), points[1].tangential_rate(frame));
-            state.rate = add(state.rate, upwind(&law.waves(state.value), left, right));
+        if const { RATES && D > 1 } {
+            state.rate = add(state.rate, drift);
         }
         let mut face = FaceSolution { state, flux: state.flux(law) };
         if RATES && L::POSITIVES > 0 && strong.any() {

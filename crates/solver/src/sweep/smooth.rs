@@ -46,13 +46,23 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
             } else {
                 0
             };
+            // Each eigensystem is started a vector early, so that its root and divisions overlap other work.
+            let mut next_waves =
+                law.waves(mean_across(zero, &cells, row.site(span.columns().start), stride));
             for column in span.vectors::<V>() {
                 let site = row.site(column);
+                let waves = std::mem::replace(
+                    &mut next_waves,
+                    law.waves(mean_across(
+                        zero,
+                        &cells,
+                        row.site(column + V::COUNT as isize),
+                        stride,
+                    )),
+                );
                 let line: [[V; N]; 4] =
                     each!(k => cells.load(zero, site.step(stride, k as isize - 2)));
-                // First, so that the stencils hide the latency of its root and divisions.
                 let centre = mean(line[1], line[2]);
-                let waves = law.waves(centre);
                 let steps: [[V; N]; 3] = each!(k => subtract(line[k + 1], line[k]));
                 let stencils: [FaceStencil<V>; N] = if const { HERMITE } {
                     let rises: [[V; N]; 4] =
@@ -215,4 +225,14 @@ fn tangent<V: Lanes, const N: usize, const RATES: bool>(
         tangent.tilt = scale(across, 0.5 * GAUSS_OFFSET);
     }
     (tangent, size(waves.split(each!(k => stencils[k].fourth_difference()))).at_most(limit))
+}
+
+#[inline(always)]
+fn mean_across<V: Lanes, const N: usize>(
+    zero: V,
+    cells: &Sheet<N>,
+    face: Site,
+    stride: Stride,
+) -> [V; N] {
+    mean(cells.load(zero, face.step(stride, -1)), cells.load(zero, face))
 }
