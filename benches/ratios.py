@@ -1,0 +1,96 @@
+"""Times grp4 against itself, back to back: threads, ranks, grid size, memory and schemes. Linux only."""
+
+import argparse
+import math
+import statistics
+from collections.abc import Callable
+
+from program import RELEASE_BUILD, Run, run
+
+Job = Callable[[], Run]
+
+
+def compare(label: str, first: Job, second: Job, repeats: int) -> None:
+    """Prints how much faster the second job is for each cell-step. The two take turns, so drift hits both."""
+    pairs = [(first(), second()) for _ in range(repeats)]
+    ratios = sorted(b.cell_steps_per_second / a.cell_steps_per_second for a, b in pairs)
+    seconds = [min(pair[k].solve_seconds for pair in pairs) for k in (0, 1)]
+    print(
+        f"{label}: {statistics.median(ratios):.2f} ({ratios[0]:.2f} to {ratios[-1]:.2f});"
+        f" best times {seconds[0]:.3g} s and {seconds[1]:.3g} s",
+        flush=True,
+    )
+
+
+def seconds_to_reach(error: float, job: Callable[[str], Run], grids: tuple[str, str], repeats: int) -> float:
+    """Interpolates the time to a mean error between two grids, on logarithmic axes."""
+    coarse, fine = (min((job(cells) for _ in range(repeats)), key=lambda r: r.solve_seconds) for cells in grids)
+    assert coarse.mean_error and fine.mean_error, "the case needs an exact solution"
+    share = math.log(coarse.mean_error / error) / math.log(coarse.mean_error / fine.mean_error)
+    return coarse.solve_seconds * math.pow(fine.solve_seconds / coarse.solve_seconds, share)
+
+
+def schemes(program: list[str], repeats: int) -> None:
+    """The default scheme against Runge-Kutta, at equal grid and CFL number, and at equal error."""
+
+    def job(case: str, cells: str, scheme: str, *options: str) -> Job:
+        return lambda: run(program, case, cells, "--scheme", scheme, *options)
+
+    for case, cells in [
+        ("density-wave", "640"),
+        ("blast-waves", "800"),
+        ("isentropic-vortex", "160"),
+        ("double-mach", "240x60"),
+    ]:
+        for weights in ("z", "js"):
+            rk, grp = (job(case, cells, s, "--set", f"scheme.weights={weights}") for s in ("rk4-weno5", "grp4-hweno5"))
+            compare(f"GRP4 over RK4, {case} {cells}, {weights} weights", rk, grp, repeats)
+
+    def reach(case: str, error: float, grids: tuple[str, str], scheme: str, cfl: str) -> float:
+        return seconds_to_reach(error, lambda cells: job(case, cells, scheme, "--cfl", cfl)(), grids, repeats)
+
+    for case, error, grids, largest_cfls in [
+        ("density-wave", 1e-10, ("320", "640"), ("1.05", "1.7")),
+        ("sod", 5e-4, ("500", "1000"), ("1.05", "1.7")),
+        ("isentropic-vortex", 1e-7, ("112", "160"), ("0.7", "0.86")),
+    ]:
+        for cfls in (("0.5", "0.5"), largest_cfls):
+            times = [reach(case, error, grids, *choice) for choice in zip(("grp4-hweno5", "rk4-weno5"), cfls)]
+            print(f"{case} to {error:g} at CFL {cfls}: GRP4 {times[0]:.3g} s, RK4 {times[1]:.3g} s", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("what", nargs="+", choices=["threads", "ranks", "size", "memory", "schemes"])
+    parser.add_argument("--program", default=str(RELEASE_BUILD), help="for ranks, build it with --features mpi")
+    parser.add_argument("--repeats", type=int, default=3)
+    arguments = parser.parse_args()
+    program, repeats = [arguments.program], arguments.repeats
+
+    def double_mach(launcher: list[str], threads: int) -> Job:
+        return lambda: run(launcher, "double-mach", "960x240", threads=threads)
+
+    def vortex(cells: str, end: str) -> Run:
+        return run(program, "isentropic-vortex", cells, "--end", end)
+
+    if "threads" in arguments.what:
+        compare("two threads over one, double-mach", double_mach(program, 1), double_mach(program, 2), repeats)
+        compare(
+            "two threads over one, blast-waves",
+            lambda: run(program, "blast-waves", "800", threads=1),
+            lambda: run(program, "blast-waves", "800", threads=2),
+            5 * repeats,
+        )
+    if "ranks" in arguments.what:
+        one, two = (double_mach(["mpirun", "-n", ranks, *program], 1) for ranks in ("1", "2"))
+        compare("two ranks over one, double-mach", one, two, repeats)
+    if "size" in arguments.what:
+        compare("1280x1280 over 160x160, vortex", lambda: vortex("160", "2"), lambda: vortex("1280", "0.03"), repeats)
+    if "memory" in arguments.what:
+        print(f"peak bytes a cell at 1280x1280: {vortex('1280', '0.004').peak_bytes / 1280**2:.0f}")
+    if "schemes" in arguments.what:
+        schemes(program, repeats)
+
+
+if __name__ == "__main__":
+    main()
