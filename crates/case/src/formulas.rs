@@ -1,5 +1,7 @@
 //! States and sources that are given by one expression for each variable.
 
+use std::array::from_fn;
+
 use grp4_solver::{Profile, Region, Regularity, Source, SourceBatch};
 
 use crate::error::Result;
@@ -7,7 +9,11 @@ use crate::expression::{Program, Scope, TIME};
 use crate::section::Section;
 
 /// Primitive variables as expressions.
-pub(crate) struct Formulas(Program);
+pub(crate) struct Formulas {
+    program: Program,
+    /// The size of a cell along each axis in use.
+    spacings: Vec<f64>,
+}
 
 impl Formulas {
     /// Reads `variables` from a section. A velocity that is left out is 0.
@@ -19,7 +25,25 @@ impl Formulas {
                 _ => scope.expression(section.require(name, "1.0")?)?,
             });
         }
-        Ok(Self(scope.program(&outputs)))
+        Ok(Self { program: scope.program(&outputs), spacings: scope.spacings() })
+    }
+
+    /// Whether a tiny rough region has rough ones far to both sides, so that it holds no lone jump.
+    ///
+    /// Intervals cannot see that `min(x, abs(x))` is smooth for x > 0, however narrow they are, and
+    /// the solver would halve every cell millions of times.
+    fn is_rough_all_around(&self, region: &Region) -> bool {
+        let (low, high) = (region.low(), region.high());
+        let is_tiny = |axis: usize| high[axis] - low[axis] < self.spacings[axis] / 500.0;
+        let is_rough = |widths: f64| {
+            let shift =
+                |end: [f64; 3]| from_fn(|axis| end[axis] + widths * (high[axis] - low[axis]));
+            let beside = Region::new(shift(low), shift(high), region.times());
+            self.program.regularity(&beside) == Regularity::Rough
+        };
+        (0..self.spacings.len()).any(|axis| self.varies_along(axis) && is_tiny(axis))
+            && is_rough(-64.0)
+            && is_rough(64.0)
     }
 }
 
@@ -30,9 +54,9 @@ pub(crate) fn is_motion(variable: &str) -> bool {
 
 impl Profile for Formulas {
     fn sample(&self, points: &[[f64; 3]], time: f64, states: &mut [f64]) {
-        let stride = self.0.output_count();
+        let stride = self.program.output_count();
         let coordinate = |axis: usize, point: usize| points[point][axis];
-        self.0.run(points.len(), coordinate, time, |variable, first, values| {
+        self.program.run(points.len(), coordinate, time, |variable, first, values| {
             for (offset, value) in values.iter().enumerate() {
                 states[(first + offset) * stride + variable] = *value;
             }
@@ -40,15 +64,18 @@ impl Profile for Formulas {
     }
 
     fn regularity(&self, region: &Region) -> Regularity {
-        self.0.regularity(region)
+        match self.program.regularity(region) {
+            Regularity::Rough if self.is_rough_all_around(region) => Regularity::Smooth,
+            regularity => regularity,
+        }
     }
 
     fn varies_along(&self, axis: usize) -> bool {
-        self.0.uses(axis)
+        self.program.uses(axis)
     }
 
     fn is_steady(&self) -> bool {
-        !self.0.uses(TIME)
+        !self.program.uses(TIME)
     }
 }
 
@@ -82,9 +109,7 @@ impl Rates {
 impl Source for Rates {
     fn add(&self, batch: &mut SourceBatch) {
         let positions: [&[f64]; 3] =
-            std::array::from_fn(
-                |axis| if self.program.uses(axis) { batch.position(axis) } else { &[] },
-            );
+            from_fn(|axis| if self.program.uses(axis) { batch.position(axis) } else { &[] });
         let coordinate = |axis: usize, point: usize| positions[axis][point];
         self.program.run(batch.len(), coordinate, batch.time(), |output, first, values| {
             let rates = &mut batch.rate(self.variables[output])[first..];

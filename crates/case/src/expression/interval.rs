@@ -25,12 +25,13 @@ impl Interval {
         Self { low: value, high: value, is_rough: false }
     }
 
+    /// An overflow saturates, so that `1/(1 + exp(x/0.001))` is seen to be flat far from its step.
     pub(super) fn between(a: f64, b: f64) -> Self {
-        if a.is_finite() && b.is_finite() {
-            Self { low: a.min(b), high: a.max(b), is_rough: false }
-        } else {
-            Self::UNKNOWN
+        if a.is_nan() || b.is_nan() {
+            return Self::UNKNOWN;
         }
+        let [low, high] = [a.min(b), a.max(b)].map(|end| end.clamp(f64::MIN, f64::MAX));
+        Self { low, high, is_rough: low < high && (a.is_infinite() || b.is_infinite()) }
     }
 
     pub(super) fn is_point(self) -> bool {
@@ -167,6 +168,7 @@ impl Interval {
     fn hull(self, other: Self) -> Self {
         if self.is_finite() && other.is_finite() {
             Self::between(self.low.min(other.low), self.high.max(other.high))
+                .rough_if(self.is_rough || other.is_rough)
         } else {
             Self::UNKNOWN
         }

@@ -84,6 +84,12 @@ impl<'a> Scope<'a> {
         self.parameters.push((name.to_owned(), value));
     }
 
+    /// The size of a cell along each axis, once the grid is known.
+    pub(crate) fn spacings(&self) -> Vec<f64> {
+        let spacings = self.parameters.iter().filter(|(name, _)| name != "gamma");
+        spacings.map(|(_, spacing)| *spacing).collect()
+    }
+
     /// A finite number, which may be written as an expression.
     pub(crate) fn number(&mut self, node: &Node) -> Result<f64> {
         let id = self.expression(node)?;

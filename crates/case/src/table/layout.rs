@@ -71,13 +71,7 @@ impl<'a> Layout<'a> {
         };
         let mut best: Option<(usize, usize, Self)> = None;
         for (number, line) in lines.iter().enumerate() {
-            let is_row = |separator| {
-                split(without_comment(line), separator).first().is_some_and(|f| is_number(f))
-            };
-            if best.is_some()
-                && !line.contains(|c: char| c.is_alphabetic() && !"eEdD".contains(c))
-                && SEPARATORS.into_iter().any(is_row)
-            {
+            if best.as_ref().is_some_and(|(.., layout)| layout.is_row(without_comment(line))) {
                 break;
             }
             let header = without_comment(line.trim_start_matches(['#', '%', '!', '/', ' ']));
@@ -102,6 +96,11 @@ impl<'a> Layout<'a> {
             }
         }
         best.map(|(_, number, layout)| (number, layout))
+    }
+
+    fn is_row(&self, line: &str) -> bool {
+        let mut rows = SEPARATORS.into_iter().flat_map(|separator| self.split_row(line, separator));
+        rows.any(|fields| fields.iter().filter(|field| is_number(field)).count() > 1)
     }
 
     /// The header's separator, unless only another gives a row of numbers.
