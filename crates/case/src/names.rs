@@ -40,7 +40,7 @@ pub(crate) fn nearest<'a>(name: &str, valid: &[&'a str]) -> Option<&'a str> {
         .iter()
         .map(|candidate| (strsim::osa_distance(&name, &fold(candidate)), *candidate))
         .min_by_key(|(distance, _)| *distance)
-        .filter(|(distance, _)| *distance <= (name.len() + 1) / 3);
+        .filter(|(distance, _)| *distance <= (name.chars().count() + 1) / 3);
     let overlaps = |candidate: &&str| {
         let candidate = fold(candidate);
         name.len().min(candidate.len()) >= 3

@@ -5,7 +5,10 @@ use crate::columns::meaning;
 use crate::error::{Origin, Result};
 use crate::names::AXES;
 
-const COMMENT_MARKS: [&str; 4] = ["#", "%", "!", "//"];
+const COMMENT_MARKS: [&str; 5] = ["#", "%", "!", "//", "```"];
+/// What a spreadsheet writes for a failed formula. As a comment, it would drop its row unseen.
+const FAILED_CELLS: [&str; 7] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
 /// In order of preference. A space stands for any run of spaces and tabs.
 const SEPARATORS: [char; 5] = [';', '\t', ',', '|', ' '];
 
@@ -156,6 +159,7 @@ fn without_comment(line: &str) -> &str {
     // After a digit, as in 5%, a mark is part of a field.
     let starts_comment = |&(at, _): &(usize, char)| {
         COMMENT_MARKS.iter().any(|mark| line[at..].starts_with(mark))
+            && !FAILED_CELLS.iter().any(|failure| line[at..].starts_with(failure))
             && line[..at]
                 .chars()
                 .next_back()

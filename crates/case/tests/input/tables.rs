@@ -49,6 +49,7 @@ fn faults_are_located() {
         ("x\tdensity\tpressure\n0\t1\t1,000\n1\t1\t1", &["profile.csv:2:5", "ambiguous"]),
         ("x;density;pressure\n0;1,5;100.000\n1;1;1", &["profile.csv:2:3", "one decimal mark"]),
         ("x,density,pressure\n0,1O,1\n1,1,1", &["profile.csv:2:3", "not a number"]),
+        ("x,density,pressure\n0,1,1\n#N/A,2,1\n1,1,1", &["profile.csv:3:1", "not a number"]),
         ("x,density,pressure\n0,,1\n1,1,1", &["profile.csv:2:3", "no value"]),
         ("x,density,pressure\n0,1,1\n1,nan,1", &["profile.csv:3:3", "NaN"]),
         ("x,density,pressure\n0,1,1\n1,1,-2", &["profile.csv:3:5", "pressure is -2"]),
