@@ -1,0 +1,12 @@
+//! The built-in cases, run from their case files and held against known answers.
+//!
+//! Runs that take minutes are ignored; `cargo test -p grp4-tests -- --ignored` does them.
+
+mod conservation;
+mod documentation;
+mod hard;
+mod shocks;
+mod smooth;
+mod snapshots;
+mod support;
+mod symmetry;

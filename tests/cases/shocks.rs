@@ -1,0 +1,119 @@
+//! Accuracy on flows with shocks, at the default settings.
+
+use grp4_case::Overrides;
+
+use crate::support::{Run, assert_at_most, assert_density_error, assert_near, cells, last_above};
+
+#[test]
+fn sod() {
+    assert_density_error("sod", 1.8e-3);
+}
+
+#[test]
+fn lax() {
+    assert_density_error("lax", 4.4e-3);
+}
+
+#[test]
+fn pressure_ratio() {
+    let run = Run::new("pressure-ratio", &cells("300"));
+    assert_at_most("pressure-ratio", run.errors("density")[0], 10.0);
+
+    let points: Vec<[f64; 3]> = (0..300).map(|cell| [run.x(cell), 0.0, 0.0]).collect();
+    let mut states = vec![0.0; 900];
+    run.case.exact().unwrap().sample(&points, run.case.end(), &mut states);
+    let exact: Vec<f64> = states.into_iter().step_by(3).collect();
+    let shock = last_above(&exact, 1.5);
+    let found = last_above(&run.values("density"), (exact[shock] + 1.0) / 2.0);
+    assert_at_most("cells to the exact shock", found.abs_diff(shock) as f64, 4.0);
+}
+
+#[test]
+fn water_tube_converges_to_the_exact_solution() {
+    let [coarse, fine] = ["200", "800"].map(|grid| Run::new("water-tube", &cells(grid)));
+    // An error of less than one cell's worth of each variable's total variation.
+    for (variable, variation) in [("density", 447.0), ("velocity_x", 463.0), ("pressure", 1e9)] {
+        let (coarse, fine) = (coarse.errors(variable)[0], fine.errors(variable)[0]);
+        assert_at_most(variable, coarse, variation / 200.0);
+        assert_at_most(variable, fine, coarse / 3.0);
+    }
+    // The star state, from a separate solution of the jump conditions.
+    let plateau = |variable| fine.values(variable)[240..560].iter().sum::<f64>() / 320.0;
+    assert_near("star pressure", plateau("pressure"), 4.5576e8, 1e5);
+    assert_near("star velocity", plateau("velocity_x"), 231.60, 0.05);
+}
+
+#[test]
+fn burgers_converges_after_its_shock_forms() {
+    for count in [80, 320] {
+        let run = Run::new("burgers", &cells(&count.to_string()).end("3/pi"));
+        assert_at_most("burgers", run.errors("u")[0], 0.25 / f64::from(count));
+    }
+}
+
+/// The mean difference in density from a run on `factor` times as many cells.
+fn difference_from_finer_run(name: &str, factor: usize) -> f64 {
+    let coarse = Run::default(name).values("density");
+    let fine = Run::new(name, &cells(&(factor * coarse.len()).to_string())).values("density");
+    let averages = fine.chunks(factor).map(|cells| cells.iter().sum::<f64>() / factor as f64);
+    averages.zip(&coarse).map(|(a, b)| (a - b).abs()).sum::<f64>() / coarse.len() as f64
+}
+
+#[test]
+fn shu_osher() {
+    assert_at_most("shu-osher", difference_from_finer_run("shu-osher", 4), 1.25e-2);
+}
+
+#[test]
+fn blast_waves() {
+    assert_at_most("blast-waves", difference_from_finer_run("blast-waves", 3), 2.9e-2);
+}
+
+#[test]
+fn titarev_toro() {
+    assert_at_most("titarev-toro", difference_from_finer_run("titarev-toro", 3), 2.4e-2);
+}
+
+#[test]
+fn the_mach_stem_meets_the_floor_in_its_place() {
+    let run = Run::new("double-mach", &cells("240x60"));
+    let stem = last_above(&run.values("density")[..240], 4.0);
+    assert_near("Mach stem", run.x(stem), 2.78, 0.04);
+}
+
+/// The pressure before the step swings about the value of Rayleigh's pitot formula for Mach 3.
+fn check_forward_step(overrides: &Overrides) {
+    let mut run = Run::start("forward-step", overrides);
+    let face = run.solid().iter().position(|&solid| solid).unwrap();
+    assert_near("face of the step", run.x(face), 0.6, run.case.grid().spacing(0));
+    let pressure = |eighths: u8| {
+        run.advance_to(f64::from(eighths) / 8.0);
+        run.values("pressure")[face - 1]
+    };
+    assert_near("stagnation pressure", (8..=32).map(pressure).sum::<f64>() / 25.0, 12.06, 0.25);
+}
+
+#[test]
+fn forward_step() {
+    check_forward_step(&cells("90x30"));
+}
+
+/// Along the top, far from the corner, the shock keeps its speed of 5.09.
+fn check_corner_diffraction(overrides: &Overrides) {
+    let run = Run::new("corner-diffraction", overrides);
+    let (grid, density) = (run.case.grid(), run.values("density"));
+    let shock = last_above(density.rchunks(grid.cells()[0]).next().unwrap(), 4.0);
+    assert_near("shock", run.x(shock), 0.5 + 5.09 * 2.3, 1.5 * grid.spacing(0));
+}
+
+#[test]
+fn corner_diffraction() {
+    check_corner_diffraction(&cells("78x66"));
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn solid_bodies_at_full_size() {
+    check_forward_step(&Overrides::new());
+    check_corner_diffraction(&Overrides::new());
+}
