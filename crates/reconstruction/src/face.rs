@@ -61,6 +61,17 @@ impl<V: Real> FaceStencil<V> {
         inner.scale_add(if self.hermite { -1.5 } else { -2.0 }, outer)
     }
 
+    /// The least β among the candidates of both sides: how much the data vary apart from any jump.
+    #[inline(always)]
+    pub fn least_smoothness(&self) -> V {
+        let [left, right] = each!(side => {
+            let [slope, curvature] = self.parabolas(side);
+            let [a, b, c] = each!(k => smoothness(slope[k], curvature[k]));
+            a.min(b).min(c)
+        });
+        left.min(right)
+    }
+
     /// The reconstruction with nonlinear weights, which does not oscillate at jumps.
     #[inline(always)]
     pub fn weighted(&self, weighting: &Weighting<V>) -> Face<V> {
@@ -97,21 +108,28 @@ impl<V: Real> FaceStencil<V> {
         far_behind.scale_add(a, behind.scale_add(b, far_ahead.scale_add(d, ahead * c)))
     }
 
+    /// One side's three candidate parabolas: their slopes at the cell's centre, and their second differences.
     #[inline(always)]
-    fn weighted_side(&self, side: usize, weighting: &Weighting<V>) -> WeightedSide<V> {
+    fn parabolas(&self, side: usize) -> [[V; 3]; 2] {
         let [far_behind, behind, ahead, far_ahead] = self.side(side);
         // A rise lies half as far out as a step, so the same difference means twice the curvature.
-        let (reach, ideal) =
-            if self.hermite { (2.0, [9.0, 29.0, 42.0]) } else { (1.0, [1.0, 6.0, 3.0]) };
-        // The three candidate parabolas: the second difference, and the slope at the cell's centre.
+        let reach = if self.hermite { 2.0 } else { 1.0 };
         let curvature =
             [(behind - far_behind) * reach, ahead - behind, (far_ahead - ahead) * reach];
-        let slope = [
-            curvature[0].scale_add(0.5, behind),
-            (behind + ahead) * 0.5,
-            curvature[2].scale_add(-0.5, ahead),
-        ];
+        [
+            [
+                curvature[0].scale_add(0.5, behind),
+                (behind + ahead) * 0.5,
+                curvature[2].scale_add(-0.5, ahead),
+            ],
+            curvature,
+        ]
+    }
 
+    #[inline(always)]
+    fn weighted_side(&self, side: usize, weighting: &Weighting<V>) -> WeightedSide<V> {
+        let ([slope, curvature], ahead) = (self.parabolas(side), self.steps[1]);
+        let ideal = if self.hermite { [9.0, 29.0, 42.0] } else { [1.0, 6.0, 3.0] };
         let factors = weighting.factors(each!(k => smoothness(slope[k], curvature[k])));
         let weights: [V; 3] = each!(k => factors[k] * ideal[k]);
         let normaliser = (weights[0] + weights[1] + weights[2]).recip();

@@ -17,6 +17,7 @@ pub struct Weighting<V> {
     weights: Weights,
     /// Makes β dimensionless.
     normaliser: V,
+    epsilon: V,
 }
 
 const Z_EPSILON: f64 = 1e-24;
@@ -33,19 +34,23 @@ impl<V: Real> Weighting<V> {
     /// The weights for data whose size is about `scale`. [`Weights::Js`] ignores it.
     #[inline(always)]
     pub fn new(weights: Weights, scale: V) -> Self {
-        let normaliser = match weights {
-            Weights::Z => (scale * scale + SCALE_FLOOR * SCALE_FLOOR).recip(),
-            Weights::Js => scale.constant(1.0),
+        let (normaliser, epsilon) = match weights {
+            Weights::Z => ((scale * scale + SCALE_FLOOR * SCALE_FLOOR).recip(), Z_EPSILON),
+            Weights::Js => (scale.constant(1.0), JS_EPSILON),
         };
-        Self { weights, normaliser }
+        Self { weights, normaliser, epsilon: scale.constant(epsilon) }
+    }
+
+    /// The same with ε raised by `smoothness`, so that a smaller β makes little difference.
+    #[inline(always)]
+    pub fn tolerating(self, smoothness: V) -> Self {
+        Self { epsilon: smoothness.mul_add(self.normaliser, self.epsilon), ..self }
     }
 
     /// What multiplies each linear weight. A common denominator is left out, which saves three divisions.
     #[inline(always)]
     pub(crate) fn factors(&self, smoothness: [V; 3]) -> [V; 3] {
-        let unit = self.normaliser;
-        let epsilon =
-            unit.constant(if self.weights == Weights::Z { Z_EPSILON } else { JS_EPSILON });
+        let (unit, epsilon) = (self.normaliser, self.epsilon);
         let beta: [V; 3] =
             each!(k => smoothness[k].mul_add(unit, epsilon).min(unit.constant(BETA_CEILING)));
         let others = [beta[1] * beta[2], beta[0] * beta[2], beta[0] * beta[1]];

@@ -2,7 +2,9 @@
 
 use grp4_lanes::{Lanes, Mask, Real, each};
 use grp4_physics::{Law, Waves};
-use grp4_reconstruction::{Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil, Weighting};
+use grp4_reconstruction::{
+    Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil, Weighting, Weights,
+};
 use grp4_riemann::{Grp, Solution};
 
 use super::Sweep;
@@ -11,7 +13,7 @@ use super::frame::{Frame, mirror, mirror_slope, turn};
 use super::scratch::{FaceSolution, Scratch};
 use super::sheet::{Site, lanes_of, marked_vectors};
 use super::spread::{Point, Spread, face_mean, twist};
-use super::state::{add, mean, select, subtract, zero_where};
+use super::state::{add, mean, select, size, subtract, zero_where};
 use super::walls::Line;
 
 impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
@@ -62,14 +64,18 @@ impl<L: Grp<N>, const N: usize, const D: usize> Sweep<'_, L, N, D> {
                 let steps: [[V; N]; 5] =
                     each!(k => waves.split(subtract(line.states[k + 1], line.states[k])));
                 let rises: [[V; N]; 4] = each!(k => waves.split(line.slopes[k + 1]));
-                let mut fields: [Face<V>; N] = each!(k => {
-                    let stencil = if const { HERMITE } {
-                        FaceStencil::hweno5(each!(j => steps[j + 1][k]), each!(j => rises[j][k]))
-                    } else {
-                        FaceStencil::weno5(each!(j => steps[j][k]))
-                    };
-                    stencil.weighted(&weighting)
+                let stencils: [FaceStencil<V>; N] = each!(k => if const { HERMITE } {
+                    FaceStencil::hweno5(each!(j => steps[j + 1][k]), each!(j => rises[j][k]))
+                } else {
+                    FaceStencil::weno5(each!(j => steps[j][k]))
                 });
+                let mut weightings = [weighting; N];
+                if const { !HERMITE && N > 1 } && weights == Weights::Js {
+                    // In isentropic flow the entropy wave has an extremum on every face, where these weights lose accuracy.
+                    let least: [V; N] = each!(k => stencils[k].least_smoothness());
+                    weightings = each!(k => weighting.tolerating(size(least) - least[k]));
+                }
+                let mut fields: [Face<V>; N] = each!(k => stencils[k].weighted(&weightings[k]));
                 if let Some(quiet) = quiet_contact(law, &line.states, &steps) {
                     for field in (0..N).filter(|&field| Some(field) != L::CONTACT) {
                         let Face { left, right, left_slope, right_slope, .. } = &mut fields[field];
