@@ -7,6 +7,7 @@
 use std::fmt::Write;
 
 use grp4_case::{Case, Overrides, builtins};
+use grp4_solver::InstructionSet;
 
 use crate::support::{Run, cells};
 
@@ -14,15 +15,17 @@ const BANDS: usize = 8;
 
 fn small(name: &str) -> Overrides {
     match name {
-        "double-mach" => cells("64x16"),
-        "jet" => cells("40x20"),
-        "forward-step" => cells("45x15").end("1"),
-        "corner-diffraction" => cells("26x22"),
-        // Unstable flows would magnify rounding if they ran for long.
+        // These flows magnify rounding as they go, so they stop early.
+        "titarev-toro" => cells("80").end("2"),
+        "quadrants-a" => cells("24").end("0.01"),
+        "double-mach" => cells("64x16").end("0.1"),
+        "jet" => cells("40x20").end("2e-4"),
+        "odd-even" => cells("64x8").end("0.1"),
         "implosion" => cells("24").end("0.2"),
         "rayleigh-taylor" => cells("8x32").end("0.5"),
-        "odd-even" => cells("64x8").end("0.1"),
-        "taylor-green" => cells("8").end("0.3"),
+        "forward-step" => cells("45x15").end("0.1"),
+        "corner-diffraction" => cells("26x22").end("1"),
+        "taylor-green" => cells("9").end("0.3"),
         _ => {
             let dimensions = Case::load(name, &Overrides::new()).unwrap().grid().dimensions();
             cells(["80", "24", "12"][dimensions - 1])
@@ -82,5 +85,10 @@ fn every_built_in_case() {
     for case in builtins() {
         let run = Run::new(case.name(), &small(case.name()));
         settings.bind(|| insta::assert_snapshot!(case.name(), describe(&run)));
+
+        let builder = run.case.initial_builder(0, 1).unwrap();
+        let simulation = builder.instruction_set(InstructionSet::PORTABLE).build().unwrap();
+        let portable = Run { case: run.case.clone(), simulation }.finish();
+        assert_eq!(describe(&portable), describe(&run), "{} without SIMD", case.name());
     }
 }

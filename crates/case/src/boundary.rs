@@ -5,7 +5,7 @@ use std::sync::Arc;
 use grp4_solver::{Boundary, End, Grid, Patch, Profile};
 
 use crate::document::{Node, Value};
-use crate::error::{CaseError, Result};
+use crate::error::Result;
 use crate::expression::{Program, Scope, TIME};
 use crate::formulas::Formulas;
 use crate::initial::Initial;
@@ -107,7 +107,7 @@ impl Side {
         }
     }
 
-    /// Looks for a gap between the entries, now or later. The solver checks every face at the start.
+    /// Looks for a gap between the entries, now or later. The solver checks every face at t = 0.
     fn check_covered(&self, domain: &Domain, end: f64) -> Result<()> {
         if self.stretches.iter().any(|stretch| stretch.condition.is_none()) {
             return Ok(());
@@ -152,14 +152,15 @@ pub(crate) fn read(
         side.check_covered(domain, end_time)?;
         sides.push(side);
     }
-    for pair in sides.chunks(2).filter(|pair| pair[0].is_periodic() != pair[1].is_periodic()) {
+    if let Some(pair) = sides.chunks(2).find(|pair| pair[0].is_periodic() != pair[1].is_periodic())
+    {
         let periodic = usize::from(pair[1].is_periodic());
         let (side, other) = (&pair[periodic], &pair[1 - periodic]);
         let message = format!("`{}` is periodic but `{}` is not", side.name(), other.name());
         let help = format!("make both ends of {} periodic, or neither", AXES[side.axis]);
         // The side that an option changed is the one to look at.
         let blamed = if other.node.origin.is_option() { other } else { side };
-        Err(CaseError::new(message).with_help(help).at(&blamed.node.origin))?;
+        return Err(blamed.node.origin.error(message).with_help(help));
     }
     Ok(sides)
 }

@@ -69,11 +69,14 @@ impl Setup {
 
     pub(crate) fn explain(&self, error: SetupError) -> CaseError {
         let plain = CaseError::new(error.to_string());
-        let blame = |table: &Node, state: &[f64]| {
-            match self.physics.fault(state) {
-            Some((variable, fault)) => fault.reworded(|_| error.to_string()).at(self.origin_of(table, variable)),
-            None => plain.clone().with_help("the pressure is lost in rounding beside the kinetic energy, or a value overflows").at(&table.origin),
-        }
+        let blame = |table: &Node, state: &[f64]| match self.physics.fault(state) {
+            Some((variable, fault)) => {
+                fault.reworded(|_| error.to_string()).at(self.origin_of(table, variable))
+            }
+            None => {
+                let help = "a value overflows, or the kinetic energy swamps the pressure";
+                plain.clone().with_help(help).at(&table.origin)
+            }
         };
         match &error {
             SetupError::InitialState { state, .. } => {
@@ -84,9 +87,11 @@ impl Setup {
                 let ghost = std::array::from_fn(|axis| position.get(axis).copied().unwrap_or(0.0));
                 let face = moved(ghost, *axis, side.coordinate(&self.domain.grid));
                 match side.stretch_at(face, 0.0) {
-                    Some(stretch) if matches!(stretch.kind, Kind::Inflow(_)) => blame(&stretch.node, state.values()),
+                    Some(stretch) if matches!(stretch.kind, Kind::Inflow(_)) => {
+                        blame(&stretch.node, state.values())
+                    }
                     _ => blame(self.section("initial"), state.values()).with_help(format!(
-                        "`{}` holds the initial data, so they must be physical for a few cells beyond it",
+                        "`{}` needs the initial data to be physical a few cells beyond it",
                         side.name()
                     )),
                 }

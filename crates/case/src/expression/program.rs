@@ -13,7 +13,7 @@ use super::operation::holds;
 const BATCH: usize = 64;
 
 thread_local! {
-    // Kept between calls, because boundaries and sources run inside a step, which must not allocate.
+    // Kept between calls: boundaries and sources run inside a step, which must not allocate.
     static ROWS: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
     static INTERVALS: RefCell<Vec<Interval>> = const { RefCell::new(Vec::new()) };
 }

@@ -48,11 +48,12 @@ impl<'a> Layout<'a> {
             let row = layout.fields(line).map_err(|count| {
                 let expected = layout.headings.len();
                 let help = if layout.separator == ',' && count > expected {
-                    "a comma cannot both separate fields and mark decimals: use points, or semicolons between fields"
+                    "mark decimals with points, or separate the fields with semicolons"
                 } else {
                     "give each row a number for every column, and start other lines with #"
                 };
-                let message = format!("this row has {count} field(s), but the header names {expected}");
+                let message =
+                    format!("this row has {count} field(s), but the header names {expected}");
                 file.slice(line).error(message).with_help(help)
             })?;
             layout.rows.push(row);
