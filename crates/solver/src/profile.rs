@@ -37,7 +37,8 @@ pub enum Regularity {
     Constant,
     /// No jump or kink, so Gauss quadrature is accurate.
     Smooth,
-    /// A jump or kink may lie inside, so the region is subdivided.
+    /// A jump or kink may lie inside, so the region is halved, up to 24 times in 1-D. Say it only near
+    /// the jump: data that are rough everywhere take very long to average.
     Rough,
 }
 

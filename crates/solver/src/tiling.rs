@@ -73,7 +73,7 @@ pub(crate) struct Tiling {
 
 impl Tiling {
     pub(crate) fn new(layout: &Layout, dimensions: usize, variables: usize) -> Self {
-        let (cells, largest, last) = (layout.cells(), TILE_CELLS[dimensions - 1], dimensions - 1);
+        let (cells, last) = (layout.cells(), dimensions - 1);
         let shared = cells.iter().product::<usize>() >= LEAST_CELLS_TO_SHARE;
         let threads = if shared { rayon::current_num_threads() } else { 1 };
         let mut tiling = Self { tiles: Vec::new(), slabs: Vec::new() };
@@ -86,31 +86,15 @@ impl Tiling {
             let end = cells[last]
                 .min(begin + if last == 0 { wanted.next_multiple_of(VECTOR) } else { wanted });
 
-            let mut ranges = cells.map(|count| 0..count);
-            ranges[last] = begin..end;
-            let pieces = |axis: usize| {
-                even_pieces(ranges[axis].clone(), largest[axis], if axis == 0 { VECTOR } else { 1 })
-            };
-            // In more than one dimension, each layer of tiles is a slab of its own.
-            for layer in if last == 0 { vec![begin..end] } else { pieces(last) } {
-                let count = tiling.tiles.len();
-                let along = |axis: usize| {
-                    if axis == last && last > 0 { vec![layer.clone()] } else { pieces(axis) }
-                };
-                for z in along(2) {
-                    for y in along(1) {
-                        tiling.tiles.extend(
-                            along(0)
-                                .into_iter()
-                                .map(|x| Tile::new([x, y.clone(), z.clone()], variables)),
-                        );
-                    }
+            if last == 0 {
+                tiling.add_slab(layout, [begin..end, 0..1, 0..1], dimensions, variables);
+            } else {
+                // Each layer of tiles is a slab of its own.
+                for layer in even_pieces(begin..end, TILE_CELLS[last][last], 1) {
+                    let mut ranges = cells.map(|count| 0..count);
+                    ranges[last] = layer;
+                    tiling.add_slab(layout, ranges, dimensions, variables);
                 }
-                let mut next = [0; 3];
-                next[last] = layer.end as isize;
-                let limit =
-                    if layer.end == cells[last] { layout.plane_size() } else { layout.index(next) };
-                tiling.slabs.push((tiling.tiles.len() - count, limit));
             }
             begin = end;
         }
@@ -118,6 +102,34 @@ impl Tiling {
             tiling.slabs = vec![(tiling.tiles.len(), layout.plane_size())];
         }
         tiling
+    }
+
+    fn add_slab(
+        &mut self,
+        layout: &Layout,
+        ranges: [Range<usize>; 3],
+        dimensions: usize,
+        variables: usize,
+    ) {
+        let (count, last, largest) = (self.tiles.len(), dimensions - 1, TILE_CELLS[dimensions - 1]);
+        let pieces = |axis: usize| {
+            even_pieces(ranges[axis].clone(), largest[axis], if axis == 0 { VECTOR } else { 1 })
+        };
+        for z in pieces(2) {
+            for y in pieces(1) {
+                self.tiles.extend(
+                    pieces(0).into_iter().map(|x| Tile::new([x, y.clone(), z.clone()], variables)),
+                );
+            }
+        }
+        let mut next = [0; 3];
+        next[last] = ranges[last].end as isize;
+        let end = if ranges[last].end == layout.cells()[last] {
+            layout.plane_size()
+        } else {
+            layout.index(next)
+        };
+        self.slabs.push((self.tiles.len() - count, end));
     }
 
     /// Runs `work` on every tile, with the threads of the current pool taking one slab after another.

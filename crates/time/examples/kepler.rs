@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use grp4_time::{Integrator, Ode};
-use nalgebra::{Vector2, Vector4, stack};
+use nalgebra::{Vector2, Vector4};
 
 /// The state is position and velocity.
 struct Kepler;
@@ -13,18 +13,26 @@ impl Ode for Kepler {
 
     fn rate(&self, _time: f64, state: &Vector4<f64>) -> Vector4<f64> {
         let (position, velocity) = split(state);
-        stack![velocity; -position / position.norm().powi(3)]
+        join(velocity, -position / position.norm().powi(3))
     }
 
     fn acceleration(&self, _time: f64, state: &Vector4<f64>, rate: &Vector4<f64>) -> Vector4<f64> {
         let (position, (velocity, pull)) = (state.xy(), split(rate));
         let radius = position.norm();
-        stack![pull; -velocity / radius.powi(3) + position * (3.0 * position.dot(&velocity) / radius.powi(5))]
+        join(
+            pull,
+            -velocity / radius.powi(3)
+                + position * (3.0 * position.dot(&velocity) / radius.powi(5)),
+        )
     }
 }
 
 fn split(state: &Vector4<f64>) -> (Vector2<f64>, Vector2<f64>) {
     (state.xy(), Vector2::new(state.z, state.w))
+}
+
+fn join(upper: Vector2<f64>, lower: Vector2<f64>) -> Vector4<f64> {
+    Vector4::new(upper.x, upper.y, lower.x, lower.y)
 }
 
 fn miss_after_one_orbit(steps: u32) -> f64 {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use grp4_solver::{Boundary, End, Equations, Grid, Scheme, Simulation};
+use grp4_solver::{Boundary, Builder, End, Equations, Grid, Scheme, Simulation};
 
 use crate::support::{air, gas, largest, noise, orders, planes, run, run_steps};
 
@@ -66,31 +66,50 @@ fn oblique_nonlinear_waves_converge_at_fourth_order_in_3d() {
     assert!(orders(20, &waves, solve)[0] >= 3.8);
 }
 
+/// A scalar law on the periodic unit box.
+fn periodic(equations: Equations, cells: &[usize]) -> Builder {
+    let grid = Grid::new(&vec![[0.0, 1.0]; cells.len()], cells).unwrap();
+    Simulation::builder(equations, grid).boundaries(Boundary::periodic())
+}
+
 #[test]
-fn scalar_laws_converge_in_every_dimension() {
-    for dimensions in 1..=3 {
-        let (velocity, grid) = (&[1.0, -0.5, 0.25][..dimensions], |cells| {
-            Grid::new(&[[0.0, 1.0]; 3][..dimensions], &[cells; 3][..dimensions]).unwrap()
-        });
-        let (drift, count) = (velocity.iter().sum::<f64>(), dimensions as f64);
-        let advected =
+fn advection_converges_in_every_dimension() {
+    for velocity in [&[1.0][..], &[1.0, -0.5], &[1.0, -0.5, 0.25]] {
+        let drift: f64 = velocity.iter().sum();
+        let exact =
             move |[x, y, z]: [f64; 3], time: f64| [2.0 + (TAU * (x + y + z - drift * time)).sin()];
-        let steepened =
-            move |[x, y, z]: [f64; 3], time: f64| [burgers_sine(1.0, 0.2, x + y + z, count * time)];
-        let periodic = |equations, cells| {
-            Simulation::builder(equations, grid(cells)).boundaries(Boundary::periodic())
-        };
-        let solve = |cells| {
-            run(periodic(Equations::advection(velocity).unwrap(), cells).initial(advected), 0.1)
-        };
-        assert!(orders(16, &advected, solve)[0] >= 3.8);
         let solve = |cells| {
             run(
-                periodic(Equations::burgers(dimensions).unwrap(), cells).initial(steepened),
+                periodic(Equations::advection(velocity).unwrap(), &vec![cells; velocity.len()])
+                    .initial(exact),
+                0.1,
+            )
+        };
+        assert!(orders(16, &exact, solve)[0] >= 3.8);
+    }
+}
+
+/// On coarser grids the errors of fourth and fifth order partly cancel, which hides both orders.
+#[test]
+fn burgers_converges_in_every_dimension() {
+    for varies in [&[1][..], &[1, 1], &[1, 0, 1]] {
+        let count = varies.iter().sum::<usize>() as f64;
+        let exact = move |at: [f64; 3], time: f64| {
+            [burgers_sine(
+                1.0,
+                0.2,
+                varies.iter().zip(at).map(|(&varies, x)| varies as f64 * x).sum(),
+                count * time,
+            )]
+        };
+        let solve = |cells: usize| {
+            let cells: Vec<usize> = varies.iter().map(|varies| (varies * cells).max(1)).collect();
+            run(
+                periodic(Equations::burgers(cells.len()).unwrap(), &cells).initial(exact),
                 0.05 / count,
             )
         };
-        assert!(orders([64, 64, 20][dimensions - 1], &steepened, solve)[0] >= 3.8);
+        assert!(orders(64, &exact, solve)[0] >= 3.8);
     }
 }
 

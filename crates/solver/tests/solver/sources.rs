@@ -36,8 +36,8 @@ fn residual<const N: usize>(position: [f64; 3], time: f64, gravity: f64) -> [f64
     (sum[1], sum[N - 1]) = (-gravity * state[0], -gravity * state[1]);
     for axis in 0..N - 1 {
         for (shift, weight) in [(1.0, 0.75), (2.0, -0.15), (3.0, 1.0 / 60.0)] {
-            let (above, below) = (flux(axis, shift / 256.0), flux(axis, -shift / 256.0));
-            sum = from_fn(|k| sum[k] + 256.0 * weight * (above[k] - below[k]));
+            let (above, below) = (flux(axis, shift / 1024.0), flux(axis, -shift / 1024.0));
+            sum = from_fn(|k| sum[k] + 1024.0 * weight * (above[k] - below[k]));
         }
     }
     sum
@@ -64,10 +64,7 @@ fn manufactured_order<const N: usize>(scheme: Scheme, cells: usize, end: f64, gr
 #[test]
 fn manufactured_solutions_converge_at_fourth_order() {
     for scheme in [Scheme::Grp4Hweno5, Scheme::Grp4Weno5, Scheme::Rk4Weno5] {
-        for c in [32, 64, 128, 256] {
-            manufactured_order::<3>(scheme, c, 0.2, 2.0);
-        }
-        assert!(manufactured_order::<3>(scheme, 128, 0.2, 2.0) >= 3.8, "{scheme:?}");
+        assert!(manufactured_order::<3>(scheme, 160, 0.2, 2.0) >= 3.8, "{scheme:?}");
     }
     assert!(manufactured_order::<4>(Scheme::Grp4Hweno5, 16, 0.03, 2.0) >= 3.8);
 }
