@@ -28,8 +28,10 @@ pub(crate) fn run(quick: bool) -> Result<()> {
     let (mut page, mut figure, mut misses) =
         (INTRODUCTION.to_owned(), Figure::new().columns(2).width(1000), 0);
     for table in &TABLES {
-        let mut text =
-            format!("\n## {}\n\nThe case `{}` at CFL {}.\n", table.title, table.case, table.cfl);
+        let mut text = format!(
+            "\n## {}\n\nThe case `{}` at CFL {}.\n{}",
+            table.title, table.case, table.cfl, table.note
+        );
         let mut chart = Chart::new("cells", "L1 error").title(table.title).log_x().log_y();
         for column in &table.columns {
             let rows = if quick && table.case == "isentropic-vortex" {
@@ -66,6 +68,8 @@ pub(crate) fn run(quick: bool) -> Result<()> {
 fn measure(table: &Table, column: &Column, cells: usize) -> Result<[f64; 2]> {
     let overrides =
         Overrides::new().cells(&cells.to_string()).cfl(table.cfl).scheme(column.scheme.name());
+    let overrides =
+        table.settings.iter().fold(overrides, |overrides, setting| overrides.set(setting));
     let (case, simulation) = solve(table.case, &overrides.set("scheme.weights=js"))?;
     let norms =
         simulation.errors(&*case.exact().context("the case has no exact solution")?)?.remove(0);
