@@ -20,6 +20,8 @@ enum Proof {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
     #[cfg(target_arch = "aarch64")]
     Neon(fearless_simd::Neon),
 }
@@ -41,6 +43,8 @@ impl InstructionSet {
             Some(Proof::Portable),
             #[cfg(target_arch = "x86_64")]
             level.as_avx2().map(Proof::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            level.as_avx512().map(Proof::Avx512),
             #[cfg(target_arch = "aarch64")]
             level.as_neon().map(Proof::Neon),
         ];
@@ -53,6 +57,8 @@ impl InstructionSet {
             Proof::Portable => "portable",
             #[cfg(target_arch = "x86_64")]
             Proof::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Proof::Avx512(_) => "avx512",
             #[cfg(target_arch = "aarch64")]
             Proof::Neon(_) => "neon",
         }
@@ -64,6 +70,8 @@ impl InstructionSet {
             Proof::Portable => task.run(0.0),
             #[cfg(target_arch = "x86_64")]
             Proof::Avx2(simd) => run_vectorised(simd, task),
+            #[cfg(target_arch = "x86_64")]
+            Proof::Avx512(simd) => run_vectorised(simd, task),
             #[cfg(target_arch = "aarch64")]
             Proof::Neon(simd) => run_vectorised(simd, task),
         }
