@@ -184,6 +184,10 @@ impl Simulation {
             averager.average(exact, self.domain.cell(number), self.time, &mut theirs[count..]);
             for state in [&mut ours, &mut theirs] {
                 state.copy_within(count.., 0);
+                if equations.is_gas && state[0] == 0.0 {
+                    // An exact vacuum counts as a gas at rest.
+                    state[0] = f64::MIN_POSITIVE;
+                }
                 equations.to_primitive(&mut state[..count]);
             }
             for k in 0..2 * count {

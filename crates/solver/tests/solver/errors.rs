@@ -132,6 +132,12 @@ fn steps_land_exactly_and_only_go_forward() {
 }
 
 #[test]
+fn errors_against_a_vacuum_are_finite() {
+    let errors = tube().build().unwrap().errors(&|_: [f64; 3], _: f64| [0.0; 3]).unwrap();
+    assert_eq!(errors[..3].iter().map(|error| error.max).collect::<Vec<_>>(), [1.0, 0.0, 1.0]);
+}
+
+#[test]
 fn reads_are_checked() {
     let simulation = tube().build().unwrap();
     assert_eq!(
