@@ -1,0 +1,14 @@
+//! `grp4 list` and `grp4 show`.
+
+use crate::console;
+use crate::failure::Failure;
+
+pub(crate) fn list() -> Result<(), Failure> {
+    let cases = grp4_case::builtins().iter();
+    let rows: Vec<_> = cases.map(|case| vec![case.name().into(), case.summary().into()]).collect();
+    console::print(&console::table(&rows))
+}
+
+pub(crate) fn show(name: &str) -> Result<(), Failure> {
+    console::print(grp4_case::builtin(name)?.text())
+}
