@@ -88,7 +88,12 @@ impl Domain {
         let field = || Field::new(layout, problem.planes());
         let mut domain = Self {
             ghosts: Ghosts::new(problem, block, halo.linked()),
-            tiling: Tiling::new(&layout, dimensions, problem.equations.variable_count()),
+            tiling: Tiling::new(
+                &layout,
+                dimensions,
+                problem.equations.variable_count(),
+                halo.linked(),
+            ),
             kinds: Field::new(layout, 1),
             troubled: Field::new(layout, 1),
             state: field(),

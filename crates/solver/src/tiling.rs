@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use grp4_mesh::{Block, Field, Layout};
+use grp4_mesh::{Block, Field, GHOSTS, Layout};
 use smallvec::SmallVec;
 
 use crate::sweep::{Extremes, MOST_COLUMNS};
@@ -19,6 +19,9 @@ pub(crate) const VECTOR: usize = 8;
 const LEAST_CELLS_TO_SHARE: usize = 2000;
 /// The thinnest slab in one, two and three dimensions. Thinner ones would mostly repeat their neighbours' work.
 const LEAST_THICKNESS: [usize; 3] = [4 * MOST_COLUMNS, 6, 4];
+/// The thickness of the tiles that wait for the halo. Many MPI libraries move data only while both
+/// ranks wait, so uneven work after the wait cannot make up for uneven work before it.
+const SEAM: usize = VECTOR;
 
 pub(crate) struct Tile {
     /// Within the rank's block.
@@ -72,8 +75,16 @@ pub(crate) struct Tiling {
 }
 
 impl Tiling {
-    pub(crate) fn new(layout: &Layout, dimensions: usize, variables: usize) -> Self {
+    /// `linked` tells at which ends of each axis another rank lies.
+    pub(crate) fn new(
+        layout: &Layout,
+        dimensions: usize,
+        variables: usize,
+        linked: [[bool; 2]; 3],
+    ) -> Self {
         let (cells, last) = (layout.cells(), dimensions - 1);
+        let cutters = [0, 1, 2]
+            .map(|axis| Cutter::new(axis, cells[axis], TILE_CELLS[last][axis], linked[axis]));
         let shared = cells.iter().product::<usize>() >= LEAST_CELLS_TO_SHARE;
         let threads = if shared { rayon::current_num_threads() } else { 1 };
         let mut tiling = Self { tiles: Vec::new(), slabs: Vec::new() };
@@ -86,15 +97,16 @@ impl Tiling {
             let end = cells[last]
                 .min(begin + if last == 0 { wanted.next_multiple_of(VECTOR) } else { wanted });
 
-            if last == 0 {
-                tiling.add_slab(layout, [begin..end, 0..1, 0..1], dimensions, variables);
+            // Beyond one dimension, each layer of tiles is a slab of its own.
+            let layers = if last == 0 {
+                std::iter::once(begin..end).collect()
             } else {
-                // Each layer of tiles is a slab of its own.
-                for layer in even_pieces(begin..end, TILE_CELLS[last][last], 1) {
-                    let mut ranges = cells.map(|count| 0..count);
-                    ranges[last] = layer;
-                    tiling.add_slab(layout, ranges, dimensions, variables);
-                }
+                cutters[last].pieces(begin..end)
+            };
+            for layer in layers {
+                let mut ranges = cells.map(|count| 0..count);
+                ranges[last] = layer;
+                tiling.add_slab(layout, &cutters, ranges, last, variables);
             }
             begin = end;
         }
@@ -107,14 +119,13 @@ impl Tiling {
     fn add_slab(
         &mut self,
         layout: &Layout,
+        cutters: &[Cutter; 3],
         ranges: [Range<usize>; 3],
-        dimensions: usize,
+        last: usize,
         variables: usize,
     ) {
-        let (count, last, largest) = (self.tiles.len(), dimensions - 1, TILE_CELLS[dimensions - 1]);
-        let pieces = |axis: usize| {
-            even_pieces(ranges[axis].clone(), largest[axis], if axis == 0 { VECTOR } else { 1 })
-        };
+        let count = self.tiles.len();
+        let pieces = |axis: usize| cutters[axis].pieces(ranges[axis].clone());
         for z in pieces(2) {
             for y in pieces(1) {
                 self.tiles.extend(
@@ -204,12 +215,44 @@ impl Tile {
     }
 }
 
-/// Cuts a range into the fewest pieces of at most `largest`, as even as multiples of `unit` allow.
-fn even_pieces(range: Range<usize>, largest: usize, unit: usize) -> Vec<Range<usize>> {
-    let units = range.len().div_ceil(unit);
-    let count = units.div_ceil(largest / unit);
-    let cut = |piece: usize| (range.start + unit * (piece * units).div_ceil(count)).min(range.end);
-    (0..count).map(|piece| cut(piece)..cut(piece + 1)).collect()
+/// How one axis of a block is cut into tiles.
+struct Cutter {
+    largest: usize,
+    /// Every cut is a multiple of this.
+    unit: usize,
+    /// The cells that lie in neither end's seam.
+    inner: Range<usize>,
+}
+
+impl Cutter {
+    fn new(axis: usize, cells: usize, largest: usize, linked: [bool; 2]) -> Self {
+        let [below, above] = linked.map(|linked| linked && cells.min(largest) >= 4 * SEAM);
+        let end = if above { (cells - GHOSTS) / SEAM * SEAM } else { cells };
+        Self {
+            largest,
+            unit: if axis == 0 { VECTOR } else { 1 },
+            inner: if below { SEAM } else { 0 }..end,
+        }
+    }
+
+    fn pieces(&self, range: Range<usize>) -> Vec<Range<usize>> {
+        let [start, end] =
+            [self.inner.start, self.inner.end].map(|cut| cut.clamp(range.start, range.end));
+        [range.start..start, start..end, end..range.end]
+            .into_iter()
+            .flat_map(|part| self.even_pieces(part))
+            .collect()
+    }
+
+    /// The fewest pieces, as even as the unit allows.
+    fn even_pieces(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let (unit, units) = (self.unit, range.len().div_ceil(self.unit));
+        let count = units.div_ceil(self.largest / unit);
+        let cut = move |piece: usize| {
+            (range.start + unit * (piece * units).div_ceil(count)).min(range.end)
+        };
+        (0..count).map(move |piece| cut(piece)..cut(piece + 1))
+    }
 }
 
 /// Runs `work` on this many threads. Unlike a scope, `join` allocates nothing.
