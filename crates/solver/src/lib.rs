@@ -24,6 +24,7 @@ mod averaging;
 mod balance;
 mod boundary;
 mod builder;
+mod crew;
 mod domain;
 mod equations;
 mod error;

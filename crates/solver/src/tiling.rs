@@ -9,6 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use grp4_mesh::{Block, Field, GHOSTS, Layout};
 use smallvec::SmallVec;
 
+use crate::crew::Crew;
 use crate::sweep::{Extremes, MOST_COLUMNS};
 
 /// The largest tile in one, two and three dimensions.
@@ -72,6 +73,7 @@ pub(crate) struct Tiling {
     pub(crate) tiles: Vec<Tile>,
     /// For each slab, how many tiles it has and where its stretch of the planes ends.
     slabs: Vec<(usize, usize)>,
+    crew: Crew,
 }
 
 impl Tiling {
@@ -87,7 +89,7 @@ impl Tiling {
             .map(|axis| Cutter::new(axis, cells[axis], TILE_CELLS[last][axis], linked[axis]));
         let shared = cells.iter().product::<usize>() >= LEAST_CELLS_TO_SHARE;
         let threads = if shared { rayon::current_num_threads() } else { 1 };
-        let mut tiling = Self { tiles: Vec::new(), slabs: Vec::new() };
+        let mut tiling = Self { tiles: Vec::new(), slabs: Vec::new(), crew: Crew::new() };
         let mut begin = 0;
         while begin < cells[last] {
             // Slabs get thinner toward the end, so that all threads finish together.
@@ -166,7 +168,7 @@ impl Tiling {
         } else {
             rayon::current_num_threads().min(self.slabs.len())
         };
-        fork(workers, &|| {
+        self.crew.run(workers, &|| {
             while let Some((tiles, mut targets)) = next() {
                 tiles.iter_mut().for_each(|tile| work(tile, &mut targets));
             }
@@ -252,14 +254,5 @@ impl Cutter {
             (range.start + unit * (piece * units).div_ceil(count)).min(range.end)
         };
         (0..count).map(move |piece| cut(piece)..cut(piece + 1))
-    }
-}
-
-/// Runs `work` on this many threads. Unlike a scope, `join` allocates nothing.
-fn fork(workers: usize, work: &(dyn Fn() + Sync)) {
-    if workers <= 1 {
-        work();
-    } else {
-        rayon::join(|| fork(workers / 2, work), || fork(workers - workers / 2, work));
     }
 }
