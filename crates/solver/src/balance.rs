@@ -12,6 +12,29 @@ const INTERVAL: u64 = 32;
 /// Cells move only if that promises to shorten the slowest slice's time by this share.
 const LEAST_GAIN: f64 = 0.02;
 
+/// How the work is spread over the layers of cells across one axis, and how that changes. Cuts that
+/// suited the last interval would always trail a shock.
+#[derive(Default)]
+pub(crate) struct Forecast {
+    shares: Vec<f64>,
+    /// The change of each share in an interval, averaged over the last few against the clock's noise.
+    trends: Vec<f64>,
+}
+
+impl Forecast {
+    /// Each layer's expected share of the next interval, given its `costs` in the last.
+    fn update(&mut self, costs: &[f64]) -> Vec<f64> {
+        let total = costs.iter().sum::<f64>().max(1.0);
+        let shares: Vec<f64> = costs.iter().map(|cost| cost / total).collect();
+        self.trends.resize(shares.len(), 0.0);
+        for ((trend, now), before) in self.trends.iter_mut().zip(&shares).zip(&self.shares) {
+            *trend = 0.5 * (*trend + (now - before));
+        }
+        self.shares = shares;
+        self.shares.iter().zip(&self.trends).map(|(share, trend)| share + trend).collect()
+    }
+}
+
 impl Simulation {
     pub(crate) fn balance(&mut self) {
         if self.problem.exchange.ranks() == 1
@@ -23,6 +46,7 @@ impl Simulation {
         let mut partition = self.domain.partition.clone();
         for axis in (0..3).filter(|&axis| self.domain.partition.shape()[axis] > 1) {
             let costs = self.layer_costs(axis);
+            let costs = self.forecasts[axis].update(&costs);
             let balanced = partition.balanced(axis, &costs);
             if slowest_slice(&balanced, axis, &costs)
                 < (1.0 - LEAST_GAIN) * slowest_slice(&partition, axis, &costs)
@@ -71,4 +95,18 @@ fn slowest_slice(partition: &Partition, axis: usize, costs: &[f64]) -> f64 {
     slices
         .map(|block| costs[block.start()[axis]..][..block.cells()[axis]].iter().sum())
         .fold(0.0, f64::max)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Forecast;
+
+    #[test]
+    fn a_steady_drift_is_foreseen() {
+        let mut forecast = Forecast::default();
+        assert_eq!(forecast.update(&[100.0, 0.0]), [1.0, 0.0]);
+        let costs = (1..=20).map(|moved| [100.0 - f64::from(moved), f64::from(moved)]);
+        let last = costs.map(|costs| forecast.update(&costs)).fold(Vec::new(), |_, shares| shares);
+        assert!((last[0] - 0.79).abs() < 1e-6 && (last[1] - 0.21).abs() < 1e-6, "{last:?}");
+    }
 }

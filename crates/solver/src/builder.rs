@@ -168,6 +168,7 @@ impl Builder {
             extremes,
             minima,
             boundary_fault: None,
+            forecasts: Default::default(),
         };
         match simulation.look_ahead(time) {
             Some(fault) if steps == 0 => return Err(fault.at_setup(&simulation.problem)),

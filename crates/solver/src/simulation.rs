@@ -3,6 +3,7 @@ use std::fmt;
 use grp4_lanes::InstructionSet;
 use grp4_mesh::{Block, Grid, Partition};
 
+use crate::balance::Forecast;
 use crate::boundary::Condition;
 use crate::domain::{Domain, Problem};
 use crate::fault::Fault;
@@ -32,6 +33,7 @@ pub struct Simulation {
     pub(crate) minima: Vec<f64>,
     /// What is wrong with the boundaries at this time. The next step reports it.
     pub(crate) boundary_fault: Option<Fault>,
+    pub(crate) forecasts: [Forecast; 3],
 }
 
 impl Simulation {
