@@ -23,6 +23,9 @@ integral, `mean` that integral over the domain's size, and `max` its largest val
 weights and the CFL number that gives the paper's digits; see [the method](method.md#the-papers-misprints).
 
 ![Error against cells](images/convergence.png)
+
+Table 4's panel follows the paper: `l1` for GRP, but for Runge-Kutta `mean`, which is a hundredth of `l1` there.
+Its finest point is from the wider box described below.
 ";
 
 const WHY_WIDER: &str = "
