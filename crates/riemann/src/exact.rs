@@ -99,18 +99,18 @@ impl ExactRiemann {
         let gases = [checked("left", left, 1.0)?, checked("right", right, -1.0)?];
         let star = StarRegion::solve(gamma, gases[0], gases[1]);
         let half = |side: usize, contact: f64| {
-            let (ahead, cooling) = (gases[side], star.cooling[side]);
+            let (ahead, sound_ratio) = (gases[side], star.sound_ratio[side]);
             let (wave, density) = if star.pressure > ahead.pressure {
                 let speed = ahead.velocity
-                    - 1.0 / (ahead.shock_compliance(gamma, star.pressure) * ahead.density);
+                    - 1.0 / (ahead.inverse_mass_flux(gamma, star.pressure) * ahead.density);
                 (Wave::Shock { speed }, ahead.shock_density(gamma, star.pressure))
             } else {
-                let tail =
-                    ahead.velocity + ahead.sound * (gamma.escape * (1.0 - cooling) - cooling);
+                let tail = ahead.velocity
+                    + ahead.sound * (gamma.escape * (1.0 - sound_ratio) - sound_ratio);
                 let density = if star.vacuum {
                     0.0
                 } else {
-                    ahead.fan_density(star.pressure / ahead.pressure, cooling)
+                    ahead.fan_density(star.pressure / ahead.pressure, sound_ratio)
                 };
                 (Wave::Rarefaction { head: ahead.velocity - ahead.sound, tail }, density)
             };

@@ -1,7 +1,32 @@
 //! The nonlinear GRP for the Euler equations (Ben-Artzi, Li and Warnecke, J. Comput. Phys. 218, 2006).
 //!
 //! Every formula is for the left wave; the right one is its mirror image. A prime is ∂/∂x ahead of
-//! the wave, a star marks the state behind it, and D is the derivative along the contact.
+//! the wave, a star marks the state behind it, and D is the derivative along the contact. As in
+//! [`star`](crate::star), whose equations are (R1) to (R8), μ = (γ − 1)/(γ + 1) and m is a shock's mass flux.
+//!
+//! ```text
+//! Ahead    w_t from the Euler equations, for each primitive variable w                        (G1)
+//! Waves    Du + b Dp = d on the left, and −Du + b Dp = d on the right                         (G2)
+//!
+//! Fan      Ts′ = (p′ − c²ρ′)/((γ − 1) ρ),   cψ′ = cu′ + p′/ρ + Ts′,   z = √(ρ*c*/(ρc))        (G3)
+//!          b = 1/(ρ*c*),   d = Ts′ ((1 + μ) z + μ p*/p)/(1 + 2μ) − z cψ′                      (G4)
+//!
+//! Shock    σ = u − m/ρ,   δw = w_t + σw′,   e = (p* − p)/(2 (p* + μp))                        (G5)
+//!          (2 − e) b = (1 − e)/m + m/(ρ*c*)²
+//!          (2 − e) d = δu + ((1 + μe) δp + (p* − p) δρ/(2ρ))/m                                (G6)
+//!
+//! Behind   u_t = Du + u* Dp/(ρ*c*²),   p_t = Dp + ρ*u* Du,   v_t = −u* (ρ*/ρ) v′              (G7)
+//!  a fan   ρ_t = (p_t + u* (ρ*/ρ)(p*/p)(p′ − c²ρ′))/c*²                                       (G8)
+//!  a shock δp* = Dp − (σ − u*) ρ* Du
+//!          δρ* = (ρ*/ρ) δρ + ρ (1 − μ²)(p δp* − p* δp)/(p + μp*)²
+//!          ρ_t = Dp/c*² − u* (δρ* − Dp/c*²)/(σ − u*)                                          (G9)
+//!
+//! Sonic    With the sonic state for the starred one in (G4), and θ = Ts′ p*/p:
+//!          ψ_t = 2d − θ,   φ_t = (θ − ψ_t (3 − γ)/(1 + γ))/2,   u_t = (ψ_t + φ_t)/2
+//!          p_t = ρ*c* (2d − u_t),   ρ_t = (p_t + (γ − 1) ρ*c* θ)/c*²,   v_t = −c* (ρ*/ρ) v′   (G10)
+//! ```
+//!
+//! ψ and φ are the Riemann invariants u ± 2c/(γ − 1), s is the entropy, and v is a tangential velocity.
 
 use grp4_lanes::{Mask, Real, each};
 use grp4_physics::{EquationOfState, Euler, Law};
@@ -44,30 +69,31 @@ fn solve<V: Real, const N: usize>(
         each!(k => Gas::new(gamma, sides[k].state[0], sides[k].state[1], sides[k].state[N - 1]));
     let star = StarRegion::solve(gamma, gases[0], gases[1]);
     let waves = [
-        Wave::new(gamma, gases[0], left, &star, star.cooling[0]),
-        Wave::new(gamma, gases[1], mirrored, &star, star.cooling[1]),
+        Wave::new(gamma, gases[0], left, &star, star.sound_ratio[0]),
+        Wave::new(gamma, gases[1], mirrored, &star, star.sound_ratio[1]),
     ];
 
-    // The two waves' relations, Du + b Dp = d and −Du + b Dp = d.
-    let [[left_b, left_d], [right_b, right_d]] = [waves[0].relation, waves[1].relation];
-    let inverse = (left_b + right_b).recip();
-    let acceleration = (left_d * right_b - right_d * left_b) * inverse;
-    let compression = (left_d + right_d) * inverse;
+    // The two relations (G2) give Du and Dp.
+    let [left, right] = &waves;
+    let inverse = (left.admittance + right.admittance).recip();
+    let acceleration =
+        (left.forcing * right.admittance - right.forcing * left.admittance) * inverse;
+    let pressure_rate = (left.forcing + right.forcing) * inverse;
 
     // The face lies on the side that the contact leaves, or on both if the contact stands.
     let half = inverse.constant(0.5);
-    let lean =
+    let upwind_bias =
         (star.velocity / (gases[0].sound.min(gases[1].sound) * STANDING)).min(half).max(-half);
     let zero = [half.zero(); N];
     let mut face = Solution::new(zero, zero);
     for side in 0..2 {
         let sign = if side == 0 { 1.0 } else { -1.0 };
-        let share = lean.scale_add(sign, half);
+        let share = upwind_bias.scale_add(sign, half);
         if share.above_zero().any() {
             let contact = Contact {
                 velocity: star.velocity * sign,
                 acceleration: acceleration * sign,
-                compression,
+                pressure_rate,
             };
             let mut part = waves[side].on_face(gamma, &star, contact);
             (part.value[1], part.rate[1]) = (part.value[1] * sign, part.rate[1] * sign);
@@ -87,7 +113,7 @@ struct Contact<V> {
     /// Du.
     acceleration: V,
     /// Dp.
-    compression: V,
+    pressure_rate: V,
 }
 
 /// One outer wave, with the gas ahead of it.
@@ -95,21 +121,29 @@ struct Contact<V> {
 struct Wave<V: Real, const N: usize> {
     gas: Gas<V>,
     ahead: Side<V, N>,
-    /// The time derivative ahead of the wave.
+    /// The time derivative ahead of the wave (G1).
     rate: [V; N],
     is_shock: V::Mask,
     /// The velocity of the shock, or of the fan's head.
     front: V,
     /// c*/c in a fan.
-    cooling: V,
+    sound_ratio: V,
     star_density: V,
-    /// b and d of Du + b Dp = d.
-    relation: [V; 2],
+    /// b of (G2). For a weak wave it is the inverse of the acoustic impedance.
+    admittance: V,
+    /// d of (G2): what the slopes ahead of the wave do to the contact.
+    forcing: V,
 }
 
 impl<V: Real, const N: usize> Wave<V, N> {
     #[inline(always)]
-    fn new(gamma: Gamma, gas: Gas<V>, ahead: Side<V, N>, star: &StarRegion<V>, cooling: V) -> Self {
+    fn new(
+        gamma: Gamma,
+        gas: Gas<V>,
+        ahead: Side<V, N>,
+        star: &StarRegion<V>,
+        sound_ratio: V,
+    ) -> Self {
         let (slope, volume) = (ahead.slope, gas.density.recip());
         let mut rate: [V; N] = each!(k => -gas.velocity * slope[k]);
         rate[0] = (-gas.density).mul_add(slope[1], rate[0]);
@@ -124,65 +158,71 @@ impl<V: Real, const N: usize> Wave<V, N> {
             rate,
             is_shock,
             front,
-            cooling,
+            sound_ratio,
             star_density: front,
-            relation: [front; 2],
+            admittance: front,
+            forcing: front,
         };
         if (!is_shock).any() {
             let ratio = star.pressure / gas.pressure;
-            wave.star_density = gas.fan_density(ratio, cooling);
-            let b = gas.sound * cooling / (star.pressure * gamma.value);
-            wave.relation = [b, wave.fan_drive(gamma, ratio, cooling)];
+            wave.star_density = gas.fan_density(ratio, sound_ratio);
+            // (G4)
+            wave.admittance = gas.sound * sound_ratio / (star.pressure * gamma.value);
+            wave.forcing = wave.fan_forcing(gamma, ratio, sound_ratio);
         }
         if is_shock.any() {
-            let (q, rise) =
-                (gas.shock_compliance(gamma, star.pressure), star.pressure - gas.pressure);
-            let e = rise * q * q * gas.density * (0.5 / (1.0 - gamma.mu));
-            let mass_flux = q
+            // (G5), with e as the shock's `strength`.
+            let (inverse_flux, jump) =
+                (gas.inverse_mass_flux(gamma, star.pressure), star.pressure - gas.pressure);
+            let strength =
+                jump * inverse_flux * inverse_flux * gas.density * (0.5 / (1.0 - gamma.mu));
+            let mass_flux = inverse_flux
                 * gas.density
                 * gas.pressure.scale_add(gamma.mu, star.pressure)
                 * (1.0 / (1.0 - gamma.mu));
             let speed = (-mass_flux).mul_add(volume, gas.velocity);
             let density = gas.shock_density(gamma, star.pressure);
-            let along: [V; N] = each!(k => speed.mul_add(slope[k], rate[k]));
-            let b = q * (-e + 1.0) + mass_flux / (density * star.pressure * gamma.value);
-            let d = along[1]
-                + q * ((e * gamma.mu + 1.0) * along[N - 1] + rise * volume * 0.5 * along[0]);
-            let inverse_a = (-e + 2.0).recip();
+            let along_shock: [V; N] = each!(k => speed.mul_add(slope[k], rate[k]));
+            // (G6)
+            let admittance = inverse_flux * (-strength + 1.0)
+                + mass_flux / (density * star.pressure * gamma.value);
+            let forcing = along_shock[1]
+                + inverse_flux
+                    * ((strength * gamma.mu + 1.0) * along_shock[N - 1]
+                        + jump * volume * 0.5 * along_shock[0]);
+            let normaliser = (-strength + 2.0).recip();
             wave.front = V::select(is_shock, speed, front);
             wave.star_density = V::select(is_shock, density, wave.star_density);
-            wave.relation = [
-                V::select(is_shock, b * inverse_a, wave.relation[0]),
-                V::select(is_shock, d * inverse_a, wave.relation[1]),
-            ];
+            wave.admittance = V::select(is_shock, admittance * normaliser, wave.admittance);
+            wave.forcing = V::select(is_shock, forcing * normaliser, wave.forcing);
         }
         wave
     }
 
     /// p′ − c²ρ′, which is proportional to the slope of the entropy.
     #[inline(always)]
-    fn heat_slope(&self) -> V {
+    fn nonisentropic_slope(&self) -> V {
         (-self.gas.sound * self.gas.sound).mul_add(self.ahead.slope[0], self.ahead.slope[N - 1])
     }
 
-    /// T s′ ahead of the wave.
+    /// Ts′ ahead of the wave (G3).
     #[inline(always)]
     fn entropy_slope(&self, gamma: Gamma) -> V {
-        self.heat_slope() * self.gas.density.recip() * (0.5 * gamma.escape)
+        self.nonisentropic_slope() * self.gas.density.recip() * (0.5 * gamma.escape)
     }
 
-    /// The right side d of a fan's relation, where p has fallen by `ratio` and c by `cooling`.
+    /// d of (G4), where p has fallen by `ratio` and c by `sound_ratio`.
     #[inline(always)]
-    fn fan_drive(&self, gamma: Gamma, ratio: V, cooling: V) -> V {
+    fn fan_forcing(&self, gamma: Gamma, ratio: V, sound_ratio: V) -> V {
         let (entropy, slope) = (self.entropy_slope(gamma), self.ahead.slope);
-        let z = (ratio / cooling).sqrt();
-        let invariant = self
+        let impedance_root = (ratio / sound_ratio).sqrt();
+        let invariant_slope = self
             .gas
             .sound
             .mul_add(slope[1], slope[N - 1].mul_add(self.gas.density.recip(), entropy));
-        let heating =
-            z.scale_add(1.0 + gamma.mu, ratio * gamma.mu) * (1.0 / (1.0 + 2.0 * gamma.mu));
-        entropy.mul_add(heating, -(z * invariant))
+        let entropy_weight = impedance_root.scale_add(1.0 + gamma.mu, ratio * gamma.mu)
+            * (1.0 / (1.0 + 2.0 * gamma.mu));
+        entropy.mul_add(entropy_weight, -(impedance_root * invariant_slope))
     }
 
     /// The solution on a face that lies to the left of the contact.
@@ -193,7 +233,7 @@ impl<V: Real, const N: usize> Wave<V, N> {
         let mut face = Solution::select(star.vacuum, Solution::new(zero, zero), behind);
         let undisturbed = self.front.zero().at_most(self.front);
         let tail = self.gas.sound.mul_add(
-            (-self.cooling + 1.0).scale_add(gamma.escape, -self.cooling),
+            (-self.sound_ratio + 1.0).scale_add(gamma.escape, -self.sound_ratio),
             self.gas.velocity,
         );
         let sonic = !self.is_shock & !undisturbed & tail.above_zero();
@@ -203,61 +243,66 @@ impl<V: Real, const N: usize> Wave<V, N> {
         Solution::select(undisturbed, Solution::new(self.ahead.state, self.rate), face)
     }
 
-    /// Between the wave and the contact.
+    /// Between the wave and the contact (G7).
     #[inline(always)]
     fn behind(&self, gamma: Gamma, pressure: V, contact: Contact<V>) -> Solution<V, N> {
-        let Contact { velocity, acceleration, compression } = contact;
+        let Contact { velocity, acceleration, pressure_rate } = contact;
         let (gas, density, slope) = (self.gas, self.star_density, self.ahead.slope);
-        let squeeze = density * gas.density.recip();
-        let compliance = (pressure * gamma.value).recip();
-        let slowness_squared = density * compliance;
+        let density_ratio = density * gas.density.recip();
+        let compressibility = (pressure * gamma.value).recip();
+        let slowness_squared = density * compressibility;
 
         let mut value = self.ahead.state;
         (value[0], value[1], value[N - 1]) = (density, velocity, pressure);
-        let mut rate: [V; N] = each!(k => -velocity * squeeze * slope[k]);
-        rate[1] = (velocity * compression).mul_add(compliance, acceleration);
-        rate[N - 1] = (density * velocity).mul_add(acceleration, compression);
-        let heating = velocity * squeeze * (pressure / gas.pressure) * self.heat_slope();
-        rate[0] = (rate[N - 1] + heating) * slowness_squared;
+        let mut rate: [V; N] = each!(k => -velocity * density_ratio * slope[k]);
+        rate[1] = (velocity * pressure_rate).mul_add(compressibility, acceleration);
+        rate[N - 1] = (density * velocity).mul_add(acceleration, pressure_rate);
+        // (G8)
+        let entropy_term =
+            velocity * density_ratio * (pressure / gas.pressure) * self.nonisentropic_slope();
+        rate[0] = (rate[N - 1] + entropy_term) * slowness_squared;
 
         if self.is_shock.any() {
-            let along: [V; N] = each!(k => self.front.mul_add(slope[k], self.rate[k]));
-            let lag = self.front - velocity;
+            // (G9)
+            let along_shock: [V; N] = each!(k => self.front.mul_add(slope[k], self.rate[k]));
+            let relative_speed = self.front - velocity;
             let inverse = pressure.scale_add(gamma.mu, gas.pressure).recip();
-            let pressure_along = compression - lag * density * acceleration;
-            let strengthening = (gas.pressure * inverse * pressure_along
-                - pressure * inverse * along[N - 1])
+            let star_pressure_along_shock = pressure_rate - relative_speed * density * acceleration;
+            let pressure_ratio_term = (gas.pressure * inverse * star_pressure_along_shock
+                - pressure * inverse * along_shock[N - 1])
                 * inverse;
-            let density_along =
-                squeeze * along[0] + gas.density * (1.0 - gamma.mu * gamma.mu) * strengthening;
-            let adiabatic = compression * slowness_squared;
+            let star_density_along_shock = density_ratio * along_shock[0]
+                + gas.density * (1.0 - gamma.mu * gamma.mu) * pressure_ratio_term;
+            let adiabatic = pressure_rate * slowness_squared;
             rate[0] = V::select(
                 self.is_shock,
-                adiabatic - velocity * (density_along - adiabatic) / lag,
+                adiabatic - velocity * (star_density_along_shock - adiabatic) / relative_speed,
                 rate[0],
             );
         }
         Solution::new(value, rate)
     }
 
-    /// Inside the fan. The often-quoted u_t = d gives the right flux there, but the wrong state.
+    /// Inside the fan (G10). The often-quoted u_t = d gives the right flux there, but the wrong state.
     #[inline(always)]
     fn at_sonic_point(&self, gamma: Gamma) -> Solution<V, N> {
         let sonic = self.gas.in_fan(gamma, self.front.zero());
         let ratio = sonic.pressure / self.gas.pressure;
-        let drive = self.fan_drive(gamma, ratio, sonic.sound / self.gas.sound) * 2.0;
-        let heating = self.entropy_slope(gamma) * ratio;
-        let forward = drive - heating;
-        let backward = (heating - forward * ((3.0 - gamma.value) / (1.0 + gamma.value))) * 0.5;
+        let twice_forcing = self.fan_forcing(gamma, ratio, sonic.sound / self.gas.sound) * 2.0;
+        let entropy_term = self.entropy_slope(gamma) * ratio;
+        let forward_invariant_rate = twice_forcing - entropy_term;
+        let backward_invariant_rate = (entropy_term
+            - forward_invariant_rate * ((3.0 - gamma.value) / (1.0 + gamma.value)))
+            * 0.5;
         let mass_flux = sonic.density * sonic.sound;
 
         let mut value = self.ahead.state;
         (value[0], value[1], value[N - 1]) = (sonic.density, sonic.velocity, sonic.pressure);
         let mut rate: [V; N] =
             each!(k => -mass_flux * self.gas.density.recip() * self.ahead.slope[k]);
-        rate[1] = (forward + backward) * 0.5;
-        rate[N - 1] = mass_flux * (drive - rate[1]);
-        rate[0] = (mass_flux * heating).scale_add(gamma.value - 1.0, rate[N - 1])
+        rate[1] = (forward_invariant_rate + backward_invariant_rate) * 0.5;
+        rate[N - 1] = mass_flux * (twice_forcing - rate[1]);
+        rate[0] = (mass_flux * entropy_term).scale_add(gamma.value - 1.0, rate[N - 1])
             / (sonic.sound * sonic.sound);
         Solution::new(value, rate)
     }

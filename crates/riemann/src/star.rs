@@ -2,6 +2,20 @@
 //!
 //! Pressures here are p + p∞, for which a stiffened gas behaves as an ideal one. Roots and powers
 //! are taken only of ratios and squares, so a change of units by a power of two keeps the bits.
+//!
+//! The formulas are for the left wave, with μ = (γ − 1)/(γ + 1) and a star for the state behind it.
+//! The velocity falls across it by f(p*), and the right wave is its mirror image.
+//!
+//! ```text
+//! Shock    1/m = √((1 − μ)/(ρ (p* + μp))), where m is the mass flux through it    (R1)
+//!          f = (p* − p)/m                                                         (R2)
+//!          ρ* = ρ (p* + μp)/(p + μp*)                                             (R3)
+//! Fan      c*/c = (p*/p)^((γ − 1)/(2γ))                                           (R4)
+//!          f = 2c (c*/c − 1)/(γ − 1)                                              (R5)
+//!          ρ* = ρ (p*/p)/(c*/c)²                                                  (R6)
+//!          c(x/t) = μ (u − x/t + 2c/(γ − 1)) inside it                            (R7)
+//! Contact  f_left(p*) + f_right(p*) = u_left − u_right                            (R8)
+//! ```
 
 use grp4_lanes::{Mask, Real};
 
@@ -61,23 +75,24 @@ impl<V: Real> Gas<V> {
         }
     }
 
-    /// The inverse of the mass flux through a shock that raises the pressure to `pressure`.
+    /// The inverse of the mass flux through a shock that raises the pressure to `pressure` (R1).
     #[inline(always)]
-    pub(crate) fn shock_compliance(&self, gamma: Gamma, pressure: V) -> V {
+    pub(crate) fn inverse_mass_flux(&self, gamma: Gamma, pressure: V) -> V {
         (pressure.constant(1.0 - gamma.mu)
             / (self.density * self.pressure.scale_add(gamma.mu, pressure)))
         .sqrt()
     }
 
-    /// The speed that the gas loses in that shock, and its derivative by the pressure.
+    /// The fall in velocity across that shock (R2), and its derivative by the pressure.
     #[inline(always)]
-    fn shock_braking(&self, gamma: Gamma, pressure: V) -> [V; 2] {
-        let (compliance, rise) = (self.shock_compliance(gamma, pressure), pressure - self.pressure);
-        let half_inverse = compliance * compliance * (self.density * (0.5 / (1.0 - gamma.mu)));
-        [rise * compliance, compliance * (-rise).mul_add(half_inverse, rise.constant(1.0))]
+    fn shock_velocity_jump(&self, gamma: Gamma, pressure: V) -> [V; 2] {
+        let (inverse_flux, jump) =
+            (self.inverse_mass_flux(gamma, pressure), pressure - self.pressure);
+        let flux_growth = inverse_flux * inverse_flux * (self.density * (0.5 / (1.0 - gamma.mu)));
+        [jump * inverse_flux, inverse_flux * (-jump).mul_add(flux_growth, jump.constant(1.0))]
     }
 
-    /// The density behind that shock.
+    /// The density behind that shock (R3).
     #[inline(always)]
     pub(crate) fn shock_density(&self, gamma: Gamma, pressure: V) -> V {
         self.density
@@ -85,26 +100,26 @@ impl<V: Real> Gas<V> {
                 / pressure.scale_add(gamma.mu, self.pressure))
     }
 
-    /// The speed that the gas loses in a fan that multiplies its speed of sound by `cooling`.
+    /// The fall in velocity across a fan that multiplies the speed of sound by `sound_ratio` (R5).
     #[inline(always)]
-    fn fan_braking(&self, gamma: Gamma, cooling: V) -> V {
-        self.sound * gamma.escape * (cooling - 1.0)
+    fn fan_velocity_jump(&self, gamma: Gamma, sound_ratio: V) -> V {
+        self.sound * gamma.escape * (sound_ratio - 1.0)
     }
 
-    /// The density in such a fan, where the pressure has fallen by `pressure_ratio`.
+    /// The density in such a fan, where the pressure has fallen by `pressure_ratio` (R6).
     #[inline(always)]
-    pub(crate) fn fan_density(&self, pressure_ratio: V, cooling: V) -> V {
-        self.density * pressure_ratio / (cooling * cooling)
+    pub(crate) fn fan_density(&self, pressure_ratio: V, sound_ratio: V) -> V {
+        self.density * pressure_ratio / (sound_ratio * sound_ratio)
     }
 
-    /// The state inside this gas's fan on the ray x/t = `ray`.
+    /// The state inside this gas's fan on the ray x/t = `ray` (R7, R4).
     #[inline(always)]
     pub(crate) fn in_fan(&self, gamma: Gamma, ray: V) -> Self {
         let sound = self.sound.scale_add(gamma.escape, self.velocity - ray) * gamma.mu;
-        let cooling = sound / self.sound;
-        let ratio = cooling.powf(1.0 / gamma.power);
+        let sound_ratio = sound / self.sound;
+        let ratio = sound_ratio.powf(1.0 / gamma.power);
         Self {
-            density: self.fan_density(ratio, cooling),
+            density: self.fan_density(ratio, sound_ratio),
             velocity: ray + sound,
             pressure: self.pressure * ratio,
             sound,
@@ -119,12 +134,12 @@ pub(crate) struct StarRegion<V: Real> {
     /// The contact's velocity; in a vacuum, the mean of its two edges'.
     pub(crate) velocity: V,
     /// c*/c for the left and the right wave, where that wave is a fan.
-    pub(crate) cooling: [V; 2],
+    pub(crate) sound_ratio: [V; 2],
     pub(crate) vacuum: V::Mask,
 }
 
 impl<V: Real> StarRegion<V> {
-    /// Each lane stops on its own, so its bits do not depend on its neighbours.
+    /// Solves (R8). Each lane stops on its own, so its bits do not depend on its neighbours.
     #[inline(always)]
     pub(crate) fn solve(gamma: Gamma, left: Gas<V>, right: Gas<V>) -> Self {
         // Unless both waves are fans, the side of lower pressure has a shock: one power serves a round.
@@ -133,7 +148,7 @@ impl<V: Real> StarRegion<V> {
             (Gas::select(left_is_low, left, right), Gas::select(left_is_low, right, left));
         let approach = left.velocity + right.velocity;
 
-        // The braking is concave in the pressure, so from the acoustic estimate Newton's steps only rise.
+        // f is concave in the pressure, so from the acoustic estimate Newton's steps only rise.
         let impedance = [low.density * low.sound, high.density * high.sound];
         let excess = impedance[0] * (high.pressure - low.pressure);
         let acoustic = low.pressure
@@ -141,9 +156,9 @@ impl<V: Real> StarRegion<V> {
                 / (impedance[0] + impedance[1]);
         let mut trial = Trial::at(gamma, low, high, acoustic.max(low.pressure));
 
-        let two_fans =
-            acoustic.at_most(low.pressure) & approach.at_most(trial.braking[0] + trial.braking[1]);
-        let first_cooling = trial.cooling;
+        let two_fans = acoustic.at_most(low.pressure)
+            & approach.at_most(trial.velocity_jump[0] + trial.velocity_jump[1]);
+        let high_over_low = trial.sound_ratio;
         let mut step = trial.newton_step(approach);
         for _ in 0..MOST_ITERATIONS {
             let unsettled = !two_fans & (trial.pressure * TOLERANCE).less(step.abs());
@@ -156,38 +171,45 @@ impl<V: Real> StarRegion<V> {
             step = trial.newton_step(approach);
         }
         let mut pressure = trial.pressure + step;
-        let mut braking = [
-            trial.slope[0].mul_add(step, trial.braking[0]),
-            trial.slope[1].mul_add(step, trial.braking[1]),
+        let mut velocity_jump = [
+            trial.slope[0].mul_add(step, trial.velocity_jump[0]),
+            trial.slope[1].mul_add(step, trial.velocity_jump[1]),
         ];
-        let mut cooling = [
+        let mut sound_ratio = [
             step.constant(1.0),
-            (trial.cooling * step / trial.pressure).scale_add(gamma.power, trial.cooling),
+            (trial.sound_ratio * step / trial.pressure).scale_add(gamma.power, trial.sound_ratio),
         ];
 
         let mut vacuum = two_fans;
         if two_fans.any() {
-            let spare = approach.scale_add(1.0 / gamma.escape, low.sound + high.sound);
-            let low_cooling = (spare / (low.sound + high.sound * first_cooling)).max(spare.zero());
-            let ratio = low_cooling.powf(1.0 / gamma.power);
-            vacuum = two_fans & !(ratio.constant(VACUUM_RATIO).less(ratio) & spare.above_zero());
+            // With (R4) and (R5) on both sides, (R8) is linear in c*/c.
+            let vacuum_margin = approach.scale_add(1.0 / gamma.escape, low.sound + high.sound);
+            let low_sound_ratio = (vacuum_margin / (low.sound + high.sound * high_over_low))
+                .max(vacuum_margin.zero());
+            let ratio = low_sound_ratio.powf(1.0 / gamma.power);
+            vacuum =
+                two_fans & !(ratio.constant(VACUUM_RATIO).less(ratio) & vacuum_margin.above_zero());
             pressure = V::select(two_fans, low.pressure * ratio, pressure);
-            let fans = [(low, low_cooling), (high, low_cooling * first_cooling)];
+            let fans = [(low, low_sound_ratio), (high, low_sound_ratio * high_over_low)];
             for side in 0..2 {
-                let (gas, fan_cooling) = fans[side];
-                cooling[side] = V::select(two_fans, fan_cooling, cooling[side]);
-                braking[side] =
-                    V::select(two_fans, gas.fan_braking(gamma, fan_cooling), braking[side]);
+                let (gas, fan_sound_ratio) = fans[side];
+                sound_ratio[side] = V::select(two_fans, fan_sound_ratio, sound_ratio[side]);
+                velocity_jump[side] = V::select(
+                    two_fans,
+                    gas.fan_velocity_jump(gamma, fan_sound_ratio),
+                    velocity_jump[side],
+                );
             }
         }
 
-        let toward_high = ((low.velocity - braking[0]) - (high.velocity - braking[1])) * 0.5;
+        let toward_high =
+            ((low.velocity - velocity_jump[0]) - (high.velocity - velocity_jump[1])) * 0.5;
         Self {
             pressure: V::select(vacuum, pressure.zero(), pressure),
             velocity: V::select(left_is_low, toward_high, -toward_high),
-            cooling: [
-                V::select(left_is_low, cooling[0], cooling[1]),
-                V::select(left_is_low, cooling[1], cooling[0]),
+            sound_ratio: [
+                V::select(left_is_low, sound_ratio[0], sound_ratio[1]),
+                V::select(left_is_low, sound_ratio[1], sound_ratio[0]),
             ],
             vacuum,
         }
@@ -198,35 +220,37 @@ impl<V: Real> StarRegion<V> {
 #[derive(Clone, Copy)]
 struct Trial<V> {
     pressure: V,
-    braking: [V; 2],
+    /// f of each wave, and its derivative by the pressure.
+    velocity_jump: [V; 2],
     slope: [V; 2],
     /// c*/c on the side of higher pressure.
-    cooling: V,
+    sound_ratio: V,
 }
 
 impl<V: Real> Trial<V> {
     #[inline(always)]
     fn at(gamma: Gamma, low: Gas<V>, high: Gas<V>, pressure: V) -> Self {
         let (low_shock, high_shock) =
-            (low.shock_braking(gamma, pressure), high.shock_braking(gamma, pressure));
+            (low.shock_velocity_jump(gamma, pressure), high.shock_velocity_jump(gamma, pressure));
         let fan = pressure.less(high.pressure);
-        let cooling =
+        let sound_ratio =
             V::select(fan, (pressure / high.pressure).powf(gamma.power), pressure.constant(1.0));
-        let fan_slope = cooling * (high.sound / (pressure * gamma.value));
+        let fan_slope = sound_ratio * (high.sound / (pressure * gamma.value));
         Self {
             pressure,
-            braking: [
+            velocity_jump: [
                 low_shock[0],
-                V::select(fan, high.fan_braking(gamma, cooling), high_shock[0]),
+                V::select(fan, high.fan_velocity_jump(gamma, sound_ratio), high_shock[0]),
             ],
             slope: [low_shock[1], V::select(fan, fan_slope, high_shock[1])],
-            cooling,
+            sound_ratio,
         }
     }
 
-    /// Toward the pressure at which the two waves together brake the gases' speed of `approach`.
+    /// Toward the pressure at which the two waves together take up the gases' `approach` (R8).
     #[inline(always)]
     fn newton_step(&self, approach: V) -> V {
-        (approach - (self.braking[0] + self.braking[1])) / (self.slope[0] + self.slope[1])
+        (approach - (self.velocity_jump[0] + self.velocity_jump[1]))
+            / (self.slope[0] + self.slope[1])
     }
 }
