@@ -5,7 +5,9 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use crate::{Figure, PlotError, render};
+use crate::error::PlotError;
+use crate::figure::Figure;
+use crate::render;
 
 /// A looping GIF, written one frame at a time.
 ///

@@ -1,7 +1,7 @@
 //! A panel of curves.
 
-use crate::PlotError;
 use crate::axes::{Axis, Side, draw_frame};
+use crate::error::PlotError;
 use crate::legend::Legend;
 use crate::scale::{Scale, check_range, extent, overlap};
 use crate::scene::{Rect, Scene};

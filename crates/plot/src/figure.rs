@@ -2,45 +2,15 @@
 
 use std::{fs, path::Path};
 
+use crate::error::PlotError;
 use crate::layout::{Layout, Place};
 use crate::legend::Legend;
-use crate::render::{self, Sheet};
+use crate::panel::Panel;
+use crate::render::{self, Page};
 use crate::scene::{Anchor, Rect, Scene, Text};
-use crate::{Chart, Map, PlotError};
 
 const TITLE_SIZE: f64 = 23.0;
 const TITLE_HEIGHT: f64 = 42.0;
-
-/// One part of a [`Figure`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Panel {
-    /// Curves.
-    Chart(Chart),
-    /// A 2-D field.
-    Map(Map),
-}
-
-impl From<Chart> for Panel {
-    fn from(chart: Chart) -> Self {
-        Self::Chart(chart)
-    }
-}
-
-impl From<Map> for Panel {
-    fn from(map: Map) -> Self {
-        Self::Map(map)
-    }
-}
-
-impl Panel {
-    pub(crate) fn has_title(&self) -> bool {
-        match self {
-            Self::Chart(chart) => !chart.title.is_empty(),
-            Self::Map(map) => !map.heading().is_empty(),
-        }
-    }
-}
 
 /// Panels in rows under one title, with one legend for all their series.
 ///
@@ -66,7 +36,7 @@ impl Figure {
         self
     }
 
-    /// Adds a [`Chart`] or a [`Map`]. Panels fill each row from the left.
+    /// Adds a [`Chart`](crate::Chart) or a [`Map`](crate::Map). Panels fill each row from the left.
     pub fn panel(mut self, panel: impl Into<Panel>) -> Self {
         self.panels.push(panel.into());
         self
@@ -118,7 +88,7 @@ impl Figure {
     }
 
     /// Draws the figure at its own size, or fitted into the given one.
-    pub(crate) fn compose(&self, size: Option<[u32; 2]>) -> Result<Sheet, PlotError> {
+    pub(crate) fn compose(&self, size: Option<[u32; 2]>) -> Result<Page, PlotError> {
         let layout = Layout::new(&self.panels, self.columns)?;
         let legend = Legend::new(self.panels.iter().flat_map(|panel| match panel {
             Panel::Chart(chart) => chart.series.as_slice(),
@@ -149,6 +119,6 @@ impl Figure {
                 Panel::Map(map) => map.draw(&mut scene, area, bar_height, zoom)?,
             }
         }
-        Ok(Sheet { scene, size, zoom })
+        Ok(Page { scene, size, zoom })
     }
 }

@@ -1,9 +1,9 @@
 //! Where the panels of a figure go.
 
-use crate::PlotError;
 use crate::axes::{FOOT_MARGIN, SIDE_MARGIN};
-use crate::figure::Panel;
+use crate::error::PlotError;
 use crate::map::BAR_MARGIN;
+use crate::panel::Panel;
 use crate::scene::Rect;
 
 /// Leaves room for a title and a legend over one narrow map.

@@ -1,6 +1,6 @@
 //! The interval that an axis or a colour bar spans.
 
-use crate::PlotError;
+use crate::error::PlotError;
 
 /// Values that differ by less than this fraction of their size differ by round-off alone.
 pub(crate) const ROUND_OFF: f64 = 1e-12;

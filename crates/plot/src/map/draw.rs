@@ -1,8 +1,10 @@
 //! Drawing a map: its colours, contours, axes and colour bar.
 
-use super::{Map, contour, field::Field, levels};
-use crate::PlotError;
+use super::field::Field;
+use super::settings::Map;
+use super::{contour, levels};
 use crate::axes::{Axis, SIDE_MARGIN, Side, draw_frame};
+use crate::error::PlotError;
 use crate::polyline;
 use crate::scale::{Scale, check_range, is_flat};
 use crate::scene::{Bitmap, Colour, Pen, Rect, Scene, Shape};

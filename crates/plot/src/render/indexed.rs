@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::PlotError;
+use crate::error::PlotError;
 use crate::scene::Colour;
 
 pub(crate) struct Indexed {

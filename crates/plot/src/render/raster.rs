@@ -4,16 +4,18 @@ use tiny_skia::{
     Color, FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, Transform,
 };
 
-use super::{Sheet, indexed::Indexed};
+use super::indexed::Indexed;
+use super::page::Page;
+use crate::error::PlotError;
+use crate::font;
 use crate::scene::{Anchor, Bitmap, Colour, INK, PAPER, Pen, Point, Rect, Shape, Text};
-use crate::{PlotError, font};
 
-pub(crate) fn rasterise(sheet: &Sheet) -> Result<Indexed, PlotError> {
-    let [width, height] = sheet.size;
+pub(crate) fn rasterise(page: &Page) -> Result<Indexed, PlotError> {
+    let [width, height] = page.size;
     let mut pixmap = Pixmap::new(width, height).ok_or(PlotError::Size { width, height })?;
     pixmap.fill(Color::from_rgba8(PAPER[0], PAPER[1], PAPER[2], u8::MAX));
-    let mut canvas = Canvas { pixmap, zoom: sheet.zoom };
-    for shape in &sheet.scene.shapes {
+    let mut canvas = Canvas { pixmap, zoom: page.zoom };
+    for shape in &page.scene.shapes {
         match shape {
             Shape::Lines(lines, pen) => lines.iter().for_each(|line| canvas.line(line, pen)),
             Shape::Circles { centres, radius, pen, filled } => {
@@ -23,7 +25,7 @@ pub(crate) fn rasterise(sheet: &Sheet) -> Result<Indexed, PlotError> {
             Shape::Image(area, bitmap) => canvas.image(area, bitmap),
         }
     }
-    Ok(Indexed::new(sheet.size, canvas.pixmap.data().as_chunks::<4>().0))
+    Ok(Indexed::new(page.size, canvas.pixmap.data().as_chunks::<4>().0))
 }
 
 struct Canvas {
@@ -95,7 +97,7 @@ impl Canvas {
         self.pixmap.fill_path(&path, &paint(INK, 1.0), FillRule::Winding, transform, None);
     }
 
-    /// Copies the nearest pixel: maps are painted at the sheet's resolution already.
+    /// Copies the nearest pixel: maps are painted at the page's resolution already.
     fn image(&mut self, area: &Rect, bitmap: &Bitmap) {
         let [left, top, width, height] = [area.left, area.top, area.width, area.height]
             .map(|at| (at * self.zoom).round() as usize);

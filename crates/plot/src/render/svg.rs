@@ -2,13 +2,15 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use super::{Sheet, indexed::Indexed};
+use super::indexed::Indexed;
+use super::page::Page;
+use crate::error::PlotError;
+use crate::font;
 use crate::scene::{Anchor, Bitmap, Colour, INK, PAPER, Pen, Point, Rect, Shape, Text};
-use crate::{PlotError, font};
 
-pub(crate) fn svg(sheet: &Sheet) -> Result<String, PlotError> {
-    let [width, height] = sheet.size;
-    let [right, bottom] = sheet.size.map(|side| short(f64::from(side) / sheet.zoom));
+pub(crate) fn svg(page: &Page) -> Result<String, PlotError> {
+    let [width, height] = page.size;
+    let [right, bottom] = page.size.map(|side| short(f64::from(side) / page.zoom));
     let mut elements = vec![
         r#"<?xml version="1.0" encoding="UTF-8"?>"#.to_owned(),
         format!(
@@ -21,7 +23,7 @@ pub(crate) fn svg(sheet: &Sheet) -> Result<String, PlotError> {
             hex(INK)
         ),
     ];
-    for shape in &sheet.scene.shapes {
+    for shape in &page.scene.shapes {
         elements.push(match shape {
             Shape::Lines(lines, pen) => path(lines, pen),
             Shape::Circles { centres, radius, pen, filled } => {
