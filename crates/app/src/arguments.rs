@@ -1,60 +1,18 @@
-//! The command line. The doc comments here are the text of `--help`.
+//! The options of the commands that take a case. The doc comments here are the text of `--help`.
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, value_parser};
-use grp4_case::Overrides;
-
-use crate::commands::{PlotArguments, RiemannArguments};
+use clap::{Args, value_parser};
+use grp4_case::{Case, Overrides};
+use grp4_run::{Error, Ranks};
 
 const MOST_THREADS: i64 = 4096;
-
-/// Solves the Euler equations and other conservation laws in 1-D, 2-D and 3-D, at fourth order.
-#[derive(Parser)]
-#[command(
-    name = "grp4",
-    version,
-    after_help = "\
-Examples:
-  grp4 run sod
-  grp4 run double-mach --cells 480x120
-  grp4 show sod > mine.toml && grp4 run mine.toml
-
-Exit status: 0 finished, 1 the run failed, 2 bad input, 130 interrupted and resumable."
-)]
-pub(crate) struct Arguments {
-    #[command(subcommand)]
-    pub(crate) command: Command,
-}
-
-#[derive(Subcommand)]
-pub(crate) enum Command {
-    /// Run a case, and write its data and a picture
-    Run(RunArguments),
-    /// Continue a run from its checkpoint, or extend a finished one
-    Resume(ResumeArguments),
-    /// Run a case on several grids, and print its errors and orders
-    Converge(ConvergeArguments),
-    /// Validate a case, and estimate its memory and steps
-    Check(CheckArguments),
-    /// List the built-in cases
-    List,
-    /// Print a built-in case's file, to copy and edit
-    Show {
-        /// A name from `grp4 list`
-        name: String,
-    },
-    /// Draw a run again, or overlay several 1-D runs
-    Plot(PlotArguments),
-    /// Print the exact star state and waves of a Riemann problem
-    Riemann(RiemannArguments),
-}
 
 /// A case and changes to it, apart from its grid.
 #[derive(Args)]
 pub(crate) struct CaseArguments {
     /// A built-in name from `grp4 list`, or the path of a case file
-    pub(crate) case: PathBuf,
+    case: PathBuf,
     /// grp4-hweno5, grp4-weno5, grp2-hweno5 or rk4-weno5
     #[arg(long, value_name = "NAME")]
     scheme: Option<String>,
@@ -66,11 +24,12 @@ pub(crate) struct CaseArguments {
 }
 
 impl CaseArguments {
-    pub(crate) fn overrides(&self, cells: Option<&str>) -> Overrides {
+    pub(crate) fn load(&self, cells: Option<&str>, ranks: &Ranks) -> Result<Case, Error> {
         let mut overrides = self.changes.overrides();
         overrides = cells.into_iter().fold(overrides, Overrides::cells);
         overrides = self.scheme.as_deref().into_iter().fold(overrides, Overrides::scheme);
-        self.cfl.as_deref().into_iter().fold(overrides, Overrides::cfl)
+        overrides = self.cfl.as_deref().into_iter().fold(overrides, Overrides::cfl);
+        ranks.agree(Case::load(&self.case, &overrides))
     }
 }
 

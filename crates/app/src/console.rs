@@ -2,16 +2,15 @@
 
 use std::io::{self, Write};
 
-use grp4_solver::Grid;
-
-use crate::failure::Failure;
+use grp4_run::text::rounded;
+use grp4_run::{Error, Ranks};
 
 /// Writes a result to standard output. A reader that has left, as `head` does, is no error.
-pub(crate) fn print(text: &str) -> Result<(), Failure> {
+pub(crate) fn print(text: &str) -> Result<(), Error> {
     let mut output = io::stdout().lock();
     match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::failed(format!("cannot write to standard output: {error}")))
+            Err(Error::failed(format!("cannot write to standard output: {error}")))
         }
         _ => Ok(()),
     }
@@ -23,14 +22,14 @@ pub(crate) fn note(line: String) {
     let _ = io::stderr().write_all((line + "\n").as_bytes());
 }
 
-/// A number rounded to `digits` significant digits, with an exponent only if it is far from 1.
-pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    // Adding 0 turns -0 into 0.
-    let value = format!("{value:.*e}", digits - 1).parse().unwrap_or(value) + 0.0;
-    if value == 0.0 || (1e-4..1e7).contains(&value.abs()) {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
+/// Writes warnings once for all ranks, even in a quiet run.
+pub(crate) fn warn<'a>(warnings: impl IntoIterator<Item = &'a String>, ranks: &Ranks) {
+    let mut seen = Vec::new();
+    for warning in warnings {
+        if ranks.is_first() && !seen.contains(&warning) {
+            note(format!("warning: {warning}"));
+            seen.push(warning);
+        }
     }
 }
 
@@ -45,16 +44,6 @@ pub(crate) fn duration(seconds: f64) -> String {
 /// A count with its noun, such as `1 thread` or `2 threads`.
 pub(crate) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// Cells along each axis in use.
-pub(crate) fn axis_cells(grid: &Grid) -> Vec<usize> {
-    grid.cells()[..grid.dimensions()].to_vec()
-}
-
-/// Cells as `--cells` takes them, such as `960x240`.
-pub(crate) fn cells(cells: &[usize]) -> String {
-    cells.iter().map(usize::to_string).collect::<Vec<_>>().join("x")
 }
 
 /// Lines with their columns aligned.

@@ -1,48 +1,82 @@
-//! The `grp4` program: arguments, progress and wiring around the library crates.
+//! The `grp4` program: arguments, progress and signals around [`grp4_run`].
 
 mod arguments;
+mod command_line;
 mod commands;
 mod console;
-mod failure;
-mod machine;
-mod picture;
-mod ranks;
-mod run;
+mod progress;
+mod signals;
+mod threads;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+use grp4_mpi::Job;
+use grp4_run::{Error, ErrorKind};
 
-use arguments::{Arguments, Command};
-use failure::Failure;
-use ranks::Ranks;
+use command_line::{Arguments, Command};
+
+const BAD_INPUT: u8 = 2;
+const INTERRUPTED: u8 = 130;
 
 fn main() -> ExitCode {
-    let ranks = match Ranks::join() {
-        Ok(ranks) => ranks,
-        Err(failure) => return failure.report(),
+    let job = match Job::join() {
+        Ok(job) => job,
+        Err(error) => return report(error),
     };
-    let outcome = match Arguments::try_parse() {
-        Ok(arguments) => execute(arguments.command, &ranks),
+    match Arguments::try_parse() {
+        Ok(arguments) => {
+            let outcome = job.ranks().agree(execute(arguments.command, &job));
+            outcome.map_or_else(report, |()| ExitCode::SUCCESS)
+        }
         Err(usage) => {
-            if ranks.is_first() {
+            if job.ranks().is_first() {
                 let _ = usage.print();
             }
-            if usage.use_stderr() { Err(Failure::bad_input("").silenced()) } else { Ok(()) }
+            if usage.use_stderr() { ExitCode::from(BAD_INPUT) } else { ExitCode::SUCCESS }
         }
-    };
-    ranks.agree(outcome).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    }
 }
 
-fn execute(command: Command, ranks: &Ranks) -> Result<(), Failure> {
+fn execute(command: Command, job: &Job) -> Result<(), Error> {
+    let ranks = job.ranks();
     match command {
-        Command::Run(arguments) => commands::run(&arguments, ranks),
-        Command::Resume(arguments) => commands::resume(&arguments, ranks),
-        Command::Converge(arguments) => commands::converge(&arguments, ranks),
-        Command::Check(arguments) => commands::check(&arguments, ranks),
+        Command::Run(arguments) => {
+            job.refuse_copies()?;
+            threads::start(arguments.execution.threads, job)?;
+            commands::run(&arguments, ranks)
+        }
+        Command::Resume(arguments) => {
+            job.refuse_copies()?;
+            threads::start(arguments.execution.threads, job)?;
+            commands::resume(&arguments, ranks)
+        }
+        Command::Converge(arguments) => {
+            if arguments.out.is_some() {
+                job.refuse_copies()?;
+            }
+            threads::start(arguments.execution.threads, job)?;
+            commands::converge(&arguments, ranks)
+        }
+        Command::Check(arguments) => {
+            threads::start(None, job)?;
+            commands::check(&arguments, ranks)
+        }
         Command::List => ranks.on_first(commands::list),
         Command::Show { name } => ranks.on_first(|| commands::show(&name)),
-        Command::Plot(arguments) => ranks.on_first(|| commands::plot(&arguments)),
+        Command::Plot(arguments) => ranks.on_first(|| commands::plot(arguments, ranks)),
         Command::Riemann(arguments) => ranks.on_first(|| commands::riemann(&arguments)),
     }
+}
+
+fn report(error: Error) -> ExitCode {
+    let (label, status) = match error.kind() {
+        ErrorKind::Interrupted => ("", ExitCode::from(INTERRUPTED)),
+        ErrorKind::BadInput => ("error: ", ExitCode::from(BAD_INPUT)),
+        _ => ("error: ", ExitCode::FAILURE),
+    };
+    if let Some(message) = error.message() {
+        console::note(format!("{label}{}", message.trim_end()));
+    }
+    status
 }

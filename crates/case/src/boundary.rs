@@ -8,7 +8,6 @@ use crate::document::{Node, Value};
 use crate::error::Result;
 use crate::expression::{Program, Scope, TIME};
 use crate::formulas::Formulas;
-use crate::initial::Initial;
 use crate::names::{self, AXES, short};
 use crate::probe;
 use crate::section::Section;
@@ -86,12 +85,13 @@ impl Side {
         self.stretches.iter().find(|stretch| stretch.covers(point, time))
     }
 
-    pub(crate) fn boundary(&self, initial: &Initial) -> Boundary {
+    /// `initial` gives the initial data beyond this side, if they are needed.
+    pub(crate) fn boundary(&self, initial: impl Fn() -> Arc<dyn Profile>) -> Boundary {
         let plain = |stretch: &Stretch| match &stretch.kind {
             Kind::Periodic => Boundary::periodic(),
             Kind::Outflow => Boundary::outflow(),
             Kind::Wall => Boundary::wall(),
-            Kind::Initial => Boundary::inflow(initial.beyond(self)),
+            Kind::Initial => Boundary::inflow(initial()),
             Kind::Inflow(profile) => Boundary::inflow(profile.clone()),
         };
         let patch = |stretch: &Stretch| match stretch.condition.clone() {

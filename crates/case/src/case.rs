@@ -1,11 +1,12 @@
 //! A loaded case, and the simulations that it sets up.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use grp4_solver::{Builder, Equations, Grid, Partition, Profile, Scheme, SetupError, Simulation};
 
+use crate::boundary::Side;
 use crate::builtin::builtin;
 use crate::error::{CaseError, Origin};
 use crate::initial::{Files, Initial};
@@ -13,7 +14,7 @@ use crate::names::short;
 use crate::overrides::Overrides;
 use crate::setup::Setup;
 use crate::stored::Stored;
-use crate::text;
+use crate::{edits, text};
 
 const MAX_MEGABYTES: usize = 1;
 
@@ -42,10 +43,12 @@ impl Case {
                 })
             }
             Err(_) => {
-                let text = text::read(path, "the case file", MAX_MEGABYTES)?;
+                let file = read_file(path)?;
                 let name = path.file_stem().map_or(spelt.clone(), |stem| stem.to_string_lossy());
                 let folder = path.parent().unwrap_or(Path::new(""));
-                Self::read(&name, &Origin::file(&spelt, &text), Files::Beside(folder), overrides)
+                let mut setup = Setup::read(&name, &file, Files::Beside(folder), overrides)?;
+                setup.inputs.extend(std::path::absolute(path));
+                Ok(Self(Arc::new(setup)))
             }
         }
     }
@@ -67,6 +70,29 @@ impl Case {
         Self::read(&name, &file, Files::Stored(&attachment), overrides)
     }
 
+    /// Like [`Case::from_bytes`], with the edits that were made to the file at `path` since it was
+    /// written from [`Case::toml`]. There need be no such file.
+    ///
+    /// An edit to a key that may not be overridden is refused.
+    pub fn from_bytes_with_edits(
+        bytes: &[u8],
+        path: impl AsRef<Path>,
+        overrides: &Overrides,
+    ) -> Result<Self, CaseError> {
+        if !path.as_ref().exists() {
+            return Self::from_bytes(bytes, overrides);
+        }
+        overrides.check_resumable()?;
+        let Stored { name, toml, attachment } = Stored::decode(bytes)?;
+        let (stored, files) = (Origin::file("the stored case", &toml), Files::Stored(&attachment));
+        let written = Self::read(&name, &stored, files, &Overrides::new())?.toml().to_owned();
+        let found = read_file(path.as_ref())?;
+        // A machine that goes down can leave a new file empty.
+        let is_edited = found.text() != written && !found.text().is_empty();
+        let file = if is_edited { edits::resumable(&written, &toml, found)? } else { stored };
+        Self::read(&name, &file, files, overrides)
+    }
+
     fn read(
         name: &str,
         file: &Origin,
@@ -78,11 +104,12 @@ impl Case {
 
     /// The case for a checkpoint, with as much of its data file as a resumed run needs.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Setup { name, resumable_toml, initial, .. } = &*self.0;
+        let Setup { name, resumable_toml, initial, sides, exact, .. } = &*self.0;
+        let is_consulted = exact.is_some() || sides.iter().any(Side::holds_initial_data);
         Stored {
             name: name.clone(),
             toml: resumable_toml.clone(),
-            attachment: initial.attachment(),
+            attachment: initial.attachment(is_consulted),
         }
         .encode()
     }
@@ -95,6 +122,17 @@ impl Case {
     /// The case file as it runs: with its comments, the overrides, and an absolute `initial.file`.
     pub fn toml(&self) -> &str {
         &self.0.toml
+    }
+
+    /// Whether the file at `path` has the keys and values of [`Case::toml`], however it is laid out.
+    pub fn is_described_by(&self, path: impl AsRef<Path>) -> bool {
+        let edits = read_file(path.as_ref()).and_then(|file| edits::between(self.toml(), &file));
+        edits.is_ok_and(|edits| edits.is_empty())
+    }
+
+    /// The files that the case was loaded from, as absolute paths.
+    pub fn inputs(&self) -> &[PathBuf] {
+        &self.0.inputs
     }
 
     /// What the user should know, though it does not stop the run.
@@ -148,9 +186,12 @@ impl Case {
     }
 
     /// Refuses a grid whose share on each of `ranks` would need more than `available_bytes`.
+    ///
+    /// A share counts the ghost cells around it.
     pub fn check_memory(&self, ranks: usize, available_bytes: f64) -> Result<(), CaseError> {
-        let whole = Simulation::memory_estimate(self.equations(), &self.grid(), self.scheme());
-        let needed = whole / ranks.max(1) as f64;
+        let estimate = |grid| Simulation::memory_estimate(self.equations(), &grid, self.scheme());
+        let needed = largest_block(&self.grid(), ranks)
+            .map_or_else(|| estimate(self.grid()) / ranks.max(1) as f64, estimate);
         if needed <= available_bytes {
             return Ok(());
         }
@@ -177,7 +218,7 @@ impl Case {
             .face_solver(method.face_solver)
             .cfl(method.cfl);
         for side in sides {
-            builder = builder.boundary(side.axis, side.end, side.boundary(initial));
+            builder = builder.boundary(side.axis, side.end, side.boundary(|| initial.beyond(side)));
         }
         if let Some(gravity) = &physics.gravity {
             builder = builder.gravity(gravity);
@@ -197,7 +238,7 @@ impl Case {
     pub fn initial_builder(&self, rank: usize, ranks: usize) -> Result<Builder, CaseError> {
         Ok(match &self.0.initial {
             Initial::Formulas(formulas) => self.builder().initial(formulas.clone()),
-            Initial::Table { table, .. } => self.builder().initial(table.clone()),
+            Initial::Table { on_grid, .. } => self.builder().initial(on_grid.clone()),
             Initial::Cells(file) => {
                 if rank >= ranks {
                     return Err(CaseError::new(format!("there is no rank {rank} among {ranks}")));
@@ -221,6 +262,18 @@ impl Case {
     pub fn simulation(&self) -> Result<Simulation, CaseError> {
         self.initial_builder(0, 1)?.build().map_err(|error| self.explain(error))
     }
+}
+
+fn read_file(path: &Path) -> Result<Origin, CaseError> {
+    Ok(Origin::file(&path.to_string_lossy(), &text::read(path, "the case file", MAX_MEGABYTES)?))
+}
+
+/// A grid with as many cells as any of `ranks` starts with.
+fn largest_block(grid: &Grid, ranks: usize) -> Option<Grid> {
+    let shape = Partition::new(grid, ranks).ok()?.shape();
+    let axes = 0..grid.dimensions();
+    let cells: Vec<_> = axes.clone().map(|axis| grid.cells()[axis].div_ceil(shape[axis])).collect();
+    Grid::new(&axes.map(|axis| grid.bounds(axis)).collect::<Vec<_>>(), &cells).ok()
 }
 
 impl fmt::Debug for Case {

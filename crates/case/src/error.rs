@@ -120,6 +120,8 @@ impl Location {
 struct Source {
     name: String,
     text: String,
+    /// The lines of the file that come before `text`.
+    skipped_lines: usize,
     is_option: bool,
 }
 
@@ -132,16 +134,22 @@ pub(crate) struct Origin {
 
 impl Origin {
     pub(crate) fn file(name: &str, text: &str) -> Self {
-        Self::whole(name, text, false)
+        Self::whole(name, text.into(), 0, false)
     }
 
     pub(crate) fn option(name: &str, text: &str) -> Self {
-        Self::whole(name, text, true)
+        Self::whole(name, text.into(), 0, true)
     }
 
-    fn whole(name: &str, text: &str, is_option: bool) -> Self {
-        let source = Source { name: name.into(), text: text.into(), is_option };
-        Self { source: Arc::new(source), span: 0..text.len() }
+    /// The piece of a file that follows its first `skipped_lines`.
+    pub(crate) fn piece(name: &str, text: String, skipped_lines: usize) -> Self {
+        Self::whole(name, text, skipped_lines, false)
+    }
+
+    fn whole(name: &str, text: String, skipped_lines: usize, is_option: bool) -> Self {
+        let span = 0..text.len();
+        let source = Source { name: name.into(), text, skipped_lines, is_option };
+        Self { source: Arc::new(source), span }
     }
 
     pub(crate) fn is_option(&self) -> bool {
@@ -167,6 +175,11 @@ impl Origin {
         self.part(start..start + piece.len())
     }
 
+    /// The part from the start of `piece`, a slice of [`Self::text`], to the end.
+    pub(crate) fn onwards(&self, piece: &str) -> Self {
+        Self { source: self.source.clone(), span: self.slice(piece).span.start..self.span.end }
+    }
+
     /// The part at `span` of a string's `content`. Escapes hide it; then this is the whole string.
     pub(crate) fn inside_string(&self, content: &str, span: Range<usize>) -> Self {
         match self.text().find(content) {
@@ -184,7 +197,7 @@ impl Origin {
         let lead = before.rsplit('\n').next().unwrap_or_default();
         Location {
             source: self.source.name.clone(),
-            line: before.matches('\n').count() + 1,
+            line: self.source.skipped_lines + before.matches('\n').count() + 1,
             column: lead.chars().count() + 1,
             width: self.text().lines().next().unwrap_or_default().chars().count(),
             text: lead.to_owned() + after.lines().next().unwrap_or_default(),

@@ -9,17 +9,19 @@ use grp4_solver::{Grid, Profile};
 
 use crate::boundary::Side;
 use crate::document::{Node, Value};
-use crate::error::{CaseError, Origin, Result};
+use crate::error::{CaseError, Result};
 use crate::expression::Scope;
 use crate::formulas::Formulas;
 use crate::npz::CellFile;
 use crate::section::Section;
 use crate::settings::Physics;
-use crate::stored::Attachment;
-use crate::table::Table;
+use crate::stored::{self, Attachment};
+use crate::table::{self, CellMeans, Table};
 use crate::text;
 
 const MAX_TABLE_MEGABYTES: usize = 100;
+/// A larger table goes into checkpoints only if a resumed run needs it.
+const SMALL_TABLE_BYTES: usize = 1 << 20;
 
 /// Where the file that `initial.file` names is to be found.
 #[derive(Clone, Copy)]
@@ -32,7 +34,7 @@ pub(crate) enum Files<'a> {
 
 pub(crate) enum Initial {
     Formulas(Arc<Formulas>),
-    Table { path: PathBuf, text: String, table: Arc<Table> },
+    Table { path: PathBuf, table: Arc<Table>, on_grid: Arc<CellMeans> },
     Cells(CellFile),
 }
 
@@ -64,23 +66,31 @@ impl Initial {
         let Value::Text(name) = &node.value else {
             return Err(node.wrong_type("the path of a table or an NPZ file, in quotes"));
         };
-        let (path, text) = match files {
+        let (path, table) = match files {
             Files::Beside(folder) => {
                 let path = locate(name, folder, node.origin.is_option())?;
                 if is_archive(&path)? {
                     return CellFile::open(path, physics, grid, sides).map(Self::Cells);
                 }
-                let text = text::read(&path, "the table", MAX_TABLE_MEGABYTES)?;
-                (path, text)
+                let pieces = text::pieces(&path, "the table", MAX_TABLE_MEGABYTES)?;
+                let table = table::read(&path.to_string_lossy(), pieces, physics, grid)?;
+                (path, table)
             }
-            Files::Stored(Attachment::Table(text)) => (name.into(), text.clone()),
+            Files::Stored(Attachment::Text(text)) => {
+                (name.into(), table::read(name, [Ok(text.clone())].into_iter(), physics, grid)?)
+            }
+            Files::Stored(Attachment::Table(numbers)) => {
+                let table = Table::from_numbers(numbers, physics.variables().len(), grid);
+                (name.into(), table.ok_or_else(stored::damaged)?)
+            }
             Files::Stored(attachment) => {
                 return CellFile::restore(name.into(), attachment, physics, grid, sides)
                     .map(Self::Cells);
             }
         };
-        let table = Table::read(&Origin::file(&path.to_string_lossy(), &text), physics, grid)?;
-        Ok(Self::Table { path, text, table: Arc::new(table) })
+        let table = Arc::new(table);
+        let on_grid = Arc::new(CellMeans::new(table.clone(), &physics.equations, grid));
+        Ok(Self::Table { path, table, on_grid })
     }
 
     /// The data as a function of position, which an NPZ file's are not: it is never held whole.
@@ -96,7 +106,7 @@ impl Initial {
     pub(crate) fn beyond(&self, side: &Side) -> Arc<dyn Profile> {
         match self {
             Self::Formulas(formulas) => formulas.clone(),
-            Self::Table { table, .. } => table.clone(),
+            Self::Table { on_grid, .. } => on_grid.clone(),
             Self::Cells(file) => file.edge(side),
         }
     }
@@ -109,10 +119,15 @@ impl Initial {
         }
     }
 
-    pub(crate) fn attachment(&self) -> Attachment {
+    /// `is_consulted` says whether a boundary or the exact solution goes on using the data.
+    pub(crate) fn attachment(&self, is_consulted: bool) -> Attachment {
         match self {
             Self::Formulas(_) => Attachment::None,
-            Self::Table { text, .. } => Attachment::Table(text.clone()),
+            Self::Table { table, .. } if is_consulted || table.bytes() <= SMALL_TABLE_BYTES => {
+                Attachment::Table(table.to_numbers())
+            }
+            // As for an NPZ file that no side holds.
+            Self::Table { .. } => Attachment::Edges(Vec::new()),
             Self::Cells(file) => file.attachment(),
         }
     }
@@ -134,7 +149,7 @@ fn is_archive(path: &Path) -> Result<bool> {
     let help = match extension.as_str() {
         "npz" => return Ok(true),
         "npy" => "save named arrays with numpy.savez",
-        "xlsx" | "xls" | "ods" => "save the sheet as CSV",
+        "xlsx" | "xls" | "ods" => "save the table as CSV",
         _ => {
             let mut magic = [0; 4];
             let read = File::open(path).and_then(|mut file| file.read_exact(&mut magic));

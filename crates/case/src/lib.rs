@@ -22,6 +22,7 @@ mod builtin;
 mod case;
 mod columns;
 mod document;
+mod edits;
 mod error;
 mod exact;
 mod explain;

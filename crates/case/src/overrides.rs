@@ -73,7 +73,7 @@ impl Overrides {
         };
         for change in &self.changes {
             let (path, _) = change.split()?;
-            if path[0] != "output" && path != ["time", "end"] {
+            if !can_change_on_resuming(&path) {
                 return refuse(&change.option);
             }
         }
@@ -105,6 +105,10 @@ impl Overrides {
         }
         Ok(())
     }
+}
+
+pub(crate) fn can_change_on_resuming(path: &[String]) -> bool {
+    path[0] == "output" || path == ["time", "end"]
 }
 
 impl Change {
@@ -144,6 +148,14 @@ impl Draft {
 
     pub(crate) fn root(&self) -> &Node {
         &self.root
+    }
+
+    /// A value as it is written.
+    pub(crate) fn value(&self, section: &str, key: &str) -> Option<toml_edit::Value> {
+        let sections = self.root.entries().ok()?;
+        let section = &sections[find(sections, section)?];
+        let entries = section.node.entries().ok()?;
+        self.text.get(&section.key)?.get(&entries[find(entries, key)?].key)?.as_value().cloned()
     }
 
     pub(crate) fn to_toml(&self) -> String {

@@ -2,7 +2,7 @@
 
 use grp4_solver::{Grid, Profile};
 
-/// The centres of a few thousand cells that are spread over the grid, or of all if it has fewer.
+/// The centres of a few thousand cells from all over the grid, or of all if it has fewer.
 pub(crate) fn centres(grid: &Grid) -> Vec<[f64; 3]> {
     let most = [4096, 64, 16][grid.dimensions() - 1];
     let mut points = vec![[0.0; 3]];

@@ -1,5 +1,6 @@
 //! Reading a whole case, section by section.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use grp4_solver::Profile;
@@ -28,6 +29,7 @@ pub(crate) struct Setup {
     pub(crate) source: Option<Rates>,
     pub(crate) exact: Option<Arc<dyn Profile>>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) inputs: Vec<PathBuf>,
     /// The values with their places, for errors that only the solver finds.
     pub(crate) root: Node,
     /// The case as it runs.
@@ -65,6 +67,8 @@ impl Setup {
             Some(section) => Rates::read(section, &conserved, scope)?,
             None => None,
         };
+        let data_file = initial.path().filter(|_| !is_resumed);
+        let inputs = data_file.into_iter().flat_map(std::path::absolute).collect();
         let mut setup = Self {
             name: name.to_owned(),
             physics,
@@ -76,6 +80,7 @@ impl Setup {
             source,
             exact: None,
             warnings: Vec::new(),
+            inputs,
             root: tree.clone(),
             toml: String::new(),
             resumable_toml: String::new(),

@@ -10,7 +10,10 @@ const VERSION: u8 = 1;
 /// What a resumed run needs of `initial.file`.
 pub(crate) enum Attachment {
     None,
-    Table(String),
+    /// A table as its text, which is how the first release stored it.
+    Text(String),
+    /// A table as its numbers.
+    Table(Vec<f64>),
     /// The cells of an NPZ file along the sides that hold the initial data.
     Edges(Vec<f64>),
 }
@@ -23,10 +26,12 @@ pub(crate) struct Stored {
 
 impl Stored {
     pub(crate) fn encode(self) -> Vec<u8> {
+        let bytes_of = |values: Vec<f64>| values.into_iter().flat_map(f64::to_le_bytes).collect();
         let (kind, attachment) = match self.attachment {
             Attachment::None => (0, Vec::new()),
-            Attachment::Table(text) => (1, text.into_bytes()),
-            Attachment::Edges(values) => (2, values.iter().flat_map(|v| v.to_le_bytes()).collect()),
+            Attachment::Text(text) => (1, text.into_bytes()),
+            Attachment::Edges(values) => (2, bytes_of(values)),
+            Attachment::Table(values) => (3, bytes_of(values)),
         };
         let mut bytes = vec![VERSION, kind];
         for field in [self.name.as_bytes(), self.toml.as_bytes(), &attachment] {
@@ -53,13 +58,13 @@ impl Stored {
             rest.split_off(..usize::try_from(length).ok()?)
         };
         let text = |bytes: &[u8]| String::from_utf8(bytes.to_vec()).ok();
+        let numbers = |values: &[[u8; 8]]| values.iter().copied().map(f64::from_le_bytes).collect();
         let (name, toml, bytes) = (text(field()?)?, text(field()?)?, field()?);
         let attachment = match (kind, bytes.as_chunks()) {
             (0, _) => Attachment::None,
-            (1, _) => Attachment::Table(text(bytes)?),
-            (2, (values, [])) => {
-                Attachment::Edges(values.iter().map(|v| f64::from_le_bytes(*v)).collect())
-            }
+            (1, _) => Attachment::Text(text(bytes)?),
+            (2, (values, [])) => Attachment::Edges(numbers(values)),
+            (3, (values, [])) => Attachment::Table(numbers(values)),
             _ => return None,
         };
         rest.is_empty().then_some(Self { name, toml, attachment })

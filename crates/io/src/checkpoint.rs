@@ -16,8 +16,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::source::stream_field;
-use crate::{CellSource, Error, write_atomically};
+use crate::atomic::write_atomically;
+use crate::error::Error;
+use crate::source::{CellSource, stream_field};
 
 const FORMAT: &str = "checkpoint";
 const MAGIC: &[u8; 8] = b"GRP4CKPT";

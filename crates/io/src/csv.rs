@@ -3,9 +3,10 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::frame::AXIS_NAMES;
-use crate::source::CHUNK_CELLS;
-use crate::{CellSource, Error, Frame, write_atomically};
+use crate::atomic::write_atomically;
+use crate::error::Error;
+use crate::frame::{AXIS_NAMES, Frame};
+use crate::source::{CHUNK_CELLS, CellSource};
 
 /// Writes a frame as a table with one row a cell: its centre, then each field. The digits are the
 /// fewest that read back to the same bits.

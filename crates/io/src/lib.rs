@@ -29,6 +29,7 @@ mod history;
 mod npz;
 mod source;
 mod summary;
+mod text;
 mod vtk;
 
 pub use atomic::{PARTIAL_SUFFIX, write_atomically};
@@ -39,5 +40,6 @@ pub use frame::Frame;
 pub use history::History;
 pub use npz::{NpzReader, write_npz};
 pub use source::CellSource;
-pub use summary::{ErrorNorms, Status, Summary};
+pub use summary::{ErrorNorms, Seconds, Status, Summary};
+pub use text::TextReader;
 pub use vtk::{write_pvd, write_vti};

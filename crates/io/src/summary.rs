@@ -6,7 +6,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, write_atomically};
+use crate::atomic::write_atomically;
+use crate::error::Error;
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -41,6 +42,15 @@ impl ErrorNorms {
     }
 }
 
+/// Where a run's wall time went, on the first rank.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Seconds {
+    /// Frames, history, checkpoints and pictures.
+    pub output: f64,
+}
+
 /// The outcome of a run in a few figures.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -71,6 +81,8 @@ pub struct Summary {
     pub simd: String,
     /// Seconds spent stepping, without set-up and output.
     pub solve_seconds: f64,
+    /// Where the time went.
+    pub seconds: Seconds,
     /// Cells times steps over `solve_seconds`.
     pub cell_steps_per_second: f64,
     /// How often the positivity safeguards acted on a cell.

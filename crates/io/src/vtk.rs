@@ -6,8 +6,10 @@ use std::path::Path;
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 
-use crate::source::{CHUNK_CELLS, stream_field};
-use crate::{CellSource, Error, Frame, write_atomically};
+use crate::atomic::write_atomically;
+use crate::error::Error;
+use crate::frame::Frame;
+use crate::source::{CHUNK_CELLS, CellSource, stream_field};
 
 const XML_DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 const FILE_ATTRIBUTES: &str = r#"version="1.0" byte_order="LittleEndian" header_type="UInt64""#;

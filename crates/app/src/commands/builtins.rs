@@ -1,14 +1,15 @@
 //! `grp4 list` and `grp4 show`.
 
-use crate::console;
-use crate::failure::Failure;
+use grp4_run::Error;
 
-pub(crate) fn list() -> Result<(), Failure> {
+use crate::console;
+
+pub(crate) fn list() -> Result<(), Error> {
     let cases = grp4_case::builtins().iter();
     let rows: Vec<_> = cases.map(|case| vec![case.name().into(), case.summary().into()]).collect();
     console::print(&console::table(&rows))
 }
 
-pub(crate) fn show(name: &str) -> Result<(), Failure> {
+pub(crate) fn show(name: &str) -> Result<(), Error> {
     console::print(grp4_case::builtin(name)?.text())
 }

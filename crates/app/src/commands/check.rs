@@ -1,27 +1,24 @@
 //! `grp4 check`.
 
+use grp4_run::text::{self, rounded};
+use grp4_run::{Error, Ranks, Run};
 use grp4_solver::Simulation;
 use indicatif::DecimalBytes;
 
 use crate::arguments::CheckArguments;
-use crate::console::{self, rounded};
-use crate::failure::Failure;
-use crate::machine;
-use crate::ranks::Ranks;
-use crate::run::setup;
+use crate::console;
 
-pub(crate) fn check(arguments: &CheckArguments, ranks: &Ranks) -> Result<(), Failure> {
-    let overrides = arguments.case.overrides(arguments.cells.as_deref());
-    let case = setup::load(&arguments.case.case, &overrides, ranks)?;
-    machine::start_threads(None, ranks)?;
+pub(crate) fn check(arguments: &CheckArguments, ranks: &Ranks) -> Result<(), Error> {
+    let case = arguments.case.load(arguments.cells.as_deref(), ranks)?;
+    console::warn(case.warnings(), ranks);
     // Only a full set-up finds every cell and boundary face with bad data.
-    let simulation = setup::start(&case, ranks)?;
+    let run = Run::new(&case, ranks)?;
 
     let memory = Simulation::memory_estimate(case.equations(), &case.grid(), case.scheme());
-    let first_step = simulation.stable_step().min(case.end());
+    let first_step = run.simulation().stable_step().min(case.end());
     let steps = (case.end() / first_step).ceil().max(case.output_times().len() as f64);
     let rows = [
-        ("cells", console::cells(&console::axis_cells(&case.grid()))),
+        ("cells", text::grid(&case.grid())),
         ("scheme", format!("{} at CFL {}", case.scheme().name(), rounded(case.cfl(), 6))),
         ("end", format!("t = {}", rounded(case.end(), 6))),
         ("frames", (case.output_times().len() + 1).to_string()),

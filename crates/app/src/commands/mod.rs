@@ -3,7 +3,6 @@
 mod builtins;
 mod check;
 mod converge;
-mod difference;
 mod plot;
 mod riemann;
 mod run;

@@ -3,9 +3,9 @@
 use clap::Args;
 use grp4_physics::StiffenedGas;
 use grp4_riemann::{ExactRiemann, Primitive, Wave};
+use grp4_run::{Error, text};
 
 use crate::console;
-use crate::failure::Failure;
 
 const DIGITS: usize = 12;
 
@@ -36,13 +36,12 @@ fn state(text: &str) -> Result<Primitive, String> {
     }
 }
 
-pub(crate) fn riemann(arguments: &RiemannArguments) -> Result<(), Failure> {
-    let gas =
-        StiffenedGas::new(arguments.gamma, arguments.p_infinity).map_err(Failure::bad_input)?;
+pub(crate) fn riemann(arguments: &RiemannArguments) -> Result<(), Error> {
+    let gas = StiffenedGas::new(arguments.gamma, arguments.p_infinity).map_err(Error::bad_input)?;
     let solution =
-        ExactRiemann::new(gas, arguments.left, arguments.right).map_err(Failure::bad_input)?;
+        ExactRiemann::new(gas, arguments.left, arguments.right).map_err(Error::bad_input)?;
 
-    let figure = |value| console::rounded(value, DIGITS);
+    let figure = |value| text::rounded(value, DIGITS);
     let describe = |wave| match wave {
         Wave::Shock { speed } => format!("shock, speed {}", figure(speed)),
         Wave::Rarefaction { head, tail } => {

@@ -2,55 +2,38 @@
 
 use std::path::Path;
 
-use grp4_io::Summary;
+use grp4_run::text::rounded;
+use grp4_run::{Destination, Error, Ranks, Run, Summary};
 
 use crate::arguments::{ResumeArguments, RunArguments};
-use crate::console::{self, counted, rounded};
-use crate::failure::Failure;
-use crate::machine;
-use crate::ranks::Ranks;
-use crate::run::folder::{self, Lock};
-use crate::run::{Run, setup};
+use crate::console::{self, counted};
+use crate::{progress, signals};
 
-pub(crate) fn run(arguments: &RunArguments, ranks: &Ranks) -> Result<(), Failure> {
-    let overrides = arguments.case.overrides(arguments.cells.as_deref());
-    let case = setup::load(&arguments.case.case, &overrides, ranks)?;
+pub(crate) fn run(arguments: &RunArguments, ranks: &Ranks) -> Result<(), Error> {
+    let case = arguments.case.load(arguments.cells.as_deref(), ranks)?;
+    console::warn(case.warnings(), ranks);
     let path = arguments.out.clone().unwrap_or_else(|| Path::new("runs").join(case.name()));
-    if !arguments.force {
-        // Asked again when the folder is claimed, but set-up can take a while.
-        ranks.on_first(|| folder::check_unused(&path))?;
-    }
-    machine::start_threads(arguments.execution.threads, ranks)?;
-    let simulation = setup::start(&case, ranks)?;
-    let run = Run::new(&case, simulation, ranks).writing_to(&path, arguments.force)?;
-    complete(run, &path, arguments.execution.quiet, ranks)
+    let destination = Destination::new(&path).force(arguments.force);
+    destination.check(&case, ranks)?;
+    let run = Run::new(&case, ranks)?;
+    // Until now there was nothing to save, so a signal could end the program at once.
+    signals::listen();
+    complete(run.writing_to(&destination)?, &path, arguments.execution.quiet, ranks)
 }
 
-pub(crate) fn resume(arguments: &ResumeArguments, ranks: &Ranks) -> Result<(), Failure> {
-    let path = &arguments.dir;
-    let checkpoint = path.join(folder::CHECKPOINT);
-    let lock = ranks.is_first().then(|| match checkpoint.try_exists() {
-        Ok(false) => Err(Failure::bad_input(format!(
-            "there is no checkpoint to resume: {} does not exist\n\
-             help: name the output folder of a run, such as runs/sod",
-            checkpoint.display()
-        ))),
-        _ => Lock::take(path),
-    });
-    let lock = ranks.agree(lock.transpose())?;
-    machine::start_threads(arguments.execution.threads, ranks)?;
-    let (case, simulation, saved) =
-        setup::restore(&checkpoint, &arguments.changes.overrides(), ranks)?;
-    let run = Run::new(&case, simulation, ranks).continuing_in(path, lock, saved)?;
-    complete(run, path, arguments.execution.quiet, ranks)
+pub(crate) fn resume(arguments: &ResumeArguments, ranks: &Ranks) -> Result<(), Error> {
+    signals::listen();
+    let run = Run::resume(&arguments.dir, &arguments.changes.overrides(), ranks)?;
+    console::warn(run.case().warnings(), ranks);
+    complete(run, &arguments.dir, arguments.execution.quiet, ranks)
 }
 
-fn complete(run: Run, path: &Path, quiet: bool, ranks: &Ranks) -> Result<(), Failure> {
-    let (simulation, summary) = run.complete(quiet)?;
+fn complete(mut run: Run, path: &Path, quiet: bool, ranks: &Ranks) -> Result<(), Error> {
+    let summary = progress::complete(&mut run, ranks, quiet)?;
     if quiet {
         return Ok(());
     }
-    let first_variable = &simulation.equations().primitive_names()[0];
+    let first_variable = &run.case().equations().primitive_names()[0];
     ranks.on_first(|| console::print(&closing_lines(&summary, first_variable, path)))
 }
 
@@ -69,6 +52,6 @@ fn closing_lines(summary: &Summary, variable: &str, path: &Path) -> String {
     if let Some(error) = summary.errors.get(variable) {
         text += &format!("Error in {variable}: mean {:.3e}, max {:.3e}\n", error.mean, error.max);
     }
-    let picture = path.join(folder::FINAL_PICTURE);
+    let picture = path.join("final.png");
     text + &format!("Results are in {}; the picture is {}\n", path.display(), picture.display())
 }

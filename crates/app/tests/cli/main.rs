@@ -3,6 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod converge;
+#[cfg(unix)]
+mod inputs;
 mod inspect;
 mod plot;
 mod refusals;

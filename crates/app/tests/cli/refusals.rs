@@ -63,3 +63,23 @@ fn a_build_without_mpi_refuses_to_be_one_of_several() {
 fn a_batch_script_with_several_tasks_may_start_one_copy() {
     run_with_variable(&Scratch::new(), "SLURM_NTASKS").success();
 }
+
+#[test]
+fn an_interactive_slurm_shell_may_run_anything() {
+    let scratch = Scratch::new();
+    for arguments in ["--version", "run sod --cells 20", "resume runs/sod", "plot runs/sod"] {
+        let mut command = Command::new(PROGRAM);
+        command.envs([("SLURM_STEP_NUM_TASKS", "4"), ("SLURM_PTY_PORT", "1")]);
+        scratch.start(command, arguments).finish().success();
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_grid_that_barely_fits_is_refused() {
+    let mut shell = Command::new("sh");
+    shell.args(["-c", r#"ulimit -v 205000 && exec "$0" "$@""#, PROGRAM]);
+    let scratch = Scratch::new();
+    let run = scratch.start(shell, "run isentropic-vortex --cells 800x800 --threads 1");
+    assert_ends(run.finish(), 2, &["cannot fit in memory"]);
+}

@@ -23,6 +23,38 @@ fn a_finished_run_extends_as_if_it_had_not_stopped() {
 }
 
 #[test]
+fn an_edit_to_the_case_file_is_applied_or_refused_and_never_lost() {
+    let scratch = Scratch::new();
+    let run = "run sod --cells 20 --set output.times=[0.05,0.15]";
+    scratch.grp4(&format!("{run} --end 0.1 --out a")).success();
+    let written = scratch.text("a/case.toml");
+
+    let other_gas = written.replace("gamma = 1.4", "gamma = 1.6");
+    scratch.write("a/case.toml", &other_gas);
+    assert_ends(scratch.grp4("resume a"), 2, &["a/case.toml:", "equations.gamma", "grp4 run"]);
+    assert_eq!(scratch.text("a/case.toml"), other_gas);
+
+    scratch.write("a/case.toml", written.replace("end = 0.1", "end = 0.25 # Longer."));
+    scratch.grp4("resume a").success();
+    assert_eq!(scratch.summary("a").time, 0.25);
+    assert_eq!(scratch.array("a/frame-0003.npz", "time"), [0.15]);
+    scratch.grp4("resume a --end 0.3").success();
+    assert!(scratch.text("a/case.toml").contains("end = 0.3 # Longer."));
+}
+
+#[test]
+fn the_history_and_the_timings_carry_over() {
+    let scratch = Scratch::new();
+    scratch.grp4("run sod --cells 400 --out a").success();
+    let (history, first) = (scratch.text("a/history.csv"), scratch.summary("a"));
+    scratch.write("a/history.csv", history.replace('\n', "\r\n"));
+    scratch.grp4("resume a --end 0.2001").success();
+    assert!(scratch.text("a/history.csv").starts_with(&history));
+    let (before, after) = (first.seconds, scratch.summary("a").seconds);
+    assert!(before.output > 0.0 && after.output > 0.0);
+}
+
+#[test]
 fn the_checkpoint_alone_is_enough() {
     let scratch = Scratch::new();
     scratch.write("ramp.csv", "x,u\n0,1\n1,2\n");
@@ -101,7 +133,7 @@ mod stopped {
 
     #[test]
     fn by_a_signal() {
-        for signal in ["TERM", "INT"] {
+        for signal in ["TERM", "INT", "XCPU"] {
             let scratch = Scratch::new();
             let run = scratch.start(Command::new(PROGRAM), &format!("{ENDLESS} --out broken"));
             scratch.wait_for("broken/frame-0002.npz");
@@ -110,6 +142,28 @@ mod stopped {
             let summary = scratch.summary("broken");
             assert!(summary.status == Status::Interrupted && summary.time >= 2.0 / 32.0);
             assert_resumes_as_unbroken(&scratch);
+        }
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn by_a_hang_up_unless_that_is_ignored() {
+        for (disposition, is_ignored) in
+            [("--default-signal=HUP", false), ("--ignore-signal=HUP", true)]
+        {
+            let scratch = Scratch::new();
+            let mut command = Command::new("env");
+            command.args([disposition, PROGRAM]);
+            command.args(ENDLESS.split(' ')).args(["--out", "my run"]);
+            let run = scratch.start(command, "");
+            scratch.wait_for("my run/frame-0001.npz");
+            run.signal("HUP");
+            if is_ignored {
+                let later = fs::read_dir(scratch.path("my run")).unwrap().count();
+                scratch.wait_for(&format!("my run/frame-{later:04}.npz"));
+                run.signal("TERM");
+            }
+            assert_ends(run.finish(), 130, &["grp4 resume 'my run'"]);
         }
     }
 

@@ -77,6 +77,8 @@ fn results_are_replaced_only_by_force_and_only_ours() {
     scratch.grp4("run sod --cells 20 --set output.every=0.05 --out a").success();
     let theirs = ["notes.txt", "frame-0001.png", "frame-1.npz", "final.npz.bak"];
     theirs.iter().for_each(|name| scratch.write(&format!("a/{name}"), "mine"));
+    let pictures = ["a/plot.png", "a/animation.gif"];
+    pictures.iter().for_each(|name| scratch.write(name, "of the old run"));
     let before = scratch.files("a");
     assert_ends(scratch.grp4("run lax --out a"), 2, &["--force", "resume"]);
     assert_ends(scratch.grp4("run lax --out a --force --set initial.density=-1"), 2, &["density"]);
@@ -85,6 +87,7 @@ fn results_are_replaced_only_by_force_and_only_ours() {
     scratch.grp4("run lax --cells 20 --out a --force").success();
     assert_eq!(scratch.summary("a").case, "lax");
     assert!(!scratch.path("a/frame-0002.npz").exists());
+    assert!(pictures.iter().all(|name| !scratch.path(name).exists()));
     assert!(theirs.iter().all(|name| scratch.text(&format!("a/{name}")) == "mine"));
 }
 
@@ -100,4 +103,21 @@ fn a_run_that_cannot_go_on_saves_its_last_good_state() {
     assert!(scratch.array("a/final.npz", "pressure").iter().all(|p| (p - 1.0).abs() < 1e-12));
     let saved = CheckpointReader::open(scratch.path("a/checkpoint.bin")).unwrap();
     assert_eq!(saved.checkpoint().steps, summary.steps);
+}
+
+#[test]
+fn every_command_that_loads_a_case_warns_once() {
+    let scratch = Scratch::new();
+    let case = "sod --set boundary.x_high=wall --end 0.4";
+    for command in [
+        &format!("run {case} --cells 20 --out a --quiet")[..],
+        &format!("check {case}"),
+        &format!("converge {case} --cells 10,20"),
+        "resume a",
+        "plot a",
+    ] {
+        let text = assert_ends(scratch.grp4(command), 0, &["x_high"]);
+        assert_eq!(text.matches("warning: ").count(), 1, "{command}: {text}");
+    }
+    assert_ends(scratch.grp4("check sod --set initial.density=1+x"), 0, &["[exact] is left out"]);
 }

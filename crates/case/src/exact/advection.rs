@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use grp4_solver::{End, Grid, Profile, Region, Regularity};
 
-use super::{Beyond, Problem, Reason, wrap};
+use super::problem::{Beyond, Problem, Reason, wrap};
 use crate::boundary::Side;
 use crate::probe;
 

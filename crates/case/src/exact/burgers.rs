@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use grp4_solver::{Grid, Profile, Region, Regularity};
 
-use super::{Beyond, Problem, Reason, wrap};
+use super::problem::{Beyond, Problem, Reason, wrap};
 use crate::probe::{self, moved};
 
 pub(super) struct Burgers {

@@ -2,33 +2,23 @@
 
 mod advection;
 mod burgers;
+mod problem;
 mod riemann;
 
 use std::sync::Arc;
 
-use grp4_solver::{Grid, Profile};
+use grp4_solver::Profile;
 
 use self::advection::Advected;
 use self::burgers::Burgers;
+pub(crate) use self::problem::Problem;
+use self::problem::Reason;
 use self::riemann::ShockTube;
-use crate::boundary::{Kind, Side};
 use crate::error::{CaseError, Result};
 use crate::expression::Scope;
 use crate::formulas::Formulas;
-use crate::initial::Initial;
 use crate::section::Section;
-use crate::settings::{Law, Physics};
-
-/// The problem that an exact solution is to solve.
-pub(crate) struct Problem<'a> {
-    pub(crate) physics: &'a Physics,
-    pub(crate) grid: Grid,
-    pub(crate) initial: &'a Initial,
-    pub(crate) sides: &'a [Side],
-    pub(crate) end: f64,
-    /// Whether gravity, a source or a solid acts on the flow.
-    pub(crate) is_forced: bool,
-}
+use crate::settings::Law;
 
 pub(crate) enum Exact {
     None,
@@ -62,9 +52,6 @@ impl Exact {
     }
 }
 
-/// Why a kind of exact solution does not solve a problem.
-type Reason = String;
-
 fn solve(kind: &str, problem: &Problem) -> Result<Exact, Reason> {
     if kind == "none" {
         return Ok(Exact::None);
@@ -83,31 +70,4 @@ fn solve(kind: &str, problem: &Problem) -> Result<Exact, Reason> {
         Law::Advection { velocity } => known(Arc::new(Advected::new(velocity, initial, problem)?)),
         Law::Burgers => known(Arc::new(Burgers::new(initial, problem)?)),
     })
-}
-
-/// What a characteristic of a scalar law finds when it is followed back through a side.
-enum Beyond {
-    OtherSide,
-    /// The initial value at the side, which an outflow keeps.
-    Edge,
-    Data(Arc<dyn Profile>),
-}
-
-impl Beyond {
-    fn of(side: &Side, initial: &Initial) -> Result<Self, Reason> {
-        match side.kind() {
-            Some(Kind::Periodic) => Ok(Self::OtherSide),
-            Some(Kind::Outflow) => Ok(Self::Edge),
-            Some(Kind::Initial) => Ok(Self::Data(initial.beyond(side))),
-            Some(Kind::Inflow(profile)) => Ok(Self::Data(profile.clone())),
-            Some(Kind::Wall) | None => {
-                Err(format!("`{}` is a wall or a mix of kinds", side.name()))
-            }
-        }
-    }
-}
-
-/// The periodic image of `x` that lies within the bounds.
-fn wrap(x: f64, [low, high]: [f64; 2]) -> f64 {
-    if (low..=high).contains(&x) { x } else { low + (x - low).rem_euclid(high - low) }
 }

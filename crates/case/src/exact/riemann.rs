@@ -4,7 +4,7 @@ use grp4_physics::StiffenedGas;
 use grp4_riemann::{ExactRiemann, Primitive, Wave};
 use grp4_solver::{Grid, Profile, Region, Regularity};
 
-use super::{Problem, Reason};
+use super::problem::{Problem, Reason};
 use crate::boundary::{Kind, Side};
 use crate::probe::{self, moved};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use grp4_solver::Grid;
 
-use super::per_axis;
+use super::values::per_axis;
 use crate::document::{Node, Value};
 use crate::error::{Origin, Result};
 use crate::expression::{Program, Scope, TIME};

@@ -3,7 +3,7 @@
 use grp4_physics::StiffenedGas;
 use grp4_solver::Equations;
 
-use super::per_axis;
+use super::values::per_axis;
 use crate::document::Node;
 use crate::error::{CaseError, Result};
 use crate::expression::Scope;

@@ -1,6 +1,6 @@
 //! The end time, and the `[output]` section.
 
-use super::positive;
+use super::values::positive;
 use crate::document::Node;
 use crate::error::{CaseError, Result};
 use crate::expression::Scope;

@@ -12,17 +12,16 @@ const FAILED_CELLS: [&str; 7] =
 /// In order of preference. A space stands for any run of spaces and tabs.
 const SEPARATORS: [char; 5] = [';', '\t', ',', '|', ' '];
 
-/// A table cut into fields, each a slice of the file's text.
+/// A table's header, and how its rows divide into fields.
 pub(super) struct Layout<'a> {
     pub(super) header: &'a str,
     pub(super) headings: Vec<&'a str>,
     pub(super) separator: char,
-    /// At least one row, each with a field for every heading.
-    pub(super) rows: Vec<Vec<&'a str>>,
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn read(file: &'a Origin, variables: &[&str]) -> Result<Self> {
+    /// Reads the first piece of a file. Also returns the rest of it, from the first row on.
+    pub(super) fn read(file: &'a Origin, variables: &[&str]) -> Result<(Self, Origin)> {
         let lines: Vec<&str> = file.text().lines().collect();
         let (start, mut layout) = Self::find_header(&lines, variables).ok_or_else(|| {
             let first = lines
@@ -32,33 +31,37 @@ impl<'a> Layout<'a> {
             let help = format!("put the names above the numbers, as in: x,{}", variables.join(","));
             first.error("the table has no line that names its columns").with_help(help)
         })?;
-        let header_again = layout.header.trim();
-        let mut body = lines[start + 1..]
-            .iter()
-            .map(|line| without_comment(line))
-            .filter(|line| !is_blank(line) && line.trim() != header_again)
-            .skip_while(|line| is_units(line))
-            .peekable();
-        let Some(first) = body.peek() else {
+        let body = lines[start + 1..].iter().copied();
+        let Some(first) = layout.content(body).find(|line| !is_units(line)) else {
             let error = file.slice(layout.header).error("the table has no rows below its header");
             return Err(error.with_help("add a row of numbers for each position"));
         };
         layout.separator = layout.separator_of(first);
-        for line in body {
-            let row = layout.fields(line).map_err(|count| {
-                let expected = layout.headings.len();
-                let help = if layout.separator == ',' && count > expected {
+        Ok((layout, file.onwards(first)))
+    }
+
+    /// The rows in a piece of the table's body, each with a field for every heading.
+    pub(super) fn rows<'r>(&self, body: &'r Origin) -> impl Iterator<Item = Result<Vec<&'r str>>> {
+        self.content(body.text().lines()).map(|line| {
+            self.split_row(line, self.separator).map_err(|count| {
+                let expected = self.headings.len();
+                let help = if self.separator == ',' && count > expected {
                     "mark decimals with points, or separate the fields with semicolons"
                 } else {
                     "give each row a number for every column, and start other lines with #"
                 };
                 let message =
                     format!("this row has {count} field(s), but the header names {expected}");
-                file.slice(line).error(message).with_help(help)
-            })?;
-            layout.rows.push(row);
-        }
-        Ok(layout)
+                body.slice(line).error(message).with_help(help)
+            })
+        })
+    }
+
+    /// Lines without their comments, apart from blank ones and repeats of the header.
+    fn content<'r>(&self, lines: impl Iterator<Item = &'r str>) -> impl Iterator<Item = &'r str> {
+        lines
+            .map(without_comment)
+            .filter(|line| !is_blank(line) && line.trim() != self.header.trim())
     }
 
     /// The headings without their units.
@@ -91,11 +94,7 @@ impl<'a> Layout<'a> {
                     && headings.len() > 1
                     && best.as_ref().is_none_or(|best| score >= best.0)
                 {
-                    best = Some((
-                        score,
-                        number,
-                        Self { header, headings, separator, rows: Vec::new() },
-                    ));
+                    best = Some((score, number, Self { header, headings, separator }));
                 }
             }
         }
@@ -117,13 +116,11 @@ impl<'a> Layout<'a> {
         let is_own_used =
             self.separator != ' ' && self.separator != '\t' && row.contains(self.separator);
         let others = SEPARATORS.into_iter().filter(|_| !is_own_used);
-        let own = Some(self.separator).filter(|_| self.fields(row).is_ok()).filter(fits);
+        let own = Some(self.separator)
+            .filter(|_| self.split_row(row, self.separator).is_ok())
+            .filter(fits);
         own.or_else(|| others.filter(fits).find(|&other| self.split_row(row, other).is_ok()))
             .unwrap_or(self.separator)
-    }
-
-    fn fields(&self, row: &'a str) -> Result<Vec<&'a str>, usize> {
-        self.split_row(row, self.separator)
     }
 
     /// A field for each heading, or else how many there are.
@@ -158,8 +155,9 @@ fn name(heading: &str) -> &str {
 
 fn without_comment(line: &str) -> &str {
     // After a digit, as in 5%, a mark is part of a field.
-    let starts_comment = |&(at, _): &(usize, char)| {
-        COMMENT_MARKS.iter().any(|mark| line[at..].starts_with(mark))
+    let starts_comment = |&(at, first): &(usize, char)| {
+        !first.is_ascii_digit()
+            && COMMENT_MARKS.iter().any(|mark| line[at..].starts_with(mark))
             && !FAILED_CELLS.iter().any(|failure| line[at..].starts_with(failure))
             && line[..at]
                 .chars()

@@ -1,37 +1,21 @@
 //! Numbers as spreadsheets and Fortran programs write them.
 
-use super::layout::Layout;
 use crate::error::{Origin, Result};
 
-/// The numbers in the `wanted` columns of each row. A column that is `None` reads as 0.
-pub(super) fn read(
-    file: &Origin,
-    layout: &Layout,
-    wanted: &[Option<usize>],
-) -> Result<Vec<Vec<f64>>> {
-    let number = |row: &[&str], column: usize| {
-        let (field, heading) = (row[column], layout.headings[column]);
-        let (message, help) = match parse(field) {
-            Some(value) if value.is_finite() => return Ok(value),
-            None if field.is_empty() => {
-                (format!("`{heading}` has no value here"), "fill it in, or remove the row")
-            }
-            Some(value) => (format!("`{heading}` is {value} here"), "give a finite number"),
-            None => (
-                format!("`{field}` under `{heading}` is not a number"),
-                "write it without units or thousands separators; start other lines with #",
-            ),
-        };
-        Err(file.slice(field).error(message).with_help(help))
+/// The number in a field under `heading`. The field is a slice of `file`.
+pub(super) fn read(file: &Origin, field: &str, heading: &str) -> Result<f64> {
+    let (message, help) = match parse(field) {
+        Some(value) if value.is_finite() => return Ok(value),
+        None if field.is_empty() => {
+            (format!("`{heading}` has no value here"), "fill it in, or remove the row")
+        }
+        Some(value) => (format!("`{heading}` is {value} here"), "give a finite number"),
+        None => (
+            format!("`{field}` under `{heading}` is not a number"),
+            "write it without units or thousands separators; start other lines with #",
+        ),
     };
-    let row = |row: &Vec<&str>| {
-        wanted.iter().map(|column| column.map_or(Ok(0.0), |i| number(row, i))).collect()
-    };
-    let rows = layout.rows.iter().map(row).collect::<Result<_>>()?;
-    let fields =
-        layout.rows.iter().flat_map(|row| wanted.iter().flatten().map(|&column| row[column]));
-    check_decimal_mark(file, fields, layout.separator)?;
-    Ok(rows)
+    Err(file.slice(field).error(message).with_help(help))
 }
 
 pub(super) fn is_number(field: &str) -> bool {
@@ -51,30 +35,45 @@ fn parse(field: &str) -> Option<f64> {
     })
 }
 
-/// Refuses a file in which a comma or a point may be grouping thousands.
-fn check_decimal_mark<'a>(
-    file: &Origin,
-    fields: impl Iterator<Item = &'a str> + Clone,
-    separator: char,
-) -> Result<()> {
-    let with = |mark: char| fields.clone().filter(move |field| field.contains(mark));
-    let Some(comma) = with(',').next() else { return Ok(()) };
-    if let Some(point) = with('.').next() {
-        let line = file.slice(point).locate().line();
-        let message = format!("`{comma}` has a comma, but `{point}` on line {line} has a point");
-        let help = "use one decimal mark throughout, and no thousands separators";
-        return Err(file.slice(comma).error(message).with_help(help));
+/// The commas and points among a file's numbers.
+#[derive(Default)]
+pub(super) struct DecimalMarks {
+    first_comma: Option<Origin>,
+    first_point: Option<Origin>,
+    has_decimal_comma: bool,
+}
+
+impl DecimalMarks {
+    pub(super) fn note(&mut self, file: &Origin, field: &str) {
+        if field.contains(',') {
+            self.first_comma.get_or_insert_with(|| file.slice(field));
+            self.has_decimal_comma |= !may_group_thousands(field);
+        }
+        if self.first_point.is_none() && field.contains('.') {
+            self.first_point = Some(file.slice(field));
+        }
     }
-    // Semicolons are how a spreadsheet says that its commas are decimal.
-    if separator != ';' && with(',').all(may_group_thousands) {
-        let (whole, decimal) = (comma.replace(',', ""), comma.replace(',', "."));
-        let message = format!("`{comma}` is ambiguous: its comma may mark decimals or thousands");
-        return Err(file
-            .slice(comma)
-            .error(message)
-            .with_help(format!("write {decimal} or {whole}")));
+
+    /// Refuses a file in which a comma or a point may be grouping thousands.
+    pub(super) fn check(&self, separator: char) -> Result<()> {
+        let Some(place) = &self.first_comma else { return Ok(()) };
+        let comma = place.text();
+        if let Some(point) = &self.first_point {
+            let (line, point) = (point.locate().line(), point.text());
+            let message =
+                format!("`{comma}` has a comma, but `{point}` on line {line} has a point");
+            let help = "use one decimal mark throughout, and no thousands separators";
+            return Err(place.error(message).with_help(help));
+        }
+        // Semicolons are how a spreadsheet says that its commas are decimal.
+        if separator != ';' && !self.has_decimal_comma {
+            let (whole, decimal) = (comma.replace(',', ""), comma.replace(',', "."));
+            let message =
+                format!("`{comma}` is ambiguous: its comma may mark decimals or thousands");
+            return Err(place.error(message).with_help(format!("write {decimal} or {whole}")));
+        }
+        Ok(())
     }
-    Ok(())
 }
 
 fn may_group_thousands(field: &str) -> bool {

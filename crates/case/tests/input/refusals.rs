@@ -95,3 +95,13 @@ fn what_is_too_large_is_refused() {
     assert!(case.check_memory(1, 1e11).unwrap_err().message().contains("cannot fit in memory"));
     assert!(case.check_memory(1000, 1e11).is_ok());
 }
+
+#[test]
+fn the_memory_of_a_rank_counts_its_ghosts() {
+    let case = Case::load("taylor-green", &Overrides::new().cells("80")).unwrap();
+    let whole =
+        grp4_solver::Simulation::memory_estimate(case.equations(), &case.grid(), case.scheme());
+    // With three layers of ghosts, a block of 8³ has five times its own cells.
+    assert!(case.check_memory(1000, 4.0 * whole / 1000.0).is_err());
+    assert!(case.check_memory(1000, 6.0 * whole / 1000.0).is_ok());
+}

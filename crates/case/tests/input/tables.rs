@@ -74,6 +74,51 @@ fn a_stored_case_does_not_need_its_table() {
     assert_eq!(initial_values(&stored, "pressure"), initial_values(&case, "pressure"));
 }
 
+/// A density that zigzags between 1 and 3, in gas with the velocity x.
+fn zigzag(rows: usize) -> String {
+    let row = |row: usize| {
+        let x = row as f64 / (rows - 1) as f64;
+        format!("{x:.17},{},{x:.17},1\n", 1 + 2 * (row % 2))
+    };
+    "x,density,velocity_x,pressure\n".to_owned() + &(0..rows).map(row).collect::<String>()
+}
+
+#[test]
+fn a_long_table_is_averaged_exactly_and_stays_out_of_checkpoints() {
+    let table = zigzag(40_001);
+    let case = accepted(read(&table));
+    assert_close(&initial_values(&case, "density"), &[2.0; 4], 1e-11);
+    assert_close(&initial_values(&case, "momentum_x"), &[0.25, 0.75, 1.25, 1.75], 1e-11);
+    assert!(case.to_bytes().len() < 1000);
+    accepted(Case::from_bytes(&case.to_bytes(), &Overrides::new()));
+    assert_refused(read(&(table + "0.5,1,0,1")), &["profile.csv:40003:1", "out of order"]);
+}
+
+/// Hunting down every row's kink in every line of cells would take many minutes.
+#[test]
+fn set_up_does_not_grow_with_rows_times_cells() {
+    let sides =
+        ["y_low", "y_high", "z_low", "z_high"].map(|side| format!("boundary.{side}=initial"));
+    let mut settings = vec!["domain.y=[0, 1]", "domain.z=[0, 1]", "domain.cells=[20, 20, 20]"];
+    settings.extend(sides.iter().map(String::as_str));
+    let started = std::time::Instant::now();
+    let case = accepted(with_data("a.csv", zigzag(20_001).as_bytes(), &settings).1);
+    assert_close(&initial_values(&case, "density"), &[2.0; 8000], 1e-11);
+    assert!(started.elapsed().as_secs() < 30);
+}
+
+#[test]
+fn a_case_that_was_stored_with_the_text_of_its_table_still_loads() {
+    let table = "x rho p\n0 1.5 1\n1 2.5 1";
+    let mut bytes = vec![1, 1];
+    for field in ["tube", accepted(read(table)).toml(), table] {
+        bytes.extend((field.len() as u64).to_le_bytes());
+        bytes.extend(field.as_bytes());
+    }
+    let stored = accepted(Case::from_bytes(&bytes, &Overrides::new()));
+    assert_close(&initial_values(&stored, "density"), &[1.625, 1.875, 2.125, 2.375], 1e-14);
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
 

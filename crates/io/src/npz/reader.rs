@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use zip::ZipArchive;
 
 use super::header::Header;
-use crate::Error;
+use crate::error::Error;
 use crate::source::CHUNK_CELLS;
 
 const FORMAT: &str = "NPZ file";

@@ -7,9 +7,10 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use super::header::float64_header;
-use crate::frame::AXIS_NAMES;
-use crate::source::stream_field;
-use crate::{CellSource, Error, Frame, write_atomically};
+use crate::atomic::write_atomically;
+use crate::error::Error;
+use crate::frame::{AXIS_NAMES, Frame};
+use crate::source::{CellSource, stream_field};
 
 /// Writes a frame for `numpy.load`, all in float64: the cell centres `x`, `y` and `z` of the axes
 /// in use, `time`, and each field indexed `[z, y, x]`.

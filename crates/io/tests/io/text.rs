@@ -33,6 +33,29 @@ fn a_history_rewinds_to_a_step_and_drops_an_unfinished_row() {
     }
 }
 
+#[test]
+fn a_history_that_was_saved_again_loses_nothing() {
+    let own = "step,time\n0,0.0\n1,0.5\n";
+    let utf16 = format!("\u{feff}{own}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let forms = [
+        ("step,time\r\n0,0.0\r\n1,0.5\r\n2,1.0\r\n", false),
+        ("step,time\n0,0.0\n1,0.5", false),
+        ("step,time\n1,0.5\n\n0,0.0\n", false),
+        ("\u{feff}\"Time\";\"Step\";\r0;0;\r;;\r5,0E-01;1;\r", false),
+        ("step,time,note\n0,0,start\n1,0.5,\n", true),
+        ("step,time\n0,0.0\n# mine\n1,0.5\n", true),
+    ];
+    let forms = forms.map(|(text, has_more)| (text.as_bytes().to_vec(), has_more));
+    for (found, has_more) in forms.into_iter().chain([(utf16, false)]) {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("history.csv");
+        fs::write(&path, &found).unwrap();
+        let history = History::open(&path, &["time".into()], 1).unwrap();
+        assert_eq!(fs::read_to_string(&path).unwrap(), own);
+        assert_eq!(history.backup().map(|copy| fs::read(copy).unwrap()), has_more.then_some(found));
+    }
+}
+
 /// The values of a VTK array, after the 8 bytes that give their length.
 fn vtk_array(xml: &str, name: &str) -> Vec<f64> {
     let element = xml.split_once(&format!("Name=\"{name}\"")).unwrap().1;

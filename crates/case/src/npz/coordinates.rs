@@ -1,0 +1,116 @@
+//! The arrays `x`, `y` and `z` of an NPZ file. They are optional, but must not contradict the grid.
+
+use grp4_io::NpzReader;
+use grp4_solver::Grid;
+
+use crate::error::{CaseError, Result};
+use crate::names::{AXES, fold, short};
+
+/// For each axis of the grid, the index of an array that runs along it, counted from the last.
+pub(super) type Order = [usize; 3];
+
+/// `[z, y, x]`.
+pub(super) const STANDARD: Order = [0, 1, 2];
+
+struct Coordinate {
+    name: String,
+    /// How many indices the array has.
+    rank: usize,
+    /// The index along which it varies, counted from the last, and its values along that one.
+    place: usize,
+    values: Vec<f64>,
+}
+
+impl Coordinate {
+    /// `None` if the file has no such array, or one with a single value.
+    fn read(reader: &mut NpzReader, axis: usize, grid: &Grid) -> Result<Option<Self>> {
+        let Some(name) = reader.names().into_iter().find(|name| fold(name) == AXES[axis]) else {
+            return Ok(None);
+        };
+        let rank = reader.shape(&name).map_err(unreadable)?.len();
+        let mut lines: [Vec<f64>; 3] = Default::default();
+        let collect = |cell: [usize; 3], value| {
+            let on_line = |&place: &usize| cell[(place + 1) % 3] == 0 && cell[(place + 2) % 3] == 0;
+            (0..3).filter(on_line).for_each(|place| lines[place].push(value));
+        };
+        reader.visit(&name, collect).map_err(unreadable)?;
+        let varies = |(_, line): &(usize, Vec<f64>)| {
+            let rounding = 1e-6 * grid.spacing(axis);
+            line.iter().any(|value| !((value - line[0]).abs() <= rounding))
+        };
+        let is_list = rank == 1 && lines[0].len() == grid.cells()[axis];
+        let mut varying =
+            lines.into_iter().enumerate().filter(|line| varies(line) || (is_list && line.0 == 0));
+        match (varying.next(), varying.next()) {
+            (Some(_), Some(_)) => {
+                let message = format!("the array `{name}` varies along more than one index");
+                Err(CaseError::new(message).with_help("give the cells of a Cartesian grid"))
+            }
+            (line, _) => Ok(line.map(|(place, values)| Self { name, rank, place, values })),
+        }
+    }
+
+    /// Centres and faces must each be in their place. Any other list must span the domain.
+    fn check(&self, axis: usize, grid: &Grid) -> Result<()> {
+        let Self { name, values, .. } = self;
+        let (cells, [start, end], spacing) =
+            (grid.cells()[axis], grid.bounds(axis), grid.spacing(axis));
+        let is_near = |value: f64, place: f64| {
+            (value - place).abs() <= spacing + f64::from(f32::EPSILON) * place.abs()
+        };
+        let low = values.iter().copied().fold(f64::INFINITY, f64::min);
+        let high = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let stray = |noun: &str, offset: f64| {
+            let place = |index: usize| start + (index as f64 + offset) * spacing;
+            let index = (0..values.len()).find(|&index| !is_near(values[index], place(index)))?;
+            let [value, place] = [values[index], place(index)].map(short);
+            Some(format!(": it has {name}[{index}] = {value}, but that {noun} lies at {place}"))
+        };
+        let detail = match values.len() {
+            length if length == cells => stray("cell", 0.5),
+            length if length == cells + 1 => stray("face", 0.0),
+            _ => (!is_near(low, start) || !is_near(high, end)).then(String::new),
+        };
+        let Some(detail) = detail else { return Ok(()) };
+        let [low, high, start, end] = [low, high, start, end].map(short);
+        Err(CaseError::new(format!(
+            "the file's `{name}` runs from {low} to {high}, and the domain from {start} to {end}{detail}"
+        ))
+        .with_help(format!("make [domain] match the file, or remove the array `{name}`")))
+    }
+}
+
+/// The order of the file's arrays, which coordinates from `numpy.meshgrid` give away.
+pub(super) fn order(reader: &mut NpzReader, grid: &Grid) -> Result<Order> {
+    let axes = 0..grid.dimensions();
+    let mut known = [None; 3];
+    for axis in axes.clone() {
+        let meshed = Coordinate::read(reader, axis, grid)?.filter(|found| found.rank == axes.len());
+        known[axis] = meshed.map(|coordinate| coordinate.place);
+    }
+    if axes.clone().all(|axis| known[axis].is_none_or(|place| place == axis)) {
+        return Ok(STANDARD);
+    }
+    let open: Vec<usize> = axes.clone().filter(|&axis| known[axis].is_none()).collect();
+    let free: Vec<usize> = axes.filter(|&place| !known.contains(&Some(place))).collect();
+    if open.len() != free.len() || open.len() > 1 {
+        return Err(CaseError::new("the file's coordinates do not tell the order of its arrays")
+            .with_help("save every array of numpy.meshgrid, or none and index arrays [z, y, x]"));
+    }
+    Ok(STANDARD.map(|axis| match known[axis] {
+        Some(place) => place,
+        None if open.contains(&axis) => free[0],
+        None => axis,
+    }))
+}
+
+/// Refuses coordinates that are not the grid's.
+pub(super) fn check(reader: &mut NpzReader, grid: &Grid) -> Result<()> {
+    (0..grid.dimensions()).try_for_each(|axis| {
+        Coordinate::read(reader, axis, grid)?.map_or(Ok(()), |found| found.check(axis, grid))
+    })
+}
+
+pub(super) fn unreadable(error: grp4_io::Error) -> CaseError {
+    CaseError::new(error.to_string()).with_help("save arrays of numbers with numpy.savez")
+}

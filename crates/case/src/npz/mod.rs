@@ -1,0 +1,156 @@
+//! Initial data as cell values in an NPZ file, which is streamed and never held whole.
+
+mod arrays;
+mod coordinates;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use grp4_solver::{End, Equations, Grid, Profile, Region, Regularity};
+
+use self::arrays::Arrays;
+use crate::boundary::Side;
+use crate::error::Result;
+use crate::settings::Physics;
+use crate::stored::{self, Attachment};
+
+pub(crate) struct CellFile {
+    path: PathBuf,
+    /// The outermost cells of each side. Empty where the side does not hold the initial data.
+    edges: Vec<Arc<Edge>>,
+}
+
+impl CellFile {
+    pub(crate) fn open(
+        path: PathBuf,
+        physics: &Physics,
+        grid: &Grid,
+        sides: &[Side],
+    ) -> Result<Self> {
+        let mut arrays = Arrays::open(&path, physics, grid)?;
+        let mut edges = Vec::new();
+        for side in sides {
+            let mut edge = Edge { grid: *grid, axis: side.axis, planes: Vec::new() };
+            if side.holds_initial_data() {
+                let mut start = [0; 3];
+                if side.end == End::High {
+                    start[side.axis] = grid.cells()[side.axis] - 1;
+                }
+                edge.planes = arrays.read(start, edge.cells())?;
+                if arrays.columns.are_conserved {
+                    convert(&mut edge.planes, &physics.equations, Equations::to_primitive);
+                }
+            }
+            edges.push(Arc::new(edge));
+        }
+        Ok(Self { path, edges })
+    }
+
+    pub(crate) fn restore(
+        path: PathBuf,
+        attachment: &Attachment,
+        physics: &Physics,
+        grid: &Grid,
+        sides: &[Side],
+    ) -> Result<Self> {
+        let Attachment::Edges(values) = attachment else { return Err(stored::damaged()) };
+        let mut rest = values.as_slice();
+        let mut edges = Vec::new();
+        for side in sides {
+            let mut edge = Edge { grid: *grid, axis: side.axis, planes: Vec::new() };
+            let variables = if side.holds_initial_data() { physics.variables().len() } else { 0 };
+            for _ in 0..variables {
+                let plane = rest.split_off(..edge.cells().iter().product::<usize>());
+                edge.planes.push(plane.ok_or_else(stored::damaged)?.to_vec());
+            }
+            edges.push(Arc::new(edge));
+        }
+        Ok(Self { path, edges })
+    }
+
+    pub(crate) fn attachment(&self) -> Attachment {
+        Attachment::Edges(self.edges.iter().flat_map(|edge| edge.planes.concat()).collect())
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn edge(&self, side: &Side) -> Arc<dyn Profile> {
+        self.edges[Side::index(side.axis, side.end)].clone()
+    }
+
+    /// The conserved variables of a block of cells.
+    pub(crate) fn block(
+        &self,
+        start: [usize; 3],
+        cells: [usize; 3],
+        physics: &Physics,
+        grid: &Grid,
+    ) -> Result<Vec<Vec<f64>>> {
+        let mut arrays = Arrays::open(&self.path, physics, grid)?;
+        let mut planes = arrays.read(start, cells)?;
+        if !arrays.columns.are_conserved {
+            convert(&mut planes, &physics.equations, Equations::to_conserved);
+        }
+        Ok(planes)
+    }
+}
+
+fn convert(planes: &mut [Vec<f64>], equations: &Equations, change: fn(&Equations, &mut [f64])) {
+    let mut state = vec![0.0; planes.len()];
+    for cell in 0..planes[0].len() {
+        state.iter_mut().zip(&*planes).for_each(|(value, plane)| *value = plane[cell]);
+        change(equations, &mut state);
+        planes.iter_mut().zip(&state).for_each(|(plane, value)| plane[cell] = *value);
+    }
+}
+
+/// The layer of cells along a side, continued outwards.
+struct Edge {
+    grid: Grid,
+    axis: usize,
+    /// Primitive variables, each indexed `[z][y][x]`.
+    planes: Vec<Vec<f64>>,
+}
+
+impl Edge {
+    fn cells(&self) -> [usize; 3] {
+        let mut cells = self.grid.cells();
+        cells[self.axis] = 1;
+        cells
+    }
+
+    fn nearest_cell(&self, point: [f64; 3]) -> usize {
+        let cells = self.cells();
+        (0..self.grid.dimensions()).rev().fold(0, |flat, axis| {
+            let index = (point[axis] - self.grid.bounds(axis)[0]) / self.grid.spacing(axis);
+            flat * cells[axis] + (index as usize).min(cells[axis] - 1)
+        })
+    }
+}
+
+impl Profile for Edge {
+    fn sample(&self, points: &[[f64; 3]], _time: f64, states: &mut [f64]) {
+        for (point, state) in points.iter().zip(states.chunks_mut(self.planes.len())) {
+            let cell = self.nearest_cell(*point);
+            state.iter_mut().zip(&self.planes).for_each(|(value, plane)| *value = plane[cell]);
+        }
+    }
+
+    fn regularity(&self, region: &Region) -> Regularity {
+        if self.nearest_cell(region.low()) == self.nearest_cell(region.high()) {
+            Regularity::Constant
+        } else {
+            Regularity::Rough
+        }
+    }
+
+    fn varies_along(&self, axis: usize) -> bool {
+        axis != self.axis
+    }
+
+    fn is_steady(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,89 @@
+//! The difference between solutions on two nested grids, a row of cells at a time.
+
+use std::collections::BTreeMap;
+use std::io;
+
+use grp4_io::{CellSource, ErrorNorms};
+use grp4_solver::{Quantity, Simulation};
+
+use crate::error::Error;
+use crate::ranks::{Cells, Field, Ranks};
+
+/// The norms of `coarse` less `fine` for each variable, on the first rank. Collective.
+///
+/// The fine cells' conserved averages are merged into the coarse cells, which is exact and so
+/// does not limit the order. Cells that touch a solid on either grid are left out.
+pub(super) fn difference(
+    coarse: &Simulation,
+    fine: &Simulation,
+    ranks: &Ranks,
+) -> Result<BTreeMap<String, ErrorNorms>, Error> {
+    let (grid, equations) = (coarse.grid(), coarse.equations());
+    let count = equations.variable_count();
+    let quantities = || (0..count).map(Quantity::Conserved).chain([Quantity::Solid]);
+    let fields: Vec<Field> = [coarse, fine]
+        .into_iter()
+        .flat_map(|simulation| quantities().map(move |quantity| (simulation, quantity)))
+        .collect();
+
+    // The primitive variables, then the conserved ones.
+    let mut norms = vec![ErrorNorms::default(); 2 * count];
+    let mut fluid_volume = 0.0;
+    ranks.gather(&fields, |cells| {
+        let size = grid.cells();
+        for row in 0..size[1] * size[2] {
+            let mut read = |first_field: usize, simulation: &Simulation| {
+                let fields = first_field..first_field + count + 1;
+                merged_row(cells, fields, simulation.grid().cells(), size, row)
+                    .map_err(Error::failed)
+            };
+            let rows = [read(0, coarse)?, read(count + 1, fine)?];
+            for x in (0..size[0]).filter(|&x| rows.iter().all(|row| row[count][x] == 0.0)) {
+                let [ours, theirs] = rows.each_ref().map(|row| {
+                    let mut state: Vec<f64> = (0..2 * count).map(|v| row[v % count][x]).collect();
+                    equations.to_primitive(&mut state[..count]);
+                    state
+                });
+                for (variable, norms) in norms.iter_mut().enumerate() {
+                    let gap = (ours[variable] - theirs[variable]).abs();
+                    norms.l1 += gap * grid.cell_volume();
+                    norms.max = norms.max.max(gap);
+                }
+                fluid_volume += grid.cell_volume();
+            }
+        }
+        Ok(())
+    })?;
+
+    let names = equations.primitive_names().iter().chain(equations.conserved_names()).cloned();
+    let with_mean =
+        |norms: ErrorNorms| ErrorNorms::new(norms.l1, norms.l1 / fluid_volume, norms.max);
+    Ok(names.zip(norms.into_iter().map(with_mean)).collect())
+}
+
+/// Each field's means over one row of a grid of `coarse` cells, read from a grid of `fine` cells.
+fn merged_row(
+    cells: &mut Cells,
+    fields: std::ops::Range<usize>,
+    fine: [usize; 3],
+    coarse: [usize; 3],
+    row: usize,
+) -> io::Result<Vec<Vec<f64>>> {
+    let ratio = [0, 1, 2].map(|axis| fine[axis] / coarse[axis]);
+    let weight = 1.0 / ratio.iter().product::<usize>() as f64;
+    let (first_y, first_z) = (row % coarse[1] * ratio[1], row / coarse[1] * ratio[2]);
+    let mut fine_row = vec![0.0; fine[0]];
+    let merge = |field| {
+        let mut means = vec![0.0; coarse[0]];
+        for z in first_z..first_z + ratio[2] {
+            for y in first_y..first_y + ratio[1] {
+                cells.read(field, (z * fine[1] + y) * fine[0], &mut fine_row)?;
+                for (mean, parts) in means.iter_mut().zip(fine_row.chunks(ratio[0])) {
+                    *mean += weight * parts.iter().sum::<f64>();
+                }
+            }
+        }
+        Ok(means)
+    };
+    fields.map(merge).collect()
+}

@@ -1,0 +1,105 @@
+//! The names of our files in an output folder.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use grp4_io::PARTIAL_SUFFIX;
+
+use crate::error::Error;
+
+pub(crate) const CHECKPOINT: &str = "checkpoint.bin";
+pub(crate) const CASE: &str = "case.toml";
+pub(crate) const HISTORY: &str = "history.csv";
+pub(crate) const SERIES: &str = "solution.pvd";
+pub(crate) const SUMMARY: &str = "summary.json";
+pub(crate) const FINAL_NPZ: &str = "final.npz";
+pub(crate) const FINAL_CSV: &str = "final.csv";
+pub(crate) const FINAL_PICTURE: &str = "final.png";
+pub(crate) const PLOT: &str = "plot.png";
+pub(crate) const ANIMATION: &str = "animation.gif";
+
+/// The files that describe how a run ended.
+const CLOSING: [&str; 4] = [SUMMARY, FINAL_NPZ, FINAL_CSV, FINAL_PICTURE];
+
+pub(crate) fn frame_name(index: usize, extension: &str) -> String {
+    format!("frame-{index:04}.{extension}")
+}
+
+fn frame_index(name: &str) -> Option<usize> {
+    let (digits, extension) = name.strip_prefix("frame-")?.split_once('.')?;
+    let index = digits.parse().ok()?;
+    (matches!(extension, "npz" | "vti") && name == frame_name(index, extension)).then_some(index)
+}
+
+/// Whether a file is one that is drawn on request, after the run.
+pub(super) fn is_plot(name: &str) -> bool {
+    [PLOT, ANIMATION].contains(&name.strip_suffix(PARTIAL_SUFFIX).unwrap_or(name))
+}
+
+fn is_ours(name: &str) -> bool {
+    let name = name.strip_suffix(PARTIAL_SUFFIX).unwrap_or(name);
+    [CHECKPOINT, CASE, HISTORY, SERIES].contains(&name)
+        || CLOSING.contains(&name)
+        || is_plot(name)
+        || frame_index(name).is_some()
+}
+
+/// The names of our files in a folder, in order.
+pub(super) fn own_files(folder: &Path) -> Result<Vec<String>, Error> {
+    let entries = match fs::read_dir(folder) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
+        entries => entries.map_err(unusable(folder))?,
+    };
+    let names = entries.flatten().filter_map(|entry| entry.file_name().into_string().ok());
+    let mut names: Vec<String> = names.filter(|name| is_ours(name)).collect();
+    names.sort();
+    Ok(names)
+}
+
+/// The NPZ frames in a folder, with their numbers, in order.
+pub(crate) fn frames(folder: &Path) -> Result<Vec<(usize, PathBuf)>, Error> {
+    let names = own_files(folder)?.into_iter().filter(|name| name.ends_with(".npz"));
+    let mut frames: Vec<_> =
+        names.filter_map(|name| Some((frame_index(&name)?, folder.join(name)))).collect();
+    frames.sort();
+    Ok(frames)
+}
+
+/// The first of `inputs` that is the file at `path`, by whatever name or link.
+pub(crate) fn input_at<'a>(path: &Path, inputs: &'a [PathBuf]) -> Option<&'a PathBuf> {
+    // Opening a pipe to compare it could wait for ever.
+    let is_same = |input: &&PathBuf| {
+        input.is_file() && path.is_file() && same_file::is_same_file(input, path).unwrap_or(false)
+    };
+    inputs.iter().find(is_same)
+}
+
+/// Removes what was written after a checkpoint that knows of `frame_count` frames. The files of
+/// the run's close go too, unless it `is_complete`.
+pub(crate) fn rewind(folder: &Path, frame_count: usize, is_complete: bool) -> Result<(), Error> {
+    remove(folder, |name| {
+        name.ends_with(PARTIAL_SUFFIX)
+            || frame_index(name).is_some_and(|index| index >= frame_count)
+            || (!is_complete && CLOSING.contains(&name))
+    })
+}
+
+pub(super) fn remove(folder: &Path, is_chosen: impl Fn(&str) -> bool) -> Result<(), Error> {
+    for name in own_files(folder)?.into_iter().filter(|name| is_chosen(name)) {
+        let path = folder.join(name);
+        fs::remove_file(&path)
+            .map_err(|error| Error::failed(format!("cannot remove {}: {error}", path.display())))?;
+    }
+    Ok(())
+}
+
+pub(super) fn unusable(folder: &Path) -> impl Fn(io::Error) -> Error {
+    move |error| {
+        let message = format!("cannot use the folder `{}`: {error}", folder.display());
+        match error.kind() {
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Error::failed(message),
+            _ => Error::bad_input(message),
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! The output folder.
+
+mod destination;
+pub(crate) mod files;
+mod lock;
+mod results;
+
+pub use destination::Destination;
+pub(crate) use lock::Lock;
+pub use results::Results;

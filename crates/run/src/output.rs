@@ -1,0 +1,269 @@
+//! Writes a run's files. Every rank calls each method, and the first does the writing.
+//!
+//! A checkpoint is written only after the frames and history rows that it counts, and whatever
+//! lies past it is removed on resuming. So a kill at any moment leaves no gap and no repeat.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use grp4_case::Case;
+use grp4_io::{Checkpoint, Frame, History, Summary};
+use grp4_solver::{Quantity, Simulation};
+
+use crate::error::Error;
+use crate::folder::{Lock, files};
+use crate::picture;
+use crate::ranks::{Field, Ranks};
+use crate::summary::Elapsed;
+
+/// How far the history and the VTK series on disk may lag behind the run.
+const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
+
+pub(crate) struct Output {
+    pub(crate) path: PathBuf,
+    pub(crate) warnings: Vec<String>,
+    case: Case,
+    ranks: Ranks,
+    /// The next checkpoint's header. Its list of frames is always up to date.
+    record: Checkpoint,
+    /// The steps and frames of the checkpoint on disk, if it is of this very case.
+    saved: Option<(u64, usize)>,
+    /// How many frames the VTK series on disk lists, if that is known.
+    listed_frames: Option<usize>,
+    /// On the first rank only.
+    history: Option<History>,
+    last_checkpoint: Instant,
+    last_flush: Instant,
+    _lock: Option<Lock>,
+}
+
+impl Output {
+    /// Takes over a locked folder, which is empty or holds the `earlier` checkpoint.
+    pub(crate) fn open(
+        path: &Path,
+        lock: Option<Lock>,
+        case: &Case,
+        simulation: &Simulation,
+        earlier: Option<Checkpoint>,
+        ranks: &Ranks,
+    ) -> Result<Self, Error> {
+        let blank = || Checkpoint::new(case.grid().cells(), simulation.stored_planes());
+        let mut record = earlier.unwrap_or_else(blank);
+        let case_bytes = case.to_bytes();
+        let frame_count = record.frame_times.len();
+        let saved = (record.case == case_bytes).then_some((record.steps, frame_count));
+        record.case = case_bytes;
+        let elapsed = Elapsed::restore(&record);
+        let mut output = Self {
+            path: path.to_owned(),
+            warnings: lock.iter().filter_map(|lock| lock.warning.clone()).collect(),
+            case: case.clone(),
+            ranks: ranks.clone(),
+            record,
+            saved,
+            listed_frames: None,
+            history: None,
+            last_checkpoint: Instant::now(),
+            last_flush: Instant::now(),
+            _lock: lock,
+        };
+
+        // The checkpoint comes first: once the folder holds anything, it can be resumed.
+        output.write_checkpoint(simulation, &elapsed)?;
+        ranks.on_first(|| {
+            files::rewind(path, frame_count, simulation.time() >= case.end())?;
+            let case_file = path.join(files::CASE);
+            if !case.is_described_by(&case_file) {
+                let text = case.toml().as_bytes();
+                grp4_io::write_atomically(case_file, |file| file.write_all(text))?;
+            }
+            let columns = history_columns(simulation);
+            let history = History::open(path.join(files::HISTORY), &columns, simulation.steps())?;
+            output.warnings.extend(history.backup().map(|backup| {
+                let (name, backup) = (files::HISTORY, backup.display());
+                format!(
+                    "{name} has lines or columns that are not this run's; it is kept as {backup}"
+                )
+            }));
+            output.history = Some(history);
+            Ok(())
+        })?;
+        ranks.agree(output.record_step(simulation, 0.0))?;
+        Ok(output)
+    }
+
+    /// Whether this rank's clock calls for a checkpoint.
+    pub(crate) fn is_checkpoint_due(&self) -> bool {
+        self.last_checkpoint.elapsed().as_secs_f64() >= self.case.checkpoint_seconds()
+    }
+
+    /// Adds the current step to the history, unless it is there. Fails on the first rank alone.
+    pub(crate) fn record_step(&mut self, simulation: &Simulation, size: f64) -> Result<(), Error> {
+        let totals = simulation.totals();
+        let step = simulation.steps();
+        if let Some(history) = self.history.as_mut().filter(|rows| rows.last_step() != Some(step)) {
+            let minima = simulation.minima();
+            let minima = watched_minima(simulation).map(|variable| minima[variable]);
+            history
+                .record(step, [simulation.time(), size].into_iter().chain(totals).chain(minima))?;
+        }
+        if self.last_flush.elapsed() >= FLUSH_INTERVAL {
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    /// Brings the history and the VTK series on disk up to date. Fails on the first rank alone.
+    fn flush(&mut self) -> Result<(), Error> {
+        self.last_flush = Instant::now();
+        let Some(history) = &mut self.history else { return Ok(()) };
+        history.flush()?;
+        let times = &self.record.frame_times;
+        if self.case.grid().dimensions() > 1 && self.listed_frames != Some(times.len()) {
+            let frames = (times.iter().enumerate())
+                .map(|(index, &time)| (time, files::frame_name(index, "vti")))
+                .filter(|(_, name)| self.path.join(name).exists());
+            grp4_io::write_pvd(self.path.join(files::SERIES), frames)?;
+            self.listed_frames = Some(times.len());
+        }
+        Ok(())
+    }
+
+    /// Writes the current state as a frame, if it is the first or at an output time, and is not
+    /// the last frame already.
+    pub(crate) fn write_frame_if_due(&mut self, simulation: &Simulation) -> Result<(), Error> {
+        let now = simulation.time();
+        let is_output_time = self.case.output_times().binary_search_by(|time| time.total_cmp(&now));
+        if self
+            .record
+            .frame_times
+            .last()
+            .is_some_and(|&last| last == now || is_output_time.is_err())
+        {
+            return Ok(());
+        }
+        let index = self.record.frame_times.len();
+        let path = |extension| self.path.join(files::frame_name(index, extension));
+        let (frame, fields) = describe(simulation, Variables::All);
+        self.ranks.gather(&fields, |cells| Ok(grp4_io::write_npz(path("npz"), &frame, cells)?))?;
+        if simulation.grid().dimensions() > 1 {
+            let (frame, fields) = describe(simulation, Variables::Primitive);
+            self.ranks
+                .gather(&fields, |cells| Ok(grp4_io::write_vti(path("vti"), &frame, cells)?))?;
+        }
+        self.record.frame_times.push(simulation.time());
+        Ok(())
+    }
+
+    /// Writes a checkpoint, unless the one on disk is up to date.
+    pub(crate) fn write_checkpoint(
+        &mut self,
+        simulation: &Simulation,
+        elapsed: &Elapsed,
+    ) -> Result<(), Error> {
+        let flushed = self.flush();
+        self.ranks.agree(flushed)?;
+        let state = Some((simulation.steps(), self.record.frame_times.len()));
+        if self.saved == state {
+            return Ok(());
+        }
+        self.record.time = simulation.time();
+        self.record.steps = simulation.steps();
+        self.record.fallback_cells = simulation.fallback_cells();
+        elapsed.store(&mut self.record);
+        let planes = 0..simulation.stored_planes();
+        let fields: Vec<Field> =
+            planes.map(|plane| (simulation, Quantity::Stored(plane))).collect();
+        self.ranks.gather(&fields, |cells| {
+            Ok(self.record.write(self.path.join(files::CHECKPOINT), cells)?)
+        })?;
+        self.saved = state;
+        self.last_checkpoint = Instant::now();
+        Ok(())
+    }
+
+    /// Puts the frames that the next checkpoint counts on the disk, in case the machine goes down.
+    /// A run that is stopping does without: a scheduler may allow it only a second.
+    pub(crate) fn sync_frames(&self) {
+        if !self.ranks.is_first() {
+            return;
+        }
+        let frames = self.saved.map_or(0, |(_, frames)| frames)..self.record.frame_times.len();
+        let names =
+            frames.flat_map(|index| ["npz", "vti"].map(|kind| files::frame_name(index, kind)));
+        for name in names {
+            // A frame that the user has moved away is no reason to lose the checkpoint.
+            // Windows syncs only a file that is open for writing.
+            let file = File::options().write(true).open(self.path.join(name));
+            let _ = file.and_then(|file| file.sync_data());
+        }
+    }
+
+    /// Writes the `final` files from the current state.
+    pub(crate) fn write_final(&self, simulation: &Simulation) -> Result<(), Error> {
+        let (frame, fields) = describe(simulation, Variables::All);
+        self.ranks.gather(&fields, |cells| {
+            let data = self.path.join(files::FINAL_NPZ);
+            grp4_io::write_npz(&data, &frame, cells)?;
+            if simulation.grid().dimensions() == 1 {
+                grp4_io::write_csv(self.path.join(files::FINAL_CSV), &frame, cells)?;
+            }
+            picture::draw_final(&self.case, &data, &self.path.join(files::FINAL_PICTURE))
+        })
+    }
+
+    pub(crate) fn write_summary(&self, summary: &Summary) -> Result<(), Error> {
+        self.ranks.on_first(|| Ok(summary.write(self.path.join(files::SUMMARY))?))
+    }
+}
+
+#[derive(PartialEq)]
+enum Variables {
+    Primitive,
+    All,
+}
+
+/// The current state as a frame, and the field behind each of its names.
+fn describe(simulation: &Simulation, variables: Variables) -> (Frame, Vec<Field<'_>>) {
+    let equations = simulation.equations();
+    let primitive = equations.primitive_names();
+    let mut names: Vec<&str> = primitive.iter().map(String::as_str).collect();
+    let mut quantities: Vec<Quantity> = (0..names.len()).map(Quantity::Primitive).collect();
+    for (variable, name) in equations.conserved_names().iter().enumerate() {
+        if variables == Variables::All && !primitive.contains(name) {
+            names.push(name);
+            quantities.push(Quantity::Conserved(variable));
+        }
+    }
+    if simulation.has_solid() {
+        names.push("solid");
+        quantities.push(Quantity::Solid);
+    }
+    let velocity: Vec<usize> =
+        (0..names.len()).filter(|&field| is_velocity(names[field])).collect();
+    let mut frame = Frame::new(*simulation.grid(), simulation.time(), names);
+    if !velocity.is_empty() {
+        frame = frame.with_vector("velocity", &velocity);
+    }
+    (frame, quantities.into_iter().map(|quantity| (simulation, quantity)).collect())
+}
+
+fn is_velocity(name: &str) -> bool {
+    name.starts_with("velocity_")
+}
+
+/// The primitive variables whose least value the history follows.
+fn watched_minima(simulation: &Simulation) -> impl Iterator<Item = usize> {
+    let names = simulation.equations().primitive_names();
+    (0..names.len()).filter(|&variable| !is_velocity(&names[variable]))
+}
+
+fn history_columns(simulation: &Simulation) -> Vec<String> {
+    let equations = simulation.equations();
+    let totals = equations.conserved_names().iter().map(|name| format!("total_{name}"));
+    let minima = watched_minima(simulation)
+        .map(|variable| format!("min_{}", equations.primitive_names()[variable]));
+    ["time", "step_size"].map(String::from).into_iter().chain(totals).chain(minima).collect()
+}

@@ -1,0 +1,62 @@
+//! Colour maps of 2-D runs, and of slices through 3-D runs.
+
+use grp4_plot::{Map, format_number};
+
+use super::still::{AXES, Still};
+use super::view::{ValueRange, View, widest};
+use crate::error::Error;
+
+/// The maps of one variable, all on the same colour scale.
+pub(super) fn maps(
+    still: &mut Still,
+    variable: &str,
+    fixed: ValueRange,
+    view: &View,
+) -> Result<(Vec<Map>, ValueRange), Error> {
+    let grid = still.case.grid();
+    let span = |axis: usize| still.span(axis, view.window[axis]);
+    let spans = [span(0)?, span(1)?, span(2)?];
+    let visible = |axis: usize| {
+        let ([low, high], [start, end]) = (view.window[axis], grid.bounds(axis));
+        [low.max(start), high.min(end)]
+    };
+
+    // Each plane's two axes, its title, and the cells behind it.
+    let (mut planes, mut regions) = (Vec::new(), Vec::new());
+    if grid.dimensions() == 2 {
+        planes.push(([0, 1], None));
+        regions.push(spans);
+    } else {
+        let middles = [2, 1, 0].map(|axis| (axis, visible(axis)[0].midpoint(visible(axis)[1])));
+        for (normal, coordinate) in view.slice.map_or(middles.to_vec(), |slice| vec![slice]) {
+            let (layer, centre) = still.layer(normal, coordinate);
+            let title = format!("{} = {}", AXES[normal], format_number(centre));
+            planes.push(([[1, 2], [0, 2], [0, 1]][normal], Some(title)));
+            let mut region = spans.clone();
+            region[normal] = layer;
+            regions.push(region);
+        }
+    }
+
+    let means = still.means(variable, &regions)?;
+    let mut solids = still.solids(&regions)?.into_iter().flatten();
+    let mut maps = Vec::new();
+    for (((axes, title), region), values) in planes.into_iter().zip(&regions).zip(means) {
+        let bounds = axes.map(|axis| still.bounds(axis, &region[axis]));
+        let mut map = Map::new(variable, bounds, axes.map(|axis| region[axis].bins()), values)
+            .map_err(Error::failed)?
+            .axes(AXES[axes[0]], AXES[axes[1]])
+            .window(axes.map(visible));
+        map = title.into_iter().fold(map, Map::title);
+        map = solids.next().into_iter().fold(map, Map::solid);
+        map = view.contours.into_iter().fold(map, Map::contours);
+        maps.push(if view.schlieren { map.schlieren() } else { map });
+    }
+
+    let range = maps.iter().map(Map::value_range).fold(None, widest);
+    let shared = range.filter(|[low, high]| maps.len() > 1 && low < high);
+    if let Some(scale) = fixed.or(shared) {
+        maps = maps.into_iter().map(|map| map.range(scale)).collect();
+    }
+    Ok((maps, range))
+}

@@ -1,0 +1,11 @@
+//! Turns saved states into pictures.
+
+mod figure;
+mod maps;
+mod plot;
+mod profiles;
+mod still;
+mod view;
+
+pub(crate) use figure::draw_final;
+pub use plot::Plot;

@@ -1,0 +1,43 @@
+//! What a figure shows.
+
+use grp4_case::Case;
+
+/// The least and the greatest value of a variable.
+pub(crate) type ValueRange = Option<[f64; 2]>;
+
+/// What a figure shows.
+pub(crate) struct View {
+    pub(crate) variables: Vec<String>,
+    /// A fixed scale for each variable, or `None` to fit the values.
+    pub(crate) ranges: Vec<ValueRange>,
+    pub(crate) window: [[f64; 2]; 3],
+    /// In 3-D, the axis and coordinate of one slice to show instead of the three mid-planes.
+    pub(crate) slice: Option<(usize, f64)>,
+    pub(crate) contours: Option<usize>,
+    pub(crate) schlieren: bool,
+}
+
+impl View {
+    /// The whole domain, with `variables` or else the case's usual ones.
+    pub(crate) fn new(case: &Case, mut variables: Vec<String>) -> Self {
+        if variables.is_empty() {
+            variables = case.equations().primitive_names().to_vec();
+            if case.grid().dimensions() > 1 {
+                variables.truncate(1);
+            }
+        }
+        Self {
+            ranges: vec![None; variables.len()],
+            variables,
+            window: [[f64::NEG_INFINITY, f64::INFINITY]; 3],
+            slice: None,
+            contours: None,
+            schlieren: false,
+        }
+    }
+}
+
+/// The range that covers two others.
+pub(crate) fn widest(first: ValueRange, second: ValueRange) -> ValueRange {
+    first.into_iter().chain(second).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])])
+}
