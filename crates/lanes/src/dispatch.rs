@@ -1,6 +1,7 @@
 //! The run-time choice of instruction set.
 
-use crate::Lanes;
+use crate::real::Lanes;
+use crate::vector::Vector;
 
 /// Work that can run on any lane type.
 pub trait Task {
@@ -66,22 +67,92 @@ impl InstructionSet {
 
     /// Runs `task` on this instruction set's lanes.
     pub fn run<T: Task>(self, task: T) -> T::Output {
+        crate::on_lanes!(self, |zero| task.run(zero))
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn zero(self) -> Zero {
         match self.0 {
-            Proof::Portable => task.run(0.0),
+            Proof::Portable => Zero::Portable(0.0),
             #[cfg(target_arch = "x86_64")]
-            Proof::Avx2(simd) => run_vectorised(simd, task),
+            Proof::Avx2(simd) => Zero::Avx2(Token(simd)),
             #[cfg(target_arch = "x86_64")]
-            Proof::Avx512(simd) => run_vectorised(simd, task),
+            Proof::Avx512(simd) => Zero::Avx512(Token(simd)),
             #[cfg(target_arch = "aarch64")]
-            Proof::Neon(simd) => run_vectorised(simd, task),
+            Proof::Neon(simd) => Zero::Neon(Token(simd)),
         }
     }
 }
 
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-fn run_vectorised<S: fearless_simd::Simd, T: Task>(simd: S, task: T) -> T::Output {
-    simd.vectorize(
+/// Evaluates an expression on an instruction set's lanes, as a [`Task`] does, but with no type to declare.
+///
+/// ```
+/// use grp4_lanes::{InstructionSet, Lanes, on_lanes};
+///
+/// #[inline(always)]
+/// fn double<V: Lanes>(zero: V, numbers: &mut [f64]) {
+///     for chunk in numbers.chunks_exact_mut(V::COUNT) {
+///         (zero.load(chunk) * 2.0).store(chunk);
+///     }
+/// }
+///
+/// let mut numbers = [1.5; 8];
+/// on_lanes!(InstructionSet::best(), |zero| double(zero, &mut numbers));
+/// assert_eq!(numbers, [3.0; 8]);
+/// ```
+#[macro_export]
+macro_rules! on_lanes {
+    ($set:expr, |$zero:ident| $work:expr) => {
+        match $set.zero() {
+            $crate::Zero::Portable(zero) => {
+                #[inline(never)]
+                fn enter<R>(zero: f64, work: impl FnOnce(f64) -> R) -> R {
+                    work(zero)
+                }
+                enter(zero, $crate::inlined!($zero, $work))
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::Zero::Avx2(token) => token.enter($crate::inlined!($zero, $work)),
+            #[cfg(target_arch = "x86_64")]
+            $crate::Zero::Avx512(token) => token.enter($crate::inlined!($zero, $work)),
+            #[cfg(target_arch = "aarch64")]
+            $crate::Zero::Neon(token) => token.enter($crate::inlined!($zero, $work)),
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! inlined {
+    ($argument:ident, $work:expr) => {
         #[inline(always)]
-        || task.run(crate::vector::Vector::new(simd)),
-    )
+        |$argument| $work
+    };
+}
+
+/// What [`on_lanes!`] matches on.
+#[doc(hidden)]
+pub enum Zero {
+    Portable(f64),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(Token<fearless_simd::Avx2>),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(Token<fearless_simd::Avx512>),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Token<fearless_simd::Neon>),
+}
+
+#[doc(hidden)]
+pub struct Token<S>(S);
+
+impl<S: fearless_simd::Simd> Token<S> {
+    /// Inlined, so that `work` is compiled with its caller's module, and modules compile side by side.
+    #[inline(always)]
+    pub fn enter<R>(self, work: impl FnOnce(Vector<S>) -> R) -> R {
+        self.0.vectorize(
+            #[inline(always)]
+            || work(Vector::new(self.0)),
+        )
+    }
 }

@@ -38,6 +38,8 @@ mod scalar;
 mod vector;
 
 pub use dispatch::{InstructionSet, Task};
+#[doc(hidden)]
+pub use dispatch::{Token, Zero};
 pub use real::{Lanes, Mask, Real, symmetric_sum};
 
 /// Builds an array from a formula of the index: `each!(k => a[k] + b[k])`.

@@ -9,13 +9,27 @@ use crate::real::sealed::Sealed;
 use crate::{Lanes, Mask, Real};
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Vector<S: Simd>(S::f64s);
+#[allow(unreachable_pub, reason = "`on_lanes!` hands it out without naming it")]
+pub struct Vector<S: Simd>(S::f64s);
 
 #[derive(Clone, Copy)]
-pub(crate) struct VectorMask<S: Simd>(S::mask64s);
+#[allow(unreachable_pub)]
+pub struct VectorMask<S: Simd>(S::mask64s);
 
 impl<S: Simd> Sealed for Vector<S> {}
 impl<S: Simd> Sealed for VectorMask<S> {}
+
+/// One operation, as a function that has the instructions. The compiler reduces it to an instruction
+/// or two before inlining it. Inlined first, the library's layers of wrappers would swell every
+/// kernel, and slow the build.
+macro_rules! operation {
+    ($vector:expr, $result:expr) => {
+        $vector.0.token().vectorize(
+            #[inline(always)]
+            || $result,
+        )
+    };
+}
 
 macro_rules! forward {
     ($wrapper:ident, $operator:ident, $method:ident) => {
@@ -24,7 +38,7 @@ macro_rules! forward {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(self.0.$method(other.0))
+                operation!(self, Self(self.0.$method(other.0)))
             }
         }
     };
@@ -39,7 +53,7 @@ macro_rules! arithmetic {
 
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
-                self.$method(self.constant(other))
+                operation!(self, Self(self.0.$method(S::f64s::splat(self.0.token(), other))))
             }
         }
     )*};
@@ -54,7 +68,7 @@ impl<S: Simd> Neg for Vector<S> {
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(-self.0)
+        operation!(self, Self(-self.0))
     }
 }
 
@@ -63,14 +77,14 @@ impl<S: Simd> Not for VectorMask<S> {
 
     #[inline(always)]
     fn not(self) -> Self {
-        Self(!self.0)
+        operation!(self, Self(!self.0))
     }
 }
 
 impl<S: Simd> Mask for VectorMask<S> {
     #[inline(always)]
     fn bits(self) -> u64 {
-        self.0.to_bitmask()
+        operation!(self, self.0.to_bitmask())
     }
 }
 
@@ -140,17 +154,17 @@ impl<S: Simd> Real for Vector<S> {
 
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
-        Self(S::f64s::splat(self.0.token(), value))
+        operation!(self, Self(S::f64s::splat(self.0.token(), value)))
     }
 
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
-        Self(self.0.mul_add(factor.0, term.0))
+        operation!(self, Self(self.0.mul_add(factor.0, term.0)))
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(self.0.sqrt())
+        operation!(self, Self(self.0.sqrt()))
     }
 
     #[inline(always)]
@@ -160,32 +174,37 @@ impl<S: Simd> Real for Vector<S> {
 
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(self.0.abs())
+        operation!(self, Self(self.0.abs()))
     }
 
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
+        operation!(self, Self(self.0.min(other.0)))
     }
 
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self(self.0.max(other.0))
+        operation!(self, Self(self.0.max(other.0)))
     }
 
     #[inline(always)]
     fn less(self, other: Self) -> Self::Mask {
-        VectorMask(self.0.simd_lt(other.0))
+        operation!(self, VectorMask(self.0.simd_lt(other.0)))
     }
 
     #[inline(always)]
     fn at_most(self, other: Self) -> Self::Mask {
-        VectorMask(self.0.simd_le(other.0))
+        operation!(self, VectorMask(self.0.simd_le(other.0)))
     }
 
     #[inline(always)]
     fn select(mask: Self::Mask, then: Self, otherwise: Self) -> Self {
-        Self(mask.0.select(then.0, otherwise.0))
+        operation!(then, Self(mask.0.select(then.0, otherwise.0)))
+    }
+
+    #[inline(always)]
+    fn scale_add(self, factor: f64, term: Self) -> Self {
+        operation!(self, self.mul_add(self.constant(factor), term))
     }
 }
 
@@ -194,17 +213,17 @@ impl<S: Simd> Lanes for Vector<S> {
 
     #[inline(always)]
     fn load(self, source: &[f64]) -> Self {
-        Self(S::f64s::from_slice(self.0.token(), &source[..Self::COUNT]))
+        operation!(self, Self(S::f64s::from_slice(self.0.token(), &source[..Self::COUNT])))
     }
 
     #[inline(always)]
     fn store(self, target: &mut [f64]) {
-        self.0.store_slice(&mut target[..Self::COUNT]);
+        operation!(self, self.0.store_slice(&mut target[..Self::COUNT]));
     }
 
     #[inline(always)]
     fn mask(self, bits: u64) -> Self::Mask {
-        VectorMask(S::mask64s::from_bitmask(self.0.token(), bits))
+        operation!(self, VectorMask(S::mask64s::from_bitmask(self.0.token(), bits)))
     }
 
     #[inline(never)]

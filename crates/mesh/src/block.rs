@@ -31,15 +31,4 @@ impl Block {
         let [nx, ny, _] = self.cells.map(|count| count.max(1));
         [flat % nx, flat / nx % ny, flat / nx / ny]
     }
-
-    /// The cells that it shares with `other`, which may be none.
-    pub(crate) fn overlap(&self, other: &Self) -> Self {
-        let start = [0, 1, 2].map(|axis| self.start[axis].max(other.start[axis]));
-        let end = |block: &Self, axis: usize| block.start[axis] + block.cells[axis];
-        Self {
-            start,
-            cells: [0, 1, 2]
-                .map(|axis| end(self, axis).min(end(other, axis)).saturating_sub(start[axis])),
-        }
-    }
 }

@@ -1,8 +1,9 @@
 //! Uniform Cartesian grids of one to three dimensions, and the storage on them.
 //!
-//! A [`Grid`] is cut by a [`Partition`] into one [`Block`] for each process. A [`Field`] holds a
-//! block's numbers with ghost cells around them, and a [`Halo`] fills those from the neighbouring
-//! blocks through an [`Exchange`].
+//! A [`Grid`] is cut by a [`Partition`] into one [`Block`] for each process, and by a [`BlockList`]
+//! into any number. A [`Field`] holds a block's numbers with ghost cells around them, and a
+//! [`Transfer`] fills those from the neighbouring blocks through an [`Exchange`]. [`Halo`] does so
+//! for one block a process.
 //!
 //! ```
 //! use grp4_mesh::{Grid, Partition};
@@ -19,15 +20,19 @@
 //! A [`Field`] is raw storage: like a slice, it panics if it is indexed beyond its end.
 
 mod block;
+mod block_list;
 mod exchange;
 mod field;
 mod grid;
 mod halo;
 mod partition;
+mod transfer;
 
 pub use block::Block;
+pub use block_list::BlockList;
 pub use exchange::{Exchange, Message, Serial};
 pub use field::{Field, GHOSTS, Layout};
 pub use grid::{Grid, MeshError};
 pub use halo::{Halo, redistribute};
 pub use partition::Partition;
+pub use transfer::Transfer;

@@ -78,7 +78,12 @@ impl Partition {
         Self { cuts }
     }
 
-    pub(crate) fn place(&self, rank: usize) -> [usize; 3] {
+    /// The cells of the whole grid along each axis.
+    pub(crate) fn cells(&self) -> [usize; 3] {
+        self.cuts.each_ref().map(|cuts| cuts[cuts.len() - 1])
+    }
+
+    fn place(&self, rank: usize) -> [usize; 3] {
         Block::new([0; 3], self.shape()).unflatten(rank)
     }
 }

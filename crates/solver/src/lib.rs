@@ -20,39 +20,35 @@
 //!
 //! On one machine the result has the same bits for any number of threads or ranks.
 
-mod averaging;
-mod balance;
-mod boundary;
-mod builder;
-mod crew;
-mod domain;
-mod equations;
-mod error;
-mod fault;
-mod ghosts;
-mod inflow;
-mod initial;
-mod measure;
-mod profile;
+// The layers, from the bottom. Each uses only those before it.
 mod scheme;
-mod simulation;
-mod source;
-mod stepper;
-mod sum;
-mod sweep;
-mod tiling;
+mod state;
+mod timings;
 
-pub use boundary::{Boundary, End, Patch};
-pub use builder::Builder;
-pub use equations::Equations;
-pub use error::{ReadError, SetupError, State, StepError, StepFailure};
+mod tile;
+
+mod kernel;
+
+mod problem;
+
+mod boundary;
+mod terms;
+
+mod level;
+
+mod driver;
+
+pub use driver::measure::*;
+pub use driver::{Builder, Simulation, Snapshot};
 pub use grp4_lanes::InstructionSet;
 pub use grp4_mesh::{Block, Exchange, Grid, MeshError, Message, Partition, Serial};
 pub use grp4_physics::{IdealGas, StiffenedGas};
 pub use grp4_reconstruction::Weights;
-pub use initial::Snapshot;
-pub use measure::{Norms, Quantity};
-pub use profile::{Profile, Region, Regularity};
+pub use problem::boundary::{Boundary, Patch};
+pub use problem::equations::Equations;
+pub use problem::error::{ReadError, SetupError, State, StepError, StepFailure};
+pub use problem::profile::{Profile, Region, Regularity};
+pub use problem::source::{Source, SourceBatch};
 pub use scheme::{FaceSolver, Scheme};
-pub use simulation::Simulation;
-pub use source::{Source, SourceBatch};
+pub use state::{End, Quantity};
+pub use timings::Timings;

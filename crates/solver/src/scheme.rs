@@ -1,10 +1,6 @@
-use std::sync::Arc;
-
 use grp4_lanes::InstructionSet;
 use grp4_reconstruction::Weights;
 use grp4_time::Integrator;
-
-use crate::Source;
 
 /// A time step with a reconstruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,6 +56,7 @@ impl Scheme {
         }
     }
 
+    #[inline]
     pub(crate) fn integrator(self) -> Integrator {
         match self {
             Self::Grp4Hweno5 | Self::Grp4Weno5 => Integrator::TwoStage,
@@ -69,13 +66,9 @@ impl Scheme {
     }
 
     /// Whether each cell carries its rise along each axis as well as its average.
+    #[inline]
     pub(crate) fn is_hermite(self) -> bool {
         matches!(self, Self::Grp4Hweno5 | Self::Grp2Hweno5)
-    }
-
-    /// The numbers in each cell's state: the averages, then the rises along each axis.
-    pub(crate) fn planes(self, variables: usize, dimensions: usize) -> usize {
-        variables * if self.is_hermite() { 1 + dimensions } else { 1 }
     }
 }
 
@@ -96,7 +89,6 @@ pub(crate) struct Method {
     pub(crate) weights: Weights,
     pub(crate) face_solver: FaceSolver,
     pub(crate) instruction_set: InstructionSet,
-    /// Gravity is among the sources too. Walls need to know of it.
+    /// Gravity acts through a term, but walls need to know of it too.
     pub(crate) gravity: [f64; 3],
-    pub(crate) sources: Vec<Arc<dyn Source>>,
 }

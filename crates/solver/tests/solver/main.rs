@@ -4,6 +4,7 @@ mod accuracy;
 mod boundaries;
 mod errors;
 mod invariance;
+mod material;
 mod ranks;
 mod robustness;
 mod sources;

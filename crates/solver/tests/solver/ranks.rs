@@ -4,7 +4,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 
 use grp4_solver::{
-    Boundary, Builder, End, Exchange, Message, Patch, Scheme, Simulation, StepError,
+    Boundary, Builder, End, Exchange, Message, Patch, Scheme, Simulation, SourceBatch, StepError,
 };
 
 use crate::invariance::storm;
@@ -76,16 +76,21 @@ impl Exchange for Post {
 
 /// What every rank must agree on.
 #[derive(Debug, PartialEq)]
-struct Report {
+pub(crate) struct Report {
     time: f64,
     fallback_cells: u64,
     totals: Vec<f64>,
     minima: Vec<f64>,
-    outcome: Result<(), StepError>,
+    pub(crate) outcome: Result<(), StepError>,
 }
 
-/// The report and the bits of the whole state after 40 steps, which include one balancing of the ranks.
-fn solve(problem: &(dyn Fn() -> Builder + Sync), ranks: usize) -> (Report, Vec<u64>) {
+/// The report and the bits of the whole state.
+pub(crate) fn solve(problem: &(dyn Fn() -> Builder + Sync), ranks: usize) -> (Report, Vec<u64>) {
+    assemble(on_ranks(problem, ranks))
+}
+
+/// Each rank after 40 steps, which include one look at the balance.
+fn on_ranks(problem: &(dyn Fn() -> Builder + Sync), ranks: usize) -> Vec<(Report, Simulation)> {
     let (peers, inboxes): (Vec<_>, Vec<_>) = (0..ranks).map(|_| channel()).unzip();
     let work = |rank, inbox| {
         let post = Post { rank, peers: peers.clone(), inbox: Mutex::new((inbox, Vec::new())) };
@@ -103,14 +108,17 @@ fn solve(problem: &(dyn Fn() -> Builder + Sync), ranks: usize) -> (Report, Vec<u
             simulation,
         )
     };
-    let mut results: Vec<(Report, Simulation)> = std::thread::scope(|scope| {
+    std::thread::scope(|scope| {
         let threads: Vec<_> = inboxes
             .into_iter()
             .enumerate()
             .map(|(rank, inbox)| scope.spawn(move || work(rank, inbox)))
             .collect();
         threads.into_iter().map(|thread| thread.join().unwrap()).collect()
-    });
+    })
+}
+
+fn assemble(mut results: Vec<(Report, Simulation)>) -> (Report, Vec<u64>) {
     let (grid, count) = (*results[0].1.grid(), results[0].1.stored_planes());
     let mut whole = vec![0; count * grid.cell_count()];
     for (report, simulation) in &results {
@@ -196,4 +204,43 @@ fn a_failure_on_one_rank_reaches_all() {
     };
     let serial = solve(&problem, 1);
     assert!(serial.0.outcome.is_err() && solve(&problem, 3) == serial);
+}
+
+#[test]
+fn blocks_do_not_change_a_bit_on_any_ranks() {
+    for boundary in [Boundary::periodic(), Boundary::wall(), Boundary::inflow(storm)] {
+        let problem = |widest| {
+            let builder = air(&[29, 23]).initial(storm).boundaries(boundary.clone());
+            builder.solid(|[x, y, _]| x > 0.5 && y < 0.3).widest_block(widest)
+        };
+        let whole = solve(&|| problem(usize::MAX), 1);
+        assert!(whole.0.outcome.is_ok() && whole.0.fallback_cells > 0);
+        for (widest, ranks) in [(1, 1), (10, 1), (7, 2), (8, 3)] {
+            assert!(solve(&|| problem(widest), ranks) == whole, "{boundary:?}, {widest}, {ranks}");
+        }
+    }
+}
+
+#[test]
+fn cells_move_away_from_a_slow_rank_and_keep_their_bits() {
+    // No load on the machine can hide that the first quarter costs far more than the rest.
+    let dawdle = |batch: &mut SourceBatch| {
+        if batch.position(1)[0] < 0.25 {
+            std::thread::sleep(std::time::Duration::from_micros(20));
+        }
+    };
+    let problem = |widest| {
+        air(&[8, 48])
+            .initial(storm)
+            .boundaries(Boundary::periodic())
+            .source(dawdle)
+            .widest_block(widest)
+    };
+    let serial = solve(&|| problem(usize::MAX), 1);
+    for widest in [usize::MAX, 6] {
+        let simulations = on_ranks(&|| problem(widest), 2);
+        let rows = simulations[0].1.block().cells()[1];
+        assert!(rows < 24, "the cut should have moved down from row 24, but lies at {rows}");
+        assert!(assemble(simulations) == serial);
+    }
 }

@@ -63,6 +63,12 @@ proptest! {
     }
 }
 
+/// Cold gas that flies apart so fast that every method leaves some cell unphysical.
+fn parting_storm(at: [f64; 3], time: f64) -> [f64; 4] {
+    let [density, u, v, pressure] = storm(at, time);
+    [density, u + 300.0 * noise(at, 5, 1), v + 300.0 * noise(at, 5, 2), 1e-3 * pressure]
+}
+
 #[test]
 fn every_choice_of_method_conserves_while_the_safeguards_act() {
     for &scheme in Scheme::ALL {
@@ -73,17 +79,13 @@ fn every_choice_of_method_conserves_while_the_safeguards_act() {
         ] {
             for boundary in [Boundary::wall(), Boundary::periodic()] {
                 let builder = air(&[20, 20])
-                    .initial(storm)
+                    .initial(parting_storm)
                     .boundaries(boundary)
                     .scheme(scheme)
                     .weights(weights)
                     .face_solver(solver);
                 let simulation = assert_conserves(builder, 40, &[0, 3]);
-                assert!(
-                    simulation.fallback_cells() > 0
-                        || scheme != Scheme::default()
-                        || solver == FaceSolver::Acoustic
-                );
+                assert!(simulation.fallback_cells() > 0, "{scheme:?}, {weights:?}, {solver:?}");
             }
         }
     }

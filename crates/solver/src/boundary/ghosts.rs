@@ -1,0 +1,248 @@
+//! Where each ghost cell beyond the domain gets its state.
+//!
+//! Every ghost is traced to a cell of the block, of its halo or of an inflow, through as many
+//! reflections as that takes. So corners need no order of axes, and a grid may be one cell wide.
+
+use grp4_mesh::{Block, Field, GHOSTS, Layout};
+
+use super::given::{Feed, GivenCell, GivenGhosts};
+use crate::problem::Problem;
+use crate::problem::condition::{Condition, Crossing, Image, reflected};
+use crate::problem::fault::{Cause, Fault};
+use crate::state::{End, Kind};
+
+/// How a ghost differs from the cell that it copies, with one bit for each axis.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Change {
+    mirrored: u8,
+    flattened: u8,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Copy {
+    change: Change,
+    to: usize,
+    from: usize,
+}
+
+/// Where tracing a ghost ends.
+struct Origin {
+    cell: [isize; 3],
+    change: Change,
+    kind: Kind,
+    /// For each axis along which the cell still lies in an inflow, how deep and in which.
+    feeds: [Option<(isize, Feed)>; 3],
+}
+
+pub(crate) struct Ghosts {
+    block: Block,
+    linked: [[bool; 2]; 3],
+    copies: Vec<Copy>,
+    pub(crate) given: GivenGhosts,
+}
+
+impl Ghosts {
+    /// With no plan yet. `linked` tells which sides of the block border on other blocks.
+    pub(crate) fn new(problem: &Problem, block: Block, linked: [[bool; 2]; 3]) -> Self {
+        Self { block, linked, copies: Vec::new(), given: GivenGhosts::new(problem) }
+    }
+
+    /// Traces every ghost for the boundaries that hold at `time`, and writes its [`Kind`].
+    pub(crate) fn plan(
+        &mut self,
+        problem: &Problem,
+        time: f64,
+        kinds: &mut Field,
+    ) -> Result<(), Fault> {
+        let (layout, start) = (*kinds.layout(), self.block.start().map(|index| index as isize));
+        let local = |cell: [isize; 3]| layout.index([0, 1, 2].map(|axis| cell[axis] - start[axis]));
+        self.copies.clear();
+        self.given.cells.clear();
+        for cell in ghost_cells(&layout).map(|cell| [0, 1, 2].map(|axis| cell[axis] + start[axis]))
+        {
+            let origin = self.trace(problem, cell, time)?;
+            let kind = if problem.is_solid(nearest_cell(problem, origin.cell)) {
+                Kind::Solid
+            } else {
+                origin.kind
+            };
+            let stored = &mut kinds.plane_mut(0)[local(cell)];
+            // Pages that are never written take no memory.
+            if *stored != kind.number() {
+                *stored = kind.number();
+            }
+            if origin.cell != cell {
+                self.copies.push(Copy {
+                    change: origin.change,
+                    to: local(cell),
+                    from: local(origin.cell),
+                });
+            } else if kind != Kind::Solid {
+                // A corner between inflows belongs to the one in which it lies deepest, or to all that tie.
+                let deepest = origin.feeds.iter().flatten().map(|feed| feed.0).max();
+                let feeds = origin.feeds.iter().flatten().filter(|feed| Some(feed.0) == deepest);
+                let (cell, place, sharers) =
+                    (wrapped(problem, cell), local(cell), feeds.clone().count());
+                self.given.cells.extend(feeds.map(|&(depth, feed)| GivenCell {
+                    feed,
+                    cell,
+                    place,
+                    depth,
+                    sharers,
+                }));
+            }
+        }
+        self.copies.sort_unstable_by_key(|copy| (copy.change, copy.to));
+        self.given.arrange();
+        Ok(())
+    }
+
+    fn trace(&self, problem: &Problem, cell: [isize; 3], time: f64) -> Result<Origin, Fault> {
+        let mut origin =
+            Origin { cell, change: Change::default(), kind: Kind::Fluid, feeds: [None; 3] };
+        loop {
+            // All axes act on the same cell, so none of them comes first.
+            let before = origin.cell;
+            origin.feeds = [None; 3];
+            for axis in 0..problem.grid.dimensions() {
+                let (index, count) = (before[axis], problem.grid.cells()[axis] as isize);
+                let (end, depth) =
+                    if index < 0 { (End::Low, -index) } else { (End::High, index + 1 - count) };
+                if depth <= 0 || self.linked[axis][end as usize] {
+                    continue;
+                }
+                let boundary = &problem.boundaries[axis][end as usize];
+                let facing = facing_cell(problem, before);
+                let uncovered = || Fault {
+                    cause: Cause::Uncovered(axis, end),
+                    cell: facing,
+                    primitive: Vec::new(),
+                };
+                let stretch = boundary
+                    .stretch_at(|| face_centre(problem, facing, axis, end), time)
+                    .ok_or_else(uncovered)?;
+                let crossing = Crossing {
+                    index,
+                    count,
+                    gravity: problem.method.gravity[axis],
+                    has_sources: problem.has_sources(),
+                    is_mirror_all_around: &|| {
+                        is_mirror_all_around(problem, facing, axis, end, time)
+                    },
+                };
+                match boundary.stretches[stretch].condition.image(&crossing) {
+                    Image::Same(image) => origin.cell[axis] = image,
+                    Image::Flattened(image) => {
+                        origin.cell[axis] = image;
+                        origin.change.flattened |= 1 << axis;
+                    }
+                    Image::Mirrored(image, kind) => {
+                        (origin.cell[axis], origin.kind) = (image, origin.kind.max(kind));
+                        origin.change.mirrored ^= 1 << axis;
+                    }
+                    Image::Given => origin.feeds[axis] = Some((depth, Feed { axis, end, stretch })),
+                }
+            }
+            if origin.cell == before {
+                return Ok(origin);
+            }
+        }
+    }
+
+    /// Fills the ghosts of a state.
+    pub(crate) fn fill_state(&self, problem: &Problem, field: &mut Field) {
+        self.given.write(field);
+        let variables = problem.variables();
+        for (number, plane) in field.planes_mut().enumerate() {
+            let (variable, rise) = variables.of_plane(number);
+            self.copy(plane, variables.momentum_axis(variable, problem.grid.dimensions()), rise);
+        }
+    }
+
+    /// Fills the ghosts of a plane of marks. Those that are given stay unmarked.
+    pub(crate) fn fill_marks(&self, field: &mut Field) {
+        self.copy(field.plane_mut(0), None, None);
+    }
+
+    /// Fills the ghosts that copy other cells, in a plane that may hold a vector's `component`, or a `rise`, along an axis.
+    fn copy(&self, plane: &mut [f64], component: Option<usize>, rise: Option<usize>) {
+        let [component, rise] = [component, rise].map(|axis| axis.map_or(0, |axis| 1u8 << axis));
+        for copies in self.copies.chunk_by(|a, b| a.change == b.change) {
+            let Change { mirrored, flattened } = copies[0].change;
+            if flattened & rise != 0 {
+                copies.iter().for_each(|copy| plane[copy.to] = 0.0);
+            } else if (mirrored & component != 0) != (mirrored & rise != 0) {
+                copies.iter().for_each(|copy| plane[copy.to] = 0.0 - plane[copy.from]);
+            } else {
+                copies.iter().for_each(|copy| plane[copy.to] = plane[copy.from]);
+            }
+        }
+    }
+}
+
+/// Every ghost of a block, counted from the block's start.
+fn ghost_cells(layout: &Layout) -> impl Iterator<Item = [isize; 3]> + use<> {
+    let ([nx, ny, nz], [gx, gy, gz]) =
+        (layout.cells().map(|n| n as isize), layout.ghosts().map(|n| n as isize));
+    (-gz..nz + gz).flat_map(move |z| {
+        (-gy..ny + gy).flat_map(move |y| {
+            let inner = if (0..ny).contains(&y) && (0..nz).contains(&z) { nx } else { 0 };
+            (-gx..0).chain(inner..nx + gx).map(move |x| [x, y, z])
+        })
+    })
+}
+
+fn face_centre(problem: &Problem, cell: [isize; 3], axis: usize, end: End) -> [f64; 3] {
+    let mut face = problem.centre(cell);
+    face[axis] = problem.grid.bounds(axis)[end as usize];
+    face
+}
+
+/// Whether a side is a wall as far as the stencils of one of its faces reach. Then its ghosts there are
+/// a true mirror image, and nothing passes.
+fn is_mirror_all_around(
+    problem: &Problem,
+    cell: [isize; 3],
+    axis: usize,
+    end: End,
+    time: f64,
+) -> bool {
+    let boundary = &problem.boundaries[axis][end as usize];
+    let reach = [0, 1, 2]
+        .map(|other| if other != axis && other < problem.grid.dimensions() { GHOSTS } else { 0 });
+    let around = Block::new([0; 3], reach.map(|reach| 2 * reach + 1));
+    boundary.uniform().is_some()
+        || (0..around.cell_count()).map(|number| around.unflatten(number)).all(|offset| {
+            let cell = facing_cell(
+                problem,
+                [0, 1, 2].map(|k| cell[k] + offset[k] as isize - reach[k] as isize),
+            );
+            let stretch = boundary.stretch_at(|| face_centre(problem, cell, axis, end), time);
+            stretch.is_some_and(|stretch| boundary.stretches[stretch].condition.is_mirror())
+        })
+}
+
+fn wrapped(problem: &Problem, cell: [isize; 3]) -> [isize; 3] {
+    let (cells, periodic) = (problem.grid.cells(), problem.periodic());
+    [0, 1, 2].map(|axis| {
+        if periodic[axis] { cell[axis].rem_euclid(cells[axis] as isize) } else { cell[axis] }
+    })
+}
+
+fn nearest_cell(problem: &Problem, cell: [isize; 3]) -> [isize; 3] {
+    let (cell, cells) = (wrapped(problem, cell), problem.grid.cells());
+    [0, 1, 2].map(|axis| cell[axis].clamp(0, cells[axis] as isize - 1))
+}
+
+/// The cell of the domain whose boundary faces decide for a ghost. Behind a whole wall it is the
+/// mirror image, so that the corners are mirrored with everything else.
+fn facing_cell(problem: &Problem, mut cell: [isize; 3]) -> [isize; 3] {
+    for (axis, sides) in problem.boundaries.iter().enumerate() {
+        let count = problem.grid.cells()[axis] as isize;
+        let side = &sides[usize::from(cell[axis] >= 0)];
+        if !(0..count).contains(&cell[axis]) && side.uniform().is_some_and(Condition::is_mirror) {
+            cell[axis] = reflected(cell[axis], count);
+        }
+    }
+    nearest_cell(problem, cell)
+}

@@ -1,0 +1,284 @@
+//! The states of the ghost cells that an inflow gives.
+
+use std::ops::Range;
+
+use grp4_mesh::Field;
+
+use crate::problem::Problem;
+use crate::problem::averaging::{Averager, COARSE, FINE};
+use crate::problem::fault::{Cause, Fault};
+use crate::problem::profile::{Profile, Regularity};
+use crate::state::End;
+
+/// One inflow among the boundaries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Feed {
+    pub(crate) axis: usize,
+    pub(crate) end: End,
+    pub(crate) stretch: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct GivenCell {
+    pub(crate) feed: Feed,
+    /// In the whole grid.
+    pub(crate) cell: [isize; 3],
+    /// In the block's planes.
+    pub(crate) place: usize,
+    /// 1 for the layer that touches the domain.
+    pub(crate) depth: isize,
+    /// How many inflows share this corner.
+    pub(crate) sharers: usize,
+}
+
+/// The moment for which ghosts are wanted: the start of a step and a stage's Taylor weights.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Moment {
+    pub(crate) start: f64,
+    pub(crate) taylor: [f64; 3],
+}
+
+impl Moment {
+    pub(crate) fn at(time: f64) -> Self {
+        Self { start: time, taylor: [0.0; 3] }
+    }
+
+    fn time(self) -> f64 {
+        self.start + self.taylor[0]
+    }
+}
+
+/// Neighbouring cells of one inflow that share a state.
+struct Run {
+    cells: Range<usize>,
+    /// The most cells that one of its signals crosses in unit time, or 0 if it does not touch the domain.
+    cfl_rate: f64,
+}
+
+/// The runs of one inflow, with their states one after another.
+#[derive(Default)]
+struct Sampled {
+    moment: Option<Moment>,
+    runs: Vec<Run>,
+    states: Vec<f64>,
+}
+
+pub(crate) struct GivenGhosts {
+    pub(crate) cells: Vec<GivenCell>,
+    /// For each inflow, in the order of `cells`.
+    sampled: Vec<Sampled>,
+    steady_averager: Averager,
+    averager: Averager,
+    /// Four states through the stage.
+    course: Vec<f64>,
+    planes: usize,
+}
+
+impl GivenGhosts {
+    pub(crate) fn new(problem: &Problem) -> Self {
+        let averager = |depths| Averager::new(&problem.equations, problem.grid, depths);
+        let (planes, cells, sampled) = (problem.variables().planes(), Vec::new(), Vec::new());
+        Self {
+            cells,
+            sampled,
+            steady_averager: averager(FINE),
+            averager: averager(COARSE),
+            course: vec![0.0; 4 * planes],
+            planes,
+        }
+    }
+
+    /// Orders new `cells` along their sides, so that halving a range gives compact pieces.
+    pub(crate) fn arrange(&mut self) {
+        self.cells.sort_unstable_by_key(|ghost| {
+            let mut along = ghost.cell;
+            along[ghost.feed.axis] = 0;
+            (ghost.feed, along[2], along[1], along[0], ghost.depth, ghost.place)
+        });
+        let groups = self.cells.chunk_by(|a, b| a.feed == b.feed);
+        self.sampled.resize_with(groups.clone().count(), Sampled::default);
+        for (sampled, cells) in self.sampled.iter_mut().zip(groups) {
+            sampled.moment = None;
+            sampled.runs.clear();
+            sampled.runs.reserve(cells.len());
+            sampled.states.clear();
+            sampled.states.reserve(cells.len() * self.planes);
+        }
+    }
+
+    /// Brings the states to `moment`.
+    pub(crate) fn sample(&mut self, problem: &Problem, moment: Moment) -> Result<(), Fault> {
+        let mut first = 0;
+        for (sampled, cells) in
+            self.sampled.iter_mut().zip(self.cells.chunk_by(|a, b| a.feed == b.feed))
+        {
+            let Feed { axis, end, stretch } = cells[0].feed;
+            if let Some(profile) =
+                problem.boundaries[axis][end as usize].stretches[stretch].condition.given()
+            {
+                let steady = profile.is_steady();
+                let moment = if steady { Moment::at(0.0) } else { moment };
+                if sampled.moment != Some(moment) {
+                    sampled.moment = None;
+                    sampled.runs.clear();
+                    sampled.states.clear();
+                    let averager =
+                        if steady { &mut self.steady_averager } else { &mut self.averager };
+                    let course = &mut self.course;
+                    Sampler {
+                        problem,
+                        profile,
+                        moment,
+                        averager,
+                        course,
+                        cells: &self.cells,
+                        sampled,
+                    }
+                    .sample(first..first + cells.len())?;
+                    sampled.moment = Some(moment);
+                }
+            }
+            first += cells.len();
+        }
+        Ok(())
+    }
+
+    /// The most cells that a signal of the first ghost layer crosses in unit time.
+    pub(crate) fn cfl_rate(&self) -> f64 {
+        self.runs().fold(0.0, |cfl_rate, (run, _)| run.cfl_rate.max(cfl_rate))
+    }
+
+    /// The cell and averages of the ghost that sets the [`cfl_rate`](Self::cfl_rate).
+    pub(crate) fn fastest(&self) -> Option<(f64, [isize; 3], &[f64])> {
+        let (run, state) = self.runs().max_by(|a, b| a.0.cfl_rate.total_cmp(&b.0.cfl_rate))?;
+        Some((run.cfl_rate, self.cells[run.cells.start].cell, state))
+    }
+
+    pub(crate) fn write(&self, field: &mut Field) {
+        for corner in self.cells.iter().filter(|ghost| ghost.sharers > 1) {
+            field.planes_mut().for_each(|plane| plane[corner.place] = 0.0);
+        }
+        for (number, plane) in field.planes_mut().enumerate() {
+            for (run, state) in self.runs() {
+                let value = state[number];
+                for ghost in &self.cells[run.cells.clone()] {
+                    plane[ghost.place] = if ghost.sharers == 1 {
+                        value
+                    } else {
+                        plane[ghost.place] + value / ghost.sharers as f64
+                    };
+                }
+            }
+        }
+    }
+
+    fn runs(&self) -> impl Iterator<Item = (&Run, &[f64])> {
+        self.sampled
+            .iter()
+            .flat_map(|sampled| sampled.runs.iter().zip(sampled.states.chunks_exact(self.planes)))
+    }
+}
+
+struct Sampler<'a> {
+    problem: &'a Problem,
+    profile: &'a dyn Profile,
+    moment: Moment,
+    averager: &'a mut Averager,
+    course: &'a mut [f64],
+    cells: &'a [GivenCell],
+    sampled: &'a mut Sampled,
+}
+
+impl Sampler<'_> {
+    /// Halves the range until the data are constant on it, so that only the cells near a moving front cost anything.
+    fn sample(&mut self, range: Range<usize>) -> Result<(), Fault> {
+        let cells = &self.cells[range.clone()];
+        let (low, high) =
+            cells.iter().fold(([isize::MAX; 3], [isize::MIN; 3]), |(low, high), ghost| {
+                (
+                    [0, 1, 2].map(|axis| low[axis].min(ghost.cell[axis])),
+                    [0, 1, 2].map(|axis| high[axis].max(ghost.cell[axis])),
+                )
+            });
+        let regularity = self.profile.regularity(&self.averager.region(
+            low,
+            high,
+            [self.moment.start, self.moment.time()],
+        ));
+        if regularity != Regularity::Constant && range.len() > 1 {
+            let middle = range.start + range.len() / 2;
+            return self.sample(range.start..middle).and_then(|()| self.sample(middle..range.end));
+        }
+
+        let (equations, grid) = (&self.problem.equations, &self.problem.grid);
+        let (ghost, count, planes) = (cells[0], equations.variable_count(), self.course.len() / 4);
+        let (earlier, exact) = self.course.split_at_mut(3 * planes);
+        self.averager.average(self.profile, ghost.cell, self.moment.time(), exact);
+        if !equations.is_admissible(&exact[..count]) {
+            let primitive = self.averager.culprit(
+                self.profile,
+                ghost.cell,
+                self.moment.time(),
+                &exact[..count],
+            );
+            return Err(Fault {
+                cause: Cause::Inflow(ghost.feed.axis, ghost.feed.end),
+                cell: ghost.cell,
+                primitive,
+            });
+        }
+        let first = self.sampled.states.len();
+        self.sampled.states.extend_from_slice(exact);
+        let state = &mut self.sampled.states[first..];
+        if regularity == Regularity::Smooth && self.moment.taylor[0] > 0.0 {
+            for (third, sample) in earlier.chunks_exact_mut(planes).enumerate() {
+                let time = self.moment.start + self.moment.taylor[0] * third as f64 / 3.0;
+                self.averager.average(self.profile, ghost.cell, time, sample);
+            }
+            for plane in 0..planes {
+                let course = [
+                    earlier[plane],
+                    earlier[planes + plane],
+                    earlier[2 * planes + plane],
+                    exact[plane],
+                ];
+                // The scheme advances rises with their first derivative only.
+                let taylor = if plane < count {
+                    self.moment.taylor
+                } else {
+                    [self.moment.taylor[0], 0.0, 0.0]
+                };
+                state[plane] = stage_value(course, taylor);
+            }
+            if !equations.is_admissible(&state[..count]) {
+                state.copy_from_slice(exact);
+            }
+        }
+        let speeds = (0..grid.dimensions())
+            .map(|axis| equations.signal_speed(&exact[..count], axis) / grid.spacing(axis));
+        let cfl_rate = if cells.iter().any(|ghost| ghost.depth == 1) {
+            speeds.fold(0.0, f64::max)
+        } else {
+            0.0
+        };
+        self.sampled.runs.push(Run { cells: range, cfl_rate });
+        Ok(())
+    }
+}
+
+/// What a stage makes of a quantity whose exact `course` is known at four even times from the start
+/// of the step to the stage. Exact values would not match the interior's, and cost an order.
+fn stage_value(course: [f64; 4], taylor: [f64; 3]) -> f64 {
+    let steps = [course[1] - course[0], course[2] - course[1], course[3] - course[2]];
+    let (second, third) = (steps[1] - steps[0], (steps[2] - steps[1]) - (steps[1] - steps[0]));
+    if !(2.0 * third.abs() < steps.iter().map(|step| step.abs()).sum()) {
+        // A jump in time has no Taylor series.
+        return course[3];
+    }
+    let rate = 3.0 / taylor[0];
+    let derivatives = [steps[0] - second / 2.0 + third / 3.0, second - third, third];
+    course[0]
+        + 3.0 * derivatives[0]
+        + taylor[1] * rate * rate * derivatives[1]
+        + taylor[2] * rate * rate * rate * derivatives[2]
+}

@@ -1,0 +1,5 @@
+//! Reading a simulation's state.
+
+mod cells;
+
+pub use cells::Norms;

@@ -1,0 +1,13 @@
+//! The stage, the step and the simulation.
+
+mod builder;
+mod initial;
+pub(crate) mod measure;
+mod simulation;
+mod stage;
+mod step;
+mod trouble;
+
+pub use builder::Builder;
+pub use initial::Snapshot;
+pub use simulation::Simulation;

@@ -1,0 +1,151 @@
+//! One stage, as a list of steps: ghosts, faces, terms, update.
+
+use std::ops::Range;
+
+use grp4_time::Stage;
+
+use crate::level::{Level, MeshBlock, Slot, Workers, fill_ghosts};
+use crate::problem::Problem;
+use crate::state::Extremes;
+use crate::terms::Terms;
+use crate::tile::{Inputs, Job, Scratch, Sweep, Targets, Tile, WrittenCells, gather, idle};
+use crate::timings::{Clock, Phase, Stopwatch, TilePhase};
+
+/// What the stages of one attempt at a step share.
+#[derive(Clone, Copy)]
+pub(super) struct Step<'a> {
+    pub(super) problem: &'a Problem,
+    pub(super) terms: &'a Terms,
+    /// Those of the start state.
+    pub(super) extremes: &'a Extremes,
+    pub(super) time: f64,
+    pub(super) size: f64,
+}
+
+impl Step<'_> {
+    /// Runs a stage on every tile or, if it is a `repeat`, on those near troubled cells.
+    pub(super) fn run_stage(
+        &self,
+        level: &mut Level,
+        stage: &Stage,
+        repeat: bool,
+        clock: &mut Clock,
+    ) {
+        let (job, has_seams) = (&self.job(stage), self.problem.exchange.ranks() > 1);
+        let is_timed = has_seams || clock.is_detailed();
+        let advance_tiles = |blocks: &mut [MeshBlock], workers: &Workers, at_seam: bool| {
+            workers.for_each_tile(blocks, stage.index, &|inputs, tile, targets| {
+                if tile.at_seam == at_seam && (tile.near_trouble || !repeat) {
+                    let watch = &mut Stopwatch::new(is_timed);
+                    self.advance_tile(job, inputs, tile, targets, watch);
+                    tile.book(watch.seconds);
+                }
+            });
+        };
+        let meanwhile = &mut |blocks: &mut _, workers: &_| advance_tiles(blocks, workers, false);
+        fill_ghosts(self.problem, level, Slot::Input(stage.index), clock, meanwhile);
+        if has_seams {
+            advance_tiles(&mut level.blocks, &level.workers, true);
+            clock.lap(Phase::Tiles);
+        }
+        if is_timed {
+            level.tiles().for_each(|tile| clock.add_tile(std::mem::take(&mut tile.laps)));
+        }
+    }
+
+    fn advance_tile(
+        &self,
+        job: &Job,
+        inputs: Inputs,
+        tile: &mut Tile,
+        targets: &mut Targets,
+        watch: &mut Stopwatch,
+    ) {
+        let (kernel, dimensions) = (&*self.problem.equations.kernel, job.grid.dimensions());
+        tile.busy = self.skip_uniform_columns(job, inputs, tile, targets);
+        if !tile.busy.is_empty() {
+            let sweep = &Sweep::new(job, inputs, tile, tile.busy.clone());
+            Scratch::with(sweep.span.buffer_rows(), job.variables.count, dimensions, |scratch| {
+                watch.lap(TilePhase::Faces);
+                if job.has_sources {
+                    scratch.clear_sources(sweep);
+                }
+                if sweep.near_trouble {
+                    gather::marks(sweep, inputs.troubled, 1.0, &mut scratch.troubled);
+                }
+                self.terms.acting_on(tile).for_each(|term| term.prepare(sweep, scratch));
+                for axis in 0..dimensions {
+                    watch.lap(TilePhase::Terms);
+                    kernel.solve_faces(sweep, axis, scratch);
+                    watch.lap(TilePhase::Faces);
+                    self.terms.acting_on(tile).for_each(|term| term.on_faces(sweep, axis, scratch));
+                    if sweep.near_trouble {
+                        kernel.fall_back(sweep, axis, scratch);
+                    }
+                }
+                self.terms.acting_on(tile).for_each(|term| term.in_cells(sweep, scratch));
+                watch.lap(TilePhase::Terms);
+                kernel.update(sweep, scratch, targets, &mut tile.failed);
+            });
+            tile.failed.iter_mut().for_each(|marks| *marks <<= tile.busy.start);
+        }
+        if job.stage.probe.is_none() {
+            find_extremes(self.problem, inputs, tile, targets);
+        }
+        watch.lap(TilePhase::Update);
+    }
+
+    /// Writes the columns in which nothing happens, and gives the others.
+    fn skip_uniform_columns(
+        &self,
+        job: &Job,
+        inputs: Inputs,
+        tile: &Tile,
+        targets: &mut Targets,
+    ) -> Range<usize> {
+        let width = tile.block.cells()[0];
+        if tile.near_trouble || self.terms.acting_on(tile).next().is_some() {
+            return 0..width;
+        }
+        let whole = &Sweep::new(job, inputs, tile, 0..width);
+        let busy =
+            idle::busy_columns(whole, if job.stage.index == 0 { 0..0 } else { tile.busy.clone() });
+        idle::keep_columns(whole, 0..busy.start, targets);
+        idle::keep_columns(whole, busy.end..width, targets);
+        busy
+    }
+
+    fn job<'a>(&'a self, stage: &'a Stage) -> Job<'a> {
+        let (problem, needs) = (self.problem, self.terms.needs);
+        Job {
+            method: &problem.method,
+            grid: &problem.grid,
+            inverse_spacing: [0, 1, 2].map(|axis| 1.0 / problem.grid.spacing(axis)),
+            variables: problem.variables(),
+            has_positives: problem.equations.has_positives,
+            stage,
+            step: self.size,
+            extremes: self.extremes,
+            needs_values: stage.result.rate != 0.0 || needs.values,
+            needs_points: needs.points,
+            has_sources: needs.source,
+        }
+    }
+}
+
+/// Finds the extremes of one tile of the result.
+pub(super) fn find_extremes(problem: &Problem, inputs: Inputs, tile: &mut Tile, targets: &Targets) {
+    let cells = WrittenCells {
+        grid: &problem.grid,
+        layout: inputs.start.layout(),
+        tile: tile.block,
+        planes: &targets.result,
+        first: targets.first,
+        kinds: (tile.near_walls && problem.solid.is_some()).then_some(inputs.kinds),
+    };
+    problem.equations.kernel.find_extremes(
+        problem.method.instruction_set,
+        &cells,
+        &mut tile.extremes,
+    );
+}

@@ -1,0 +1,128 @@
+use grp4_lanes::{InstructionSet, on_lanes};
+use grp4_reconstruction::Weights;
+use grp4_riemann::Grp;
+
+use super::frame::Frame;
+use super::{extremes, fallback, rates, rough, smooth, update};
+use crate::state::{Extremes, turned};
+use crate::tile::{Buffer, Row, Scratch, Sweep, Targets, WrittenCells, gather};
+
+/// All that depends on the law's type.
+pub(crate) trait Kernel: Send + Sync {
+    /// Leaves the solution on the faces along one axis in `scratch.faces`.
+    fn solve_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch);
+    /// Replaces it by a first-order one around troubled cells.
+    fn fall_back(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch);
+    /// See [`update::write_cells`].
+    fn update(
+        &self,
+        sweep: &Sweep,
+        scratch: &mut Scratch,
+        targets: &mut Targets,
+        failed: &mut [u128],
+    );
+    fn find_extremes(&self, set: InstructionSet, cells: &WrittenCells, extremes: &mut Extremes);
+
+    /// See [`rates::add_to_faces`].
+    fn add_face_rates(
+        &self,
+        sweep: &Sweep,
+        axis: usize,
+        row: Row,
+        changes: &Buffer,
+        scratch: &mut Scratch,
+    );
+    /// Marks the unphysical states in one row of a buffer.
+    fn unphysical(&self, sweep: &Sweep, states: &Buffer, row: isize) -> u128;
+
+    fn to_conserved(&self, states: &mut [f64]);
+    fn to_primitive(&self, states: &mut [f64]);
+    fn admits(&self, state: &[f64]) -> bool;
+    fn signal_speed(&self, state: &[f64], axis: usize) -> f64;
+}
+
+/// The kernel for `N` laws in `D` dimensions.
+pub(crate) struct Compiled<L, const N: usize, const D: usize>(pub(crate) L);
+
+impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
+    fn solve_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
+        let (method, frame) = (sweep.job.method, &Frame::<L, D>::new(&self.0, axis, sweep));
+        let rises = method
+            .scheme
+            .is_hermite()
+            .then(|| (sweep.job.variables.first_rise(axis), &mut scratch.rises));
+        for (first, buffer) in [(0, &mut scratch.cells)].into_iter().chain(rises) {
+            let (input, buffer) = (sweep.inputs.input, &mut buffer.fixed::<N>());
+            on_lanes!(method.instruction_set, |zero| gather::planes::<_, N>(
+                zero, sweep, input, first, axis, buffer
+            ));
+        }
+        let has_smooth_faces = method.weights == Weights::Z;
+        scratch.rough.0.fill(0);
+        if has_smooth_faces {
+            smooth::solve_faces(sweep, frame, scratch);
+        }
+        if rough::mark(sweep, frame, scratch, !has_smooth_faces) {
+            rough::solve_faces(sweep, frame, scratch);
+        }
+    }
+
+    fn fall_back(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
+        let (set, frame) =
+            (sweep.job.method.instruction_set, &Frame::<L, D>::new(&self.0, axis, sweep));
+        on_lanes!(set, |zero| fallback::solve(zero, sweep, frame, scratch));
+    }
+
+    fn update(
+        &self,
+        sweep: &Sweep,
+        scratch: &mut Scratch,
+        targets: &mut Targets,
+        failed: &mut [u128],
+    ) {
+        update::write_cells::<L, N, D>(&self.0, sweep, scratch, targets, failed);
+    }
+
+    fn find_extremes(&self, set: InstructionSet, cells: &WrittenCells, found: &mut Extremes) {
+        on_lanes!(set, |zero| extremes::find::<L, _, N, D>(zero, &self.0, cells, found));
+    }
+
+    fn add_face_rates(
+        &self,
+        sweep: &Sweep,
+        axis: usize,
+        row: Row,
+        changes: &Buffer,
+        scratch: &mut Scratch,
+    ) {
+        let (set, frame) =
+            (sweep.job.method.instruction_set, &Frame::<L, D>::new(&self.0, axis, sweep));
+        on_lanes!(set, |zero| rates::add_to_faces(zero, sweep, frame, row, changes, scratch));
+    }
+
+    fn unphysical(&self, sweep: &Sweep, states: &Buffer, row: isize) -> u128 {
+        let set = sweep.job.method.instruction_set;
+        on_lanes!(set, |zero| rates::unphysical(zero, &self.0, sweep.span, states, row))
+    }
+
+    fn to_conserved(&self, states: &mut [f64]) {
+        states.as_chunks_mut().0.iter_mut().for_each(|state| *state = self.0.to_conserved(*state));
+    }
+
+    fn to_primitive(&self, states: &mut [f64]) {
+        states.as_chunks_mut().0.iter_mut().for_each(|state| *state = self.0.to_primitive(*state));
+    }
+
+    fn admits(&self, state: &[f64]) -> bool {
+        state.try_into().is_ok_and(|state: [f64; N]| self.0.admits(state))
+    }
+
+    fn signal_speed(&self, state: &[f64], axis: usize) -> f64 {
+        if state.len() != N || axis >= D {
+            return f64::NAN;
+        }
+        self.0
+            .along(axis)
+            .signal_speed(std::array::from_fn(|k| state[turned(L::MOMENTUM, axis, k)]))
+    }
+}

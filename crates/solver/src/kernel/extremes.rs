@@ -1,0 +1,54 @@
+//! The extremes of a tile's state: what the step size and the history need.
+
+use grp4_lanes::{Lanes, each};
+use grp4_physics::Law;
+
+use super::frame::turn;
+use crate::state::Extremes;
+use crate::tile::WrittenCells;
+use crate::tile::arithmetic::largest_lane;
+
+/// Finds the extremes of a tile.
+#[inline(always)]
+pub(super) fn find<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
+    zero: V,
+    law: &L,
+    cells: &WrittenCells,
+    extremes: &mut Extremes,
+) {
+    let WrittenCells { grid, layout, tile, planes, first, kinds } = *cells;
+    let laws: [L; D] = std::array::from_fn(|axis| law.along(axis));
+    let nothing = zero.constant(f64::NEG_INFINITY);
+    let (mut speeds, mut lows, mut magnitudes) = ([nothing; D], [nothing; N], [nothing; N]);
+    let (columns, width) = (tile.cells()[0], tile.cells()[0].next_multiple_of(V::COUNT));
+    for place in layout.rows(tile.start().map(|index| index as isize), tile.cells()) {
+        let rows: [&[f64]; N] = each!(k => &planes[k][place - first..][..width]);
+        for column in (0..width).step_by(V::COUNT) {
+            let state: [V; N] = each!(k => zero.load(&rows[k][column..]));
+            let primitive = law.to_primitive(state);
+            let mut speed: [V; D] =
+                each!(axis => laws[axis].signal_speed(turn::<L, V, N>(axis, state)));
+            let (mut low, mut magnitude): ([V; N], [V; N]) =
+                (each!(k => -primitive[k]), each!(k => state[k].abs()));
+            if kinds.is_some() || column + V::COUNT > columns {
+                let mut fluid = zero.mask((1 << (columns - column).min(V::COUNT)) - 1);
+                if let Some(kinds) = kinds {
+                    fluid = fluid & zero.load(&kinds[place + column..]).at_most(zero);
+                }
+                speed = each!(axis => V::select(fluid, speed[axis], nothing));
+                low = each!(k => V::select(fluid, low[k], nothing));
+                magnitude = each!(k => V::select(fluid, magnitude[k], nothing));
+            }
+            speeds = each!(axis => speeds[axis].max(speed[axis]));
+            lows = each!(k => lows[k].max(low[k]));
+            magnitudes = each!(k => magnitudes[k].max(magnitude[k]));
+        }
+    }
+    extremes.clear();
+    for axis in 0..D {
+        extremes.include_cfl_rate(largest_lane(speeds[axis]) / grid.spacing(axis));
+    }
+    for k in 0..N {
+        extremes.set(k, -largest_lane(lows[k]), largest_lane(magnitudes[k]));
+    }
+}

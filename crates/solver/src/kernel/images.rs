@@ -1,0 +1,192 @@
+//! Stencils that reach into a solid see the mirror image of the fluid instead.
+//!
+//! The image depends on the side from which the solid is seen, so it cannot be stored in the solid's
+//! cells: a wall may be one cell thick, and a corner cell has two faces.
+
+use std::array::from_fn;
+
+use grp4_lanes::{Lanes, each};
+use grp4_physics::Law;
+
+use super::frame::{Frame, mirror, mirror_slope};
+use crate::tile::arithmetic::{add, subtract};
+use crate::tile::{Buffer, Marks, ROW, Site, Stride, Sweep};
+
+/// A stencil's cells along one direction. Cell 2 is its own; along the normal, so is cell 3.
+#[derive(Clone, Copy)]
+pub(super) struct Line<V, const N: usize, const CELLS: usize> {
+    pub(super) states: [[V; N]; CELLS],
+    /// Along the normal, whichever way the line runs.
+    pub(super) slopes: [[V; N]; CELLS],
+}
+
+impl<V: Lanes, const N: usize, const CELLS: usize> Line<V, N, CELLS> {
+    /// The line from `first` on, in a buffer of states and one of slopes.
+    #[inline(always)]
+    pub(super) fn load(
+        zero: V,
+        [states, slopes]: [&Buffer; 2],
+        first: Site,
+        stride: Stride,
+    ) -> Self {
+        Self {
+            states: each!(k => states.load(zero, first.step(stride, k as isize))),
+            slopes: each!(k => slopes.load(zero, first.step(stride, k as isize))),
+        }
+    }
+}
+
+const MOST_LANES: usize = 8;
+
+/// [`Line::load`], with images for what lies beyond the nearest solids. The line's data belong to the
+/// cells `shift` further along the normal.
+#[expect(clippy::too_many_arguments, reason = "a struct for this one call would only rename them")]
+#[inline(always)]
+pub(super) fn folded_line<
+    L: Law<N>,
+    V: Lanes,
+    const N: usize,
+    const D: usize,
+    const CELLS: usize,
+>(
+    zero: V,
+    sweep: &Sweep,
+    frame: &Frame<L, D>,
+    direction: usize,
+    buffers: [&Buffer; 2],
+    solids: &Marks,
+    first: Site,
+    shift: isize,
+) -> Line<V, N, CELLS> {
+    let (axis, stride) = (frame.axes[direction], frame.strides[direction]);
+    let fall = sweep.job.method.gravity[axis] * sweep.job.grid.spacing(axis);
+    let cells = first.step(frame.strides[0], shift);
+    let solids = each!(k => solids.lanes::<V>(cells.step(stride, k as isize)));
+    let mut lanes = copy_lanes::<N, CELLS>(buffers, first, stride);
+    fold_lanes(&frame.laws[0], direction, fall, solids, &mut lanes, V::COUNT);
+    Line {
+        states: each!(cell => each!(k => zero.load(&lanes.states[cell][k]))),
+        slopes: each!(cell => each!(k => zero.load(&lanes.slopes[cell][k]))),
+    }
+}
+
+#[inline(never)]
+fn copy_lanes<const N: usize, const CELLS: usize>(
+    buffers: [&Buffer; 2],
+    first: Site,
+    stride: Stride,
+) -> Line<[f64; MOST_LANES], N, CELLS> {
+    let [states, slopes] = buffers.map(|buffer| {
+        from_fn(|cell| {
+            let window = buffer.window(first.step(stride, cell as isize), 0..N, MOST_LANES);
+            from_fn(|k| from_fn(|lane| window[k * ROW + lane]))
+        })
+    });
+    Line { states, slopes }
+}
+
+/// `fall` is gravity along the line times the cell width.
+#[inline(never)]
+fn fold_lanes<L: Law<N>, const N: usize, const CELLS: usize>(
+    law: &L,
+    direction: usize,
+    fall: f64,
+    solids: [u64; CELLS],
+    lanes: &mut Line<[f64; MOST_LANES], N, CELLS>,
+    count: usize,
+) {
+    for lane in 0..count {
+        let solid = |cell: usize| solids[cell] >> lane & 1 == 1;
+        let own = if direction == 0 && solid(2) { 3 } else { 2 };
+        if solid(own) {
+            continue;
+        }
+        let low = (0..own).rev().find(|&cell| solid(cell)).map_or(0, |cell| cell + 1);
+        let high = (own..CELLS).find(|&cell| solid(cell)).unwrap_or(CELLS);
+        for cell in (0..low).chain(high..CELLS) {
+            // A narrow channel mirrors its images again.
+            let (mut source, mut reflections) = (cell as isize, 0);
+            while !(low as isize..high as isize).contains(&source) {
+                source = 2 * if source < low as isize { low } else { high } as isize - 1 - source;
+                reflections += 1;
+            }
+            let mut state: [f64; N] = each!(k => lanes.states[source as usize][k][lane]);
+            let mut slope: [f64; N] = each!(k => lanes.slopes[source as usize][k][lane]);
+            if reflections % 2 == 1 {
+                state = mirror::<L, f64, N>(direction, state);
+                slope = if direction == 0 {
+                    mirror_slope::<L, f64, N>(0, slope)
+                } else {
+                    mirror::<L, f64, N>(direction, slope)
+                };
+            }
+            if fall != 0.0 && reflections == 1 {
+                let (inward, depth) =
+                    if cell < low { (1.0, low - 1 - cell) } else { (-1.0, cell - high) };
+                let inside = |k: usize| {
+                    if cell < low {
+                        (low + k).min(high - 1)
+                    } else {
+                        (high - 1).saturating_sub(k).max(low)
+                    }
+                };
+                let column = Stratification::new(
+                    each!(k => lanes.states[inside(k)][0][lane]),
+                    fall * inward,
+                );
+                if let Some([average, rise]) = column.continue_image(law, state, depth as f64) {
+                    state = average;
+                    if direction == 0 {
+                        slope = each!(k => slope[k] - inward * rise[k]);
+                    }
+                }
+            }
+            for k in 0..N {
+                (lanes.states[cell][k][lane], lanes.slopes[cell][k][lane]) = (state[k], slope[k]);
+            }
+        }
+    }
+}
+
+/// A gas under gravity beside a wall. Its plain image would have a kink in density and pressure, and
+/// first-order errors; adding their odd parts continues it smoothly, in hydrostatic balance.
+struct Stratification {
+    /// The density is c₀ + c₁s + c₂s² at s cell widths from the wall.
+    density: [f64; 3],
+    fall: f64,
+}
+
+impl Stratification {
+    /// From the densities of the three cells next to the wall. `fall` is along the way into the gas.
+    fn new([first, second, third]: [f64; 3], fall: f64) -> Self {
+        let (near, far) = (second - first, third - second);
+        // Limited, so that an interface near the wall is not extrapolated.
+        let linear =
+            (2.0 * near - far).max(2.0 * near.max(far).min(0.0)).min(2.0 * near.min(far).max(0.0));
+        let quadratic = 0.5 * (near - linear);
+        Self { density: [first - linear / 2.0 - quadratic / 3.0, linear, quadratic], fall }
+    }
+
+    /// The average in the cell `depth` cells into the wall, and what its rise into the wall gains, if that is physical.
+    fn continue_image<L: Law<N>, const N: usize>(
+        &self,
+        law: &L,
+        image: [f64; N],
+        depth: f64,
+    ) -> Option<[[f64; N]; 2]> {
+        let [c0, c1, c2] = self.density;
+        let shifted = |linear: f64, cubic: f64| {
+            let mut primitive = law.to_primitive(image);
+            primitive[0] -= 2.0 * c1 * linear;
+            primitive[N - 1] -= 2.0 * self.fall * (c0 * linear + c2 * cubic / 3.0);
+            add(
+                image,
+                subtract(law.to_conserved(primitive), law.to_conserved(law.to_primitive(image))),
+            )
+        };
+        let (near, far) = (depth, depth + 1.0);
+        let average = shifted(near + 0.5, (far.powi(4) - near.powi(4)) / 4.0);
+        law.admits(average)
+            .then(|| [average, subtract(shifted(far, far.powi(3)), shifted(near, near.powi(3)))])
+    }
+}

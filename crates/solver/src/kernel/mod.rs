@@ -1,0 +1,21 @@
+//! The passes over a tile that depend on the law: the only code that is compiled for each law,
+//! dimension and instruction set. [`Kernel`] hides their types from all that lies above.
+//!
+//! Whatever is decided for a face depends on that face's stencil alone, never on its vector or tile.
+
+mod compiled;
+mod extremes;
+mod fallback;
+mod frame;
+mod images;
+mod limiters;
+mod point;
+mod polynomial;
+mod rates;
+mod rough;
+mod scalar;
+mod smooth;
+mod update;
+
+pub(crate) use compiled::{Compiled, Kernel};
+pub(crate) use scalar::Scalar;

@@ -1,0 +1,323 @@
+//! The nonlinear scheme, for the faces marked rough: weighted stencils in characteristic fields.
+
+use grp4_lanes::{Lanes, Mask, Real, each, on_lanes};
+use grp4_physics::{Law, Waves};
+use grp4_reconstruction::{
+    Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil, Weighting, Weights,
+};
+use grp4_riemann::{Grp, Solution};
+
+use super::frame::{Frame, mirror, mirror_slope, turn};
+use super::images::{Line, folded_line};
+use super::limiters::{keep_physical, quiet_contact};
+use super::point;
+use super::polynomial::{FacePolynomial, Point, face_mean, mixed_difference};
+use crate::tile::arithmetic::{add, mean, select, size, subtract, zero_where};
+use crate::tile::{FaceSolution, Scratch, Site, Sweep, lanes_of, marked_vectors};
+
+/// Settles which faces are rough, marks those that they read, and tells whether there are any.
+pub(super) fn mark<L, const D: usize>(
+    sweep: &Sweep,
+    frame: &Frame<L, D>,
+    scratch: &mut Scratch,
+    all: bool,
+) -> bool {
+    let (span, normal) = (sweep.span.faces(frame.axes[0], 0), frame.strides[0]);
+    let Scratch { rough, needed, walls, .. } = scratch;
+    needed.0.fill(0);
+    let mut any = false;
+    for row in span.rows() {
+        let mut faces = if all { span.column_bits() } else { rough.0[row.index as usize] };
+        if sweep.near_walls {
+            faces &= !(walls.beyond(row.index, normal, -1) & walls.beyond(row.index, normal, 0));
+        }
+        rough.0[row.index as usize] = faces;
+        if faces == 0 {
+            continue;
+        }
+        any = true;
+        let site = row.site(0);
+        needed.include(site, faces);
+        for direction in 1..D {
+            for count in [-2, -1, 1, 2] {
+                needed.include(site.step(frame.strides[direction], count), faces);
+            }
+        }
+        for corner in (0..4).filter(|_| D == 3) {
+            let [i, j] = [corner % 2 * 2 - 1, corner / 2 * 2 - 1];
+            needed.include(site.step(frame.strides[D / 2], i).step(frame.strides[D - 1], j), faces);
+        }
+    }
+    any
+}
+
+/// Solves the marked faces along one axis.
+#[inline(never)]
+pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
+    sweep: &Sweep,
+    frame: &Frame<L, D>,
+    scratch: &mut Scratch,
+) {
+    let set = sweep.job.method.instruction_set;
+    if sweep.job.method.scheme.is_hermite() {
+        on_lanes!(set, |zero| reconstruct::<L, _, N, D, true>(zero, sweep, frame, scratch));
+    } else {
+        on_lanes!(set, |zero| reconstruct::<L, _, N, D, false>(zero, sweep, frame, scratch));
+    }
+    if sweep.job.has_rates() {
+        on_lanes!(set, |zero| solve::<L, _, N, D, true>(zero, sweep, frame, scratch));
+    } else {
+        on_lanes!(set, |zero| solve::<L, _, N, D, false>(zero, sweep, frame, scratch));
+    }
+}
+
+/// Leaves both sides' averages and normal slopes on every face that a rough one reads.
+#[inline(always)]
+fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMITE: bool>(
+    zero: V,
+    sweep: &Sweep,
+    frame: &Frame<L, D>,
+    scratch: &mut Scratch,
+) {
+    let (law, stride, weights) =
+        (&frame.laws[0].clone(), frame.strides[0], sweep.job.method.weights);
+    let Scratch {
+        cells,
+        rises,
+        states: [left, right],
+        slopes: [left_slope, right_slope],
+        solids,
+        needed,
+        ..
+    } = scratch;
+    let (cells, rises) = (cells.fixed::<N>(), rises.fixed::<N>());
+    let mut sides = [
+        (left.fixed::<N>(), left_slope.fixed::<N>()),
+        (right.fixed::<N>(), right_slope.fixed::<N>()),
+    ];
+    for row in sweep.span.faces(frame.axes[0], 2).rows() {
+        let beside_solid = if sweep.near_walls { solids.near(row.index, stride, -3..3) } else { 0 };
+        for (column, _) in marked_vectors::<V>(needed.0[row.index as usize]) {
+            let site = row.site(column);
+            let line: Line<V, N, 6> =
+                if beside_solid != 0 && lanes_of::<V>(beside_solid, column) != 0 {
+                    folded_line(
+                        zero,
+                        sweep,
+                        frame,
+                        0,
+                        [&cells, &rises],
+                        solids,
+                        site.step(stride, -3),
+                        0,
+                    )
+                } else {
+                    Line::load(zero, [&cells, &rises], site.step(stride, -3), stride)
+                };
+            let averages = [line.states[2], line.states[3]];
+            let waves = law.waves(mean(averages[0], averages[1]));
+            let scale = (law.scale(averages[0]) + law.scale(averages[1])) * 0.5;
+            let weighting = Weighting::new(weights, scale);
+            let steps: [[V; N]; 5] =
+                each!(k => waves.split(subtract(line.states[k + 1], line.states[k])));
+            let rises: [[V; N]; 4] = each!(k => waves.split(line.slopes[k + 1]));
+            let stencils: [FaceStencil<V>; N] = each!(k => if const { HERMITE } {
+                FaceStencil::hweno5(each!(j => steps[j + 1][k]), each!(j => rises[j][k]))
+            } else {
+                FaceStencil::weno5(each!(j => steps[j][k]))
+            });
+            let mut weightings = [weighting; N];
+            if const { !HERMITE && N > 1 } && weights == Weights::Js {
+                // In isentropic flow the entropy wave has an extremum on every face, where these weights lose accuracy.
+                let least: [V; N] = each!(k => stencils[k].least_smoothness());
+                weightings = each!(k => weighting.tolerating(size(least) - least[k]));
+            }
+            let mut fields: [Face<V>; N] = each!(k => stencils[k].weighted(&weightings[k]));
+            if let Some(quiet) = quiet_contact(law, &line.states, &steps) {
+                for field in (0..N).filter(|&field| Some(field) != L::CONTACT) {
+                    let Face { left, right, left_slope, right_slope, .. } = &mut fields[field];
+                    [*left, *right, *left_slope, *right_slope] =
+                        zero_where(quiet, [*left, *right, *left_slope, *right_slope]);
+                }
+            }
+            let offsets =
+                [waves.join(each!(k => fields[k].left)), waves.join(each!(k => fields[k].right))];
+            let slopes = [
+                waves.join(each!(k => fields[k].left_slope)),
+                waves.join(each!(k => fields[k].right_slope)),
+            ];
+            let kept: [_; 2] = each!(side => keep_physical(law, averages[side], add(averages[side], offsets[side])));
+            for (side, (states, side_slopes)) in sides.iter_mut().enumerate() {
+                states.store(site, kept[side].0);
+                side_slopes.store(site, zero_where(kept[side].1, slopes[side]));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
+    zero: V,
+    sweep: &Sweep,
+    frame: &Frame<L, D>,
+    scratch: &mut Scratch,
+) {
+    let (frame, nothing) = (&frame.clone(), Solution::new([zero; N], [zero; N]));
+    // For each Gauss point, the data on both sides and the solution.
+    let mut data = [[Point { state: [zero; N], slopes: [[zero; N]; D] }; 2]; 4];
+    let mut solutions = [FaceSolution { state: nothing, flux: nothing }; 4];
+    for row in sweep.span.faces(frame.axes[0], 0).rows() {
+        for (column, lanes) in marked_vectors::<V>(scratch.rough.0[row.index as usize]) {
+            let (site, active) = (row.site(column), zero.mask(lanes));
+            let cells = [site.step(frame.strides[0], -1), site];
+            let walls: [u64; 2] = each!(side => if sweep.near_walls { scratch.walls.lanes::<V>(cells[side]) } else { 0 });
+
+            let mut across_shock = zero.mask(0);
+            for side in 0..2 {
+                let (polynomial, shocked) = weighted_polynomial::<L, V, N, D, RATES>(
+                    zero, sweep, frame, scratch, site, side,
+                );
+                across_shock = across_shock | (shocked & !zero.mask(walls[side]));
+                data[0][side] = physical_point(&frame.laws[0], &polynomial, 0);
+                if const { D > 1 } {
+                    data[1][side] = physical_point(&frame.laws[0], &polynomial, 1);
+                }
+                if const { D > 2 } {
+                    [data[2][side], data[3][side]] =
+                        each!(k => physical_point(&frame.laws[0], &polynomial, 2 + k));
+                }
+            }
+            for number in 0..Frame::<L, D>::POINTS {
+                let sides = &mut data[number];
+                if walls[0] | walls[1] != 0 {
+                    *sides = each!(side => behind_wall::<L, V, N, D>(zero.mask(walls[side]), sides[side], sides[1 - side]));
+                }
+                solutions[number] = point::solve::<L, V, N, D, RATES>(
+                    sweep.job.method.face_solver,
+                    frame,
+                    sides,
+                    active,
+                    across_shock,
+                );
+                if RATES && sweep.job.needs_points {
+                    scratch.points[number].store_where(active, site, solutions[number].state.value);
+                }
+            }
+            scratch.faces[frame.axes[0]].store_where::<V, N, RATES>(
+                active,
+                site,
+                face_mean(&solutions[..Frame::<L, D>::POINTS]),
+            );
+        }
+    }
+}
+
+/// Reconstructs one side's data along the face, and tells where the face cuts across a strong shock.
+#[inline(always)]
+fn weighted_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
+    zero: V,
+    sweep: &Sweep,
+    frame: &Frame<L, D>,
+    scratch: &Scratch,
+    site: Site,
+    side: usize,
+) -> (FacePolynomial<V, N>, V::Mask) {
+    let buffers = [&scratch.states[side], &scratch.slopes[side]];
+    let cell = site.step(frame.strides[0], side as isize - 1);
+    let mut polynomial =
+        FacePolynomial::flat(buffers[0].load(zero, site), buffers[1].load(zero, site));
+    let weighting = Weighting::new(sweep.job.method.weights, frame.laws[0].scale(polynomial.state));
+    let (mut across_shock, mut least_trust) = (zero.mask(0), zero.constant(1.0));
+    if const { D == 1 } {
+        return (polynomial, across_shock);
+    }
+    for direction in 1..D {
+        let (law, stride) = (&frame.laws[direction], frame.strides[direction]);
+        let beside_solid = sweep.near_walls
+            && lanes_of::<V>(scratch.solids.near(cell.row, stride, -2..3), cell.column) != 0;
+        let line: Line<V, N, 5> = if beside_solid {
+            folded_line(
+                zero,
+                sweep,
+                frame,
+                direction,
+                buffers,
+                &scratch.solids,
+                site.step(stride, -2),
+                side as isize - 1,
+            )
+        } else {
+            Line::load(zero, buffers, site.step(stride, -2), stride)
+        };
+        let turned: [[V; N]; 5] = each!(k => turn::<L, V, N>(direction, line.states[k]));
+        let waves = law.waves(turned[2]);
+        across_shock = across_shock | law.strong_shock_between(turned[1], turned[3]);
+        let steps: [[V; N]; 4] = each!(k => waves.split(subtract(turned[k + 1], turned[k])));
+        let mut fields: [GaussPoints<V>; N] =
+            each!(k => GaussStencil::new(each!(j => steps[j][k])).weighted(&weighting));
+        if let Some(quiet) = quiet_contact(law, &turned, &steps) {
+            for field in (0..N).filter(|&field| Some(field) != L::CONTACT) {
+                let GaussPoints { offset, slopes: [lower, upper], trust, .. } = &mut fields[field];
+                [*offset, *lower, *upper, *trust] =
+                    zero_where(quiet, [*offset, *lower, *upper, *trust]);
+            }
+        }
+        let mut trust = fields[0].trust;
+        for k in 1..N {
+            trust = trust.min(fields[k].trust);
+        }
+        least_trust = least_trust.min(trust);
+        let tangent = &mut polynomial.tangents[direction - 1];
+        tangent.offset = turn::<L, V, N>(direction, waves.join(each!(k => fields[k].offset)));
+        if const { RATES } {
+            tangent.slopes = each!(end => turn::<L, V, N>(direction, waves.join(each!(k => fields[k].slopes[end]))));
+            tangent.slope_offset = each!(k => (line.slopes[3][k] - line.slopes[1][k]) * (trust * (0.5 * GAUSS_OFFSET)));
+        }
+    }
+    if const { D == 3 } {
+        let mixed: [V; N] = mixed_difference(zero, frame, buffers[0], site);
+        polynomial.mixed = each!(k => mixed[k] * least_trust);
+        if sweep.near_walls {
+            let (first, second) = (frame.strides[D / 2], frame.strides[D - 1]);
+            let around = (0..9).map(|k| cell.step(first, k % 3 - 1).step(second, k / 3 - 1));
+            let beside_solid =
+                around.fold(0, |lanes, cell| lanes | scratch.solids.lanes::<V>(cell));
+            polynomial.mixed = zero_where(zero.mask(beside_solid), polynomial.mixed);
+        }
+    }
+    (polynomial, across_shock)
+}
+
+/// One side's data at a Gauss point, kept physical.
+#[inline(always)]
+fn physical_point<V: Real, const N: usize, const D: usize>(
+    law: &impl Law<N>,
+    polynomial: &FacePolynomial<V, N>,
+    number: usize,
+) -> Point<V, N, D> {
+    let point = polynomial.point::<D>(number);
+    if const { D == 1 } {
+        return point;
+    }
+    let (state, moved) = keep_physical(law, polynomial.state, point.state);
+    if moved.any() {
+        Point { state, slopes: each!(k => zero_where(moved, point.slopes[k])) }
+    } else {
+        point
+    }
+}
+
+/// A side's `own` data, or the image of the `other` side's where it lies behind a wall. The GRP
+/// between a state and its image lets nothing through.
+#[inline(always)]
+fn behind_wall<L: Law<N>, V: Real, const N: usize, const D: usize>(
+    wall: V::Mask,
+    own: Point<V, N, D>,
+    other: Point<V, N, D>,
+) -> Point<V, N, D> {
+    let image: [[V; N]; D] = each!(k => if k == 0 { mirror_slope::<L, V, N>(0, other.slopes[0]) } else { mirror::<L, V, N>(0, other.slopes[k]) });
+    Point {
+        state: select(wall, mirror::<L, V, N>(0, other.state), own.state),
+        slopes: each!(k => select(wall, image[k], own.slopes[k])),
+    }
+}

@@ -1,0 +1,257 @@
+//! The linear scheme, for faces around which the flow is smooth. It marks all others as rough.
+//!
+//! With linear weights nothing needs projecting onto waves but the small jump at the face. That is
+//! upwinded once, and a single state goes on to the Gauss points.
+
+use grp4_lanes::{Lanes, Mask, each, on_lanes};
+use grp4_physics::Waves;
+use grp4_reconstruction::{Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil};
+use grp4_riemann::{Grp, upwind};
+
+use super::frame::Frame;
+use super::polynomial::{FacePolynomial, Tangent, face_mean, mixed_difference};
+use crate::tile::arithmetic::{mean, scale, size, subtract, zero_where};
+use crate::tile::{Buffer, FaceSolution, Job, Marks, Scratch, Site, Stride, Sweep, lanes_of};
+
+/// The flow is smooth where its fourth and fifth differences are below a share of the law's scale: the
+/// first in a nearly uniform flow, and up to the second as the scale varies over the grid. So the
+/// ripples that linear weights leave stay far below the flow's own features.
+const TOLERANCES: [f64; 2] = [1e-3, 5e-3];
+/// The jump between the two sides' linear values is this much smaller than the fifth difference.
+const JUMP_WEIGHT: f64 = 10.0;
+
+/// Solves the smooth faces along one axis, and marks the others in `scratch.rough`.
+#[inline(never)]
+pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
+    sweep: &Sweep,
+    frame: &Frame<L, D>,
+    scratch: &mut Scratch,
+) {
+    let set = sweep.job.method.instruction_set;
+    if sweep.job.method.scheme.is_hermite() {
+        on_lanes!(set, |zero| reconstruct::<L, _, N, D, true>(zero, sweep, frame, scratch));
+    } else {
+        on_lanes!(set, |zero| reconstruct::<L, _, N, D, false>(zero, sweep, frame, scratch));
+    }
+    if sweep.job.has_rates() {
+        on_lanes!(set, |zero| solve::<L, _, N, D, true>(zero, sweep, frame, scratch));
+    } else {
+        on_lanes!(set, |zero| solve::<L, _, N, D, false>(zero, sweep, frame, scratch));
+    }
+}
+
+/// Leaves each face's upwinded average and normal slope. The average is NaN if the face is
+/// rough, which makes every face rough that would read it.
+#[inline(always)]
+fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMITE: bool>(
+    zero: V,
+    sweep: &Sweep,
+    frame: &Frame<L, D>,
+    scratch: &mut Scratch,
+) {
+    let (law, stride, span) = (
+        frame.laws[0].clone(),
+        frame.strides[0],
+        sweep.span.faces(frame.axes[0], reach(sweep.job)),
+    );
+    let Scratch { cells, rises, states: [states, _], slopes: [slopes, _], walls, solids, .. } =
+        scratch;
+    let tolerance = tolerance::<L, N>(sweep.job);
+    let (cells, rises, mut states, mut slopes) =
+        (cells.fixed::<N>(), rises.fixed::<N>(), states.fixed::<N>(), slopes.fixed::<N>());
+    for row in span.rows() {
+        let blocked = if sweep.near_walls {
+            walls.near(row.index, stride, -1..1) | solids.near(row.index, stride, -3..3)
+        } else {
+            0
+        };
+        // Each eigensystem is started a vector early, so that its root and divisions overlap other work.
+        let mut next_waves =
+            law.waves(mean_across(zero, &cells, row.site(span.columns().start), stride));
+        for column in span.vectors::<V>() {
+            let site = row.site(column);
+            let waves = std::mem::replace(
+                &mut next_waves,
+                law.waves(mean_across(zero, &cells, row.site(column + V::COUNT as isize), stride)),
+            );
+            let line: [[V; N]; 4] = each!(k => cells.load(zero, site.step(stride, k as isize - 2)));
+            let centre = mean(line[1], line[2]);
+            let steps: [[V; N]; 3] = each!(k => subtract(line[k + 1], line[k]));
+            let stencils: [FaceStencil<V>; N] = if const { HERMITE } {
+                let rises: [[V; N]; 4] =
+                    each!(k => rises.load(zero, site.step(stride, k as isize - 2)));
+                each!(k => FaceStencil::hweno5(each!(j => steps[j][k]), each!(j => rises[j][k])))
+            } else {
+                let below = subtract(line[0], cells.load(zero, site.step(stride, -3)));
+                let above = subtract(cells.load(zero, site.step(stride, 2)), line[3]);
+                each!(k => FaceStencil::weno5([below[k], steps[0][k], steps[1][k], steps[2][k], above[k]]))
+            };
+            let faces: [Face<V>; N] = each!(k => stencils[k].linear());
+            let (left, right) =
+                (each!(k => line[1][k] + faces[k].left), each!(k => line[2][k] + faces[k].right));
+            slopes.store::<V, N>(site, each!(k => faces[k].left_slope));
+
+            let fourth = size(waves.split(each!(k => stencils[k].fourth_difference())));
+            let roughness = size(waves.split(subtract(right, left))).scale_add(JUMP_WEIGHT, fourth);
+            let mut smooth = roughness.at_most(law.scale(centre) * tolerance);
+            if blocked != 0 {
+                smooth = smooth & !zero.mask(lanes_of::<V>(blocked, column));
+            }
+            let mut state = upwind(&waves, left, right);
+            state[0] = V::select(smooth, state[0], zero.constant(f64::NAN));
+            states.store(site, state);
+        }
+    }
+}
+
+#[inline(always)]
+fn tolerance<L: Grp<N>, const N: usize>(job: &Job) -> f64 {
+    let (least, most) = (job.extremes.minimum(0), job.extremes.magnitude(0));
+    let contrast = if L::POSITIVES > 0 { 1.0 - (least / most).clamp(0.0, 1.0) } else { 0.0 };
+    TOLERANCES[0] + (TOLERANCES[1] - TOLERANCES[0]) * contrast * contrast
+}
+
+/// How far along a face the smooth scheme reads.
+#[inline(always)]
+fn reach(job: &Job) -> isize {
+    if job.has_rates() { 3 } else { 2 }
+}
+
+#[inline(always)]
+fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
+    zero: V,
+    sweep: &Sweep,
+    frame: &Frame<L, D>,
+    scratch: &mut Scratch,
+) {
+    let (frame, span) = (&frame.clone(), sweep.span.faces(frame.axes[0], 0));
+    let (needs_values, needs_points) = (sweep.job.needs_values, sweep.job.needs_points);
+    let Scratch { states: [states, _], slopes: [slopes, _], faces, points, rough, .. } = scratch;
+    let tolerance = tolerance::<L, N>(sweep.job);
+    let (states, slopes, mut faces) =
+        (states.fixed::<N>(), slopes.fixed::<N>(), faces[frame.axes[0]].local());
+    for row in span.rows() {
+        let mut rough_faces = 0;
+        for column in span.vectors::<V>() {
+            let site = row.site(column);
+            if !states.get(zero, site, 0).finite().any() {
+                rough_faces |= Marks::place(column, (1 << V::COUNT) - 1);
+                continue;
+            }
+            let (polynomial, smooth) = linear_polynomial::<L, V, N, D, RATES>(
+                zero, frame, &states, &slopes, site, tolerance,
+            );
+            let mut solutions = [at_point(frame, &polynomial, 0); 4];
+            if const { D > 1 } {
+                solutions[1] = at_point(frame, &polynomial, 1);
+            }
+            if const { D > 2 } {
+                [solutions[2], solutions[3]] = each!(k => at_point(frame, &polynomial, 2 + k));
+            }
+            let face = face_mean(&solutions[..Frame::<L, D>::POINTS]);
+            if (!smooth).any() {
+                rough_faces |= Marks::place(column, (!smooth).bits());
+            }
+            if needs_values {
+                faces.value.store(site, polynomial.state);
+                faces.flux.store(site, face.flux.value);
+            }
+            if RATES {
+                faces.value_rate.store(site, face.state.rate);
+                faces.flux_rate.store(site, face.flux.rate);
+                if needs_points {
+                    for number in 0..Frame::<L, D>::POINTS {
+                        points[number].store(site, solutions[number].state.value);
+                    }
+                }
+            }
+        }
+        rough.0[row.index as usize] = rough_faces & span.column_bits();
+    }
+}
+
+#[inline(always)]
+fn at_point<L: Grp<N>, V: Lanes, const N: usize, const D: usize>(
+    frame: &Frame<L, D>,
+    polynomial: &FacePolynomial<V, N>,
+    number: usize,
+) -> FaceSolution<V, N> {
+    let state = polynomial.point::<D>(number).evolve(frame);
+    FaceSolution { state, flux: state.flux(&frame.laws[0]) }
+}
+
+/// A face's data at its Gauss points, and where they are smooth.
+#[inline(always)]
+fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
+    zero: V,
+    frame: &Frame<L, D>,
+    states: &Buffer,
+    slopes: &Buffer,
+    site: Site,
+    tolerance: f64,
+) -> (FacePolynomial<V, N>, V::Mask) {
+    let (law, state) = (&frame.laws[0], states.load(zero, site));
+    let (waves, limit) = (law.waves(state), law.scale(state) * tolerance);
+    let mut polynomial = FacePolynomial::flat(state, slopes.load(zero, site));
+    let mut smooth = state[0].finite();
+    if const { D > 1 } {
+        (polynomial.tangents[0], smooth) =
+            tangent::<V, N, RATES>(&waves, limit, states, slopes, site, frame.strides[D / 2]);
+    }
+    if const { D == 3 } {
+        let also_smooth;
+        (polynomial.tangents[1], also_smooth) =
+            tangent::<V, N, RATES>(&waves, limit, states, slopes, site, frame.strides[D - 1]);
+        polynomial.mixed = mixed_difference(zero, frame, states, site);
+        smooth = smooth & also_smooth & polynomial.mixed[0].finite();
+    }
+    (polynomial, smooth)
+}
+
+/// How the data vary along one tangent, and where that is smooth.
+#[inline(always)]
+fn tangent<V: Lanes, const N: usize, const RATES: bool>(
+    waves: &impl Waves<V, N>,
+    limit: V,
+    states: &Buffer,
+    slopes: &Buffer,
+    site: Site,
+    stride: Stride,
+) -> (Tangent<V, N>, V::Mask) {
+    let line: [[V; N]; 5] = each!(j => states.load(limit, site.step(stride, j as isize - 2)));
+    let stencils: [GaussStencil<V>; N] =
+        each!(k => GaussStencil::new(each!(j => line[j + 1][k] - line[j][k])));
+    let points: [GaussPoints<V>; N] = each!(k => stencils[k].linear());
+    let mut tangent = Tangent {
+        offset: each!(k => points[k].offset),
+        slopes: [line[2]; 2],
+        slope_offset: line[2],
+    };
+    if const { RATES } {
+        // With a fourth-order slope alone, HWENO5 amplifies oblique waves by up to 0.3% a step.
+        let span: [V; N] = subtract(
+            states.load(limit, site.step(stride, 3)),
+            states.load(limit, site.step(stride, -3)),
+        );
+        let correction = each!(k => stencils[k].slope_correction(span[k]));
+        let correction =
+            zero_where(!size(waves.split(correction)).at_most(limit * (1.0 / 30.0)), correction);
+        let across = subtract(
+            slopes.load(limit, site.step(stride, 1)),
+            slopes.load(limit, site.step(stride, -1)),
+        );
+        tangent.slopes = each!(end => each!(k => points[k].slopes[end] + correction[k]));
+        tangent.slope_offset = scale(across, 0.5 * GAUSS_OFFSET);
+    }
+    (tangent, size(waves.split(each!(k => stencils[k].fourth_difference()))).at_most(limit))
+}
+
+#[inline(always)]
+fn mean_across<V: Lanes, const N: usize>(
+    zero: V,
+    cells: &Buffer,
+    face: Site,
+    stride: Stride,
+) -> [V; N] {
+    mean(cells.load(zero, face.step(stride, -1)), cells.load(zero, face))
+}

@@ -1,0 +1,229 @@
+//! From the faces' results to the cells' new states.
+
+use grp4_lanes::{Lanes, Mask, each, on_lanes, symmetric_sum};
+use grp4_physics::Law;
+
+use super::frame::turn;
+use crate::state::turned;
+use crate::tile::arithmetic::{add, scale_add, select};
+use crate::tile::{Buffer, Faces, Marks, Scratch, Site, Span, Sweep, Targets, lanes_of};
+
+/// A stage that leaves a cell less than this share of its density or pressure has failed there.
+const KEPT_SHARE: f64 = 1e-3;
+
+/// Writes the tile's new states, and leaves the cells that came out unphysical in `failed`, a row at a time.
+#[inline(never)]
+pub(super) fn write_cells<L: Law<N>, const N: usize, const D: usize>(
+    law: &L,
+    sweep: &Sweep,
+    scratch: &mut Scratch,
+    targets: &mut Targets,
+    failed: &mut [u128],
+) {
+    let set = sweep.job.method.instruction_set;
+    if sweep.job.has_rates() {
+        on_lanes!(set, |zero| averages::<L, _, N, D, true>(
+            zero, law, sweep, scratch, targets, failed
+        ));
+    } else {
+        on_lanes!(set, |zero| averages::<L, _, N, D, false>(
+            zero, law, sweep, scratch, targets, failed
+        ));
+    }
+    for axis in 0..sweep.job.variables.rise_axes {
+        on_lanes!(set, |zero| rises::<_, N>(zero, sweep, scratch, axis, targets));
+    }
+}
+
+#[inline(always)]
+fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
+    zero: V,
+    law: &L,
+    sweep: &Sweep,
+    scratch: &mut Scratch,
+    targets: &mut Targets,
+    failed: &mut [u128],
+) {
+    let (job, stage, span, law) = (sweep.job, *sweep.job.stage, sweep.span, law.clone());
+    let (needs_values, has_sources, spacing) =
+        (job.needs_values, job.has_sources, each!(axis => job.inverse_spacing[axis]));
+    let faces = scratch.faces.each_mut().map(Faces::local);
+    let width = span.columns().len().next_multiple_of(V::COUNT);
+    let negligible: [f64; N] = each!(k => job.negligible_average(k));
+    for (row, failed) in span.rows().zip(failed) {
+        let place = sweep.place(row, 0);
+        let start: [&[f64]; N] = each!(k => &sweep.inputs.start.plane(k)[place..][..width]);
+        let mut probe = stage
+            .probe
+            .map(|update| (update, rows::<N>(&mut targets.probe, place - targets.first, width)));
+        let mut result = rows::<N>(&mut targets.result, place - targets.first, width);
+        let (solids, troubled) =
+            (scratch.solids.0[row.index as usize], scratch.troubled.0[row.index as usize]);
+        let mut failures = 0;
+        for at in (0..width).step_by(V::COUNT) {
+            let site = row.site(at as isize);
+            let (mut rate, mut acceleration) = ([zero; N], [zero; N]);
+            if needs_values {
+                rate = divergence::<L, V, N, D>(
+                    zero,
+                    each!(axis => &faces[axis].flux),
+                    span,
+                    spacing,
+                    site,
+                );
+            }
+            if RATES {
+                acceleration = divergence::<L, V, N, D>(
+                    zero,
+                    each!(axis => &faces[axis].flux_rate),
+                    span,
+                    spacing,
+                    site,
+                );
+            }
+            if has_sources {
+                rate = add(rate, scratch.source.load(zero, site));
+                acceleration = add(acceleration, scratch.source_rate.load(zero, site));
+            }
+            let old: [V; N] = each!(k => zero.load(&start[k][at..]));
+            let change = Change {
+                terms: [rate, acceleration],
+                frozen: lanes_if_any::<V>(solids, site),
+                negligible,
+            };
+
+            let base = if stage.index == 0 { old } else { each!(k => zero.load(&result[k][at..])) };
+            let mut newest = change.add::<RATES>(
+                [stage.result.rate, stage.result.acceleration],
+                base,
+                &mut result,
+                at,
+            );
+            if let Some((update, rows)) = &mut probe {
+                newest = change.add::<RATES>([update.rate, update.acceleration], old, rows, at);
+            }
+            // A cell that is already first order only has to stay positive.
+            let mut share = zero.constant(KEPT_SHARE);
+            if troubled != 0 {
+                share = V::select(zero.mask(lanes_of::<V>(troubled, site.column)), zero, share);
+            }
+            let mut fine = law.admits(newest);
+            for index in 0..L::POSITIVES {
+                fine = fine & (law.positive(index, old) * share).less(law.positive(index, newest));
+            }
+            if (!fine).any() {
+                failures |= Marks::place(site.column, (!fine).bits());
+            }
+        }
+        *failed = failures & span.column_bits();
+    }
+}
+
+/// Writes the new rises along one axis, from the GRP's face values.
+#[inline(always)]
+fn rises<V: Lanes, const N: usize>(
+    zero: V,
+    sweep: &Sweep,
+    scratch: &mut Scratch,
+    axis: usize,
+    targets: &mut Targets,
+) {
+    let (stage, span, stride, faces) =
+        (*sweep.job.stage, sweep.span, sweep.span.stride(axis), scratch.faces[axis].local());
+    let (width, needs_values) =
+        (span.columns().len().next_multiple_of(V::COUNT), sweep.job.needs_values);
+    let variables = sweep.job.variables;
+    let negligible = each!(k => sweep.job.negligible_rise(turned(variables.momentum, axis, k)));
+    for row in span.rows() {
+        let place = sweep.place(row, 0) - targets.first;
+        // First-order faces have no usable value.
+        let flat =
+            scratch.troubled.near(row.index, stride, -1..2) | scratch.solids.0[row.index as usize];
+
+        let planes = variables.first_rise(axis)..;
+        let mut probe = stage
+            .probe
+            .map(|update| (update, rows::<N>(&mut targets.probe[planes.clone()], place, width)));
+        let mut result = rows::<N>(&mut targets.result[planes], place, width);
+        if let Some(first) = variables.momentum {
+            result.swap(first, first + axis);
+            probe.iter_mut().for_each(|(_, rows)| rows.swap(first, first + axis));
+        }
+        for at in (0..width).step_by(V::COUNT) {
+            let site = row.site(at as isize);
+            let value = if needs_values { faces.value.rise(zero, site, stride) } else { [zero; N] };
+            let terms = [value, faces.value_rate.rise(zero, site, stride)];
+            let change = Change { terms, frozen: lanes_if_any::<V>(flat, site), negligible };
+            let base =
+                if stage.index == 0 { [zero; N] } else { each!(k => zero.load(&result[k][at..])) };
+            change.add::<true>([stage.result.value, stage.result.drift], base, &mut result, at);
+            if let Some((update, rows)) = &mut probe {
+                change.add::<true>([update.value, update.drift], [zero; N], rows, at);
+            }
+        }
+    }
+}
+
+/// The rate at which the `fluxes` along each axis change a cell.
+#[inline(always)]
+fn divergence<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
+    zero: V,
+    fluxes: [&Buffer; D],
+    span: Span,
+    inverse_spacing: [f64; D],
+    site: Site,
+) -> [V; N] {
+    let rises: [[V; N]; D] =
+        each!(axis => turn::<L, V, N>(axis, fluxes[axis].rise(zero, site, span.stride(axis))));
+    each!(k => symmetric_sum::<V, D>(each!(axis => rises[axis][k] * -inverse_spacing[axis])))
+}
+
+#[inline(always)]
+fn lanes_if_any<V: Lanes>(bits: u128, site: Site) -> u64 {
+    if bits == 0 { 0 } else { lanes_of::<V>(bits, site.column) }
+}
+
+/// A quantity and its time derivative, to be added to cells with a stage's weights.
+struct Change<V, const N: usize> {
+    terms: [[V; N]; 2],
+    /// The lanes that stay as they are.
+    frozen: u64,
+    /// Results up to this size become zero, and so does −0.
+    negligible: [f64; N],
+}
+
+impl<V: Lanes, const N: usize> Change<V, N> {
+    #[inline(always)]
+    fn add<const RATES: bool>(
+        &self,
+        weights: [f64; 2],
+        base: [V; N],
+        rows: &mut [&mut [f64]; N],
+        at: usize,
+    ) -> [V; N] {
+        let mut sum = scale_add(self.terms[0], weights[0], base);
+        if RATES {
+            sum = scale_add(self.terms[1], weights[1], sum);
+        }
+        sum = each!(k => V::select(sum[k].abs().at_most(sum[k].constant(self.negligible[k])), sum[k].zero(), sum[k]));
+        if self.frozen != 0 {
+            sum = select(base[0].mask(self.frozen), base, sum);
+        }
+        let _: [(); N] = each!(k => sum[k].store(&mut rows[k][at..]));
+        sum
+    }
+}
+
+/// One row of each of the first `N` planes.
+#[inline(always)]
+fn rows<'a, const N: usize>(
+    planes: &'a mut [&mut [f64]],
+    place: usize,
+    width: usize,
+) -> [&'a mut [f64]; N] {
+    let mut planes = planes.iter_mut();
+    std::array::from_fn(
+        #[inline(always)]
+        |_| &mut planes.next().map_or(&mut [][..], |plane| plane)[place..][..width],
+    )
+}

@@ -1,0 +1,154 @@
+use grp4_mesh::{Block, Field, Layout};
+
+use super::tiling::Tiling;
+use crate::boundary::{Ghosts, Moment};
+use crate::problem::Problem;
+use crate::problem::fault::Fault;
+use crate::state::Kind;
+use crate::tile::{Inputs, Targets, Tile};
+
+/// One of a block's fields that has ghosts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Slot {
+    /// The state that the stage with this number evaluates.
+    Input(usize),
+    Troubled,
+}
+
+/// A box of cells, with all its storage.
+pub(crate) struct MeshBlock {
+    pub(crate) extent: Block,
+    /// For each axis, whether another block lies below and above.
+    pub(crate) linked: [[bool; 2]; 3],
+    pub(crate) ghosts: Ghosts,
+    pub(crate) tiling: Tiling,
+    pub(crate) kinds: Field,
+    /// 1 where a cell has fallen back to first order in this step.
+    pub(crate) troubled: Field,
+    /// Each stage's input, and then the result. The first is the last good state: a step never
+    /// changes its cells, so a failed one can be tried again.
+    pub(crate) states: Vec<Field>,
+}
+
+impl MeshBlock {
+    /// With a state of zeros, and no plan for the ghosts yet. Of its `linked` ends, the `remote` ones face other ranks.
+    pub(super) fn new(
+        problem: &Problem,
+        extent: Block,
+        linked: [[bool; 2]; 3],
+        remote: [[bool; 2]; 3],
+        threads: usize,
+    ) -> Self {
+        let (dimensions, variables) = (problem.grid.dimensions(), problem.variables());
+        let (layout, stages) = (
+            Layout::new(dimensions, extent.cells()),
+            problem.method.scheme.integrator().stage_count(),
+        );
+        let mut block = Self {
+            extent,
+            linked,
+            ghosts: Ghosts::new(problem, extent, linked),
+            tiling: Tiling::new(&layout, dimensions, variables.count, remote, threads),
+            kinds: Field::new(layout, 1),
+            troubled: Field::new(layout, 1),
+            states: (0..=stages).map(|_| Field::new(layout, variables.planes())).collect(),
+        };
+        for number in (0..extent.cell_count()).take_while(|_| problem.solid.is_some()) {
+            if problem.is_solid(block.cell(number)) {
+                let place = block.place(number);
+                block.kinds.plane_mut(0)[place] = Kind::Solid.number();
+            }
+        }
+        block
+    }
+
+    pub(crate) fn layout(&self) -> Layout {
+        *self.kinds.layout()
+    }
+
+    pub(crate) fn state(&self) -> &Field {
+        &self.states[0]
+    }
+
+    pub(crate) fn field(&self, slot: Slot) -> &Field {
+        match slot {
+            Slot::Input(stage) => &self.states[stage],
+            Slot::Troubled => &self.troubled,
+        }
+    }
+
+    pub(crate) fn field_mut(&mut self, slot: Slot) -> &mut Field {
+        self.ghosts_and_field(slot).1
+    }
+
+    pub(super) fn ghosts_and_field(&mut self, slot: Slot) -> (&Ghosts, &mut Field) {
+        let field = match slot {
+            Slot::Input(stage) => &mut self.states[stage],
+            Slot::Troubled => &mut self.troubled,
+        };
+        (&self.ghosts, field)
+    }
+
+    /// Makes the result the state, and the state's storage that of the next result.
+    pub(crate) fn swap_result(&mut self) {
+        let last = self.states.len() - 1;
+        self.states.swap(0, last);
+    }
+
+    /// The slabs of tiles, each with what a stage reads and the stretch of the planes that it writes.
+    pub(super) fn slabs(
+        &mut self,
+        stage: usize,
+    ) -> impl Iterator<Item = (Inputs<'_>, &mut [Tile], Targets<'_>)> {
+        let (read, written) = self.states.split_at_mut(stage + 1);
+        let (probes, result) = written.split_at_mut(written.len() - 1);
+        let inputs = Inputs {
+            block: self.extent,
+            start: &read[0],
+            input: &read[stage],
+            kinds: self.kinds.plane(0),
+            troubled: self.troubled.plane(0),
+        };
+        self.tiling
+            .slabs(probes.first_mut(), &mut result[0])
+            .map(move |(tiles, targets)| (inputs, tiles, targets))
+    }
+
+    /// The indices in the whole grid of the block's cell with this number.
+    pub(crate) fn cell(&self, number: usize) -> [isize; 3] {
+        let local = self.extent.unflatten(number);
+        [0, 1, 2].map(|axis| (self.extent.start()[axis] + local[axis]) as isize)
+    }
+
+    /// The place in a plane of the block's cell with this number.
+    pub(crate) fn place(&self, number: usize) -> usize {
+        self.kinds.layout().index(self.extent.unflatten(number).map(|index| index as isize))
+    }
+
+    pub(crate) fn is_solid(&self, place: usize) -> bool {
+        self.kinds.plane(0)[place] == Kind::Solid.number()
+    }
+
+    /// Settles which boundary holds where at `time`.
+    pub(crate) fn plan_boundaries(&mut self, problem: &Problem, time: f64) -> Result<(), Fault> {
+        self.ghosts.plan(problem, time, &mut self.kinds)?;
+        let (layout, kinds) = (self.kinds.layout(), self.kinds.plane(0));
+        for tile in &mut self.tiling.tiles {
+            let start = [0, 1, 2]
+                .map(|axis| tile.block.start()[axis] as isize - layout.ghosts()[axis] as isize);
+            let cells = [0, 1, 2].map(|axis| tile.block.cells()[axis] + 2 * layout.ghosts()[axis]);
+            tile.near_walls = layout
+                .rows(start, cells)
+                .any(|row| kinds[row..row + cells[0]].iter().any(|&kind| kind > 0.0));
+        }
+        Ok(())
+    }
+
+    /// Makes the boundaries ready for a step from `time`.
+    pub(crate) fn prepare_boundaries(&mut self, problem: &Problem, time: f64) -> Result<(), Fault> {
+        if problem.has_moving_patches() {
+            self.plan_boundaries(problem, time)?;
+        }
+        self.ghosts.given.sample(problem, Moment::at(time))
+    }
+}

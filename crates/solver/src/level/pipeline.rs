@@ -1,0 +1,45 @@
+//! The one way in which ghost cells are filled, at set-up and in every stage.
+
+use super::block::{MeshBlock, Slot};
+use super::blocks::Level;
+use super::workers::Workers;
+use crate::problem::Problem;
+use crate::timings::{Clock, Phase};
+
+/// Fills the ghosts of one field in every block. While data travel between ranks, `meanwhile` may
+/// work on the tiles that are not at a seam.
+pub(crate) fn fill_ghosts(
+    problem: &Problem,
+    level: &mut Level,
+    slot: Slot,
+    clock: &mut Clock,
+    meanwhile: &mut dyn FnMut(&mut [MeshBlock], &Workers),
+) {
+    let Level { blocks, halos, workers, .. } = level;
+    halos.pack(blocks.iter().map(|block| block.field(slot)));
+    halos.unpack_local(blocks.iter_mut().map(|block| block.field_mut(slot)));
+    apply_boundaries(problem, blocks, slot);
+    clock.lap(Phase::Ghosts);
+    halos.swap(&*problem.exchange, &mut || {
+        clock.lap(Phase::Exchange);
+        meanwhile(blocks, workers);
+        clock.lap(Phase::Tiles);
+    });
+    if problem.exchange.ranks() > 1 {
+        halos.unpack_remote(blocks.iter_mut().map(|block| block.field_mut(slot)));
+        clock.lap(Phase::Exchange);
+        // The corners between a side and a seam copy what has just come.
+        apply_boundaries(problem, blocks, slot);
+        clock.lap(Phase::Ghosts);
+    }
+}
+
+fn apply_boundaries(problem: &Problem, blocks: &mut [MeshBlock], slot: Slot) {
+    for block in blocks {
+        let (ghosts, field) = block.ghosts_and_field(slot);
+        match slot {
+            Slot::Input(_) => ghosts.fill_state(problem, field),
+            Slot::Troubled => ghosts.fill_marks(field),
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! Cutting a block into cache-sized tiles.
+//!
+//! Tiles are grouped into slabs along the last axis. A slab is one stretch of every plane, so threads
+//! can write to theirs without locks. No result depends on the cuts.
+
+use std::ops::Range;
+
+use grp4_mesh::{Field, GHOSTS, Layout};
+
+use crate::tile::{MOST_COLUMNS, Targets, Tile, VECTOR};
+
+/// The largest tile in one, two and three dimensions.
+const TILE_CELLS: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 32, 1], [32, 12, 12]];
+/// The thinnest slab in one, two and three dimensions. Thinner ones would mostly repeat their neighbours' work.
+const LEAST_THICKNESS: [usize; 3] = [4 * MOST_COLUMNS, 6, 4];
+/// The thickness of the tiles that wait for the halo. Many MPI libraries move data only while both
+/// ranks wait, so uneven work after the wait cannot make up for uneven work before it.
+const SEAM: usize = VECTOR;
+
+pub(crate) struct Tiling {
+    pub(crate) tiles: Vec<Tile>,
+    /// For each slab, how many tiles it has and where its stretch of the planes ends.
+    slabs: Vec<(usize, usize)>,
+}
+
+impl Tiling {
+    /// `linked` tells at which ends of each axis another rank lies.
+    pub(crate) fn new(
+        layout: &Layout,
+        dimensions: usize,
+        variables: usize,
+        linked: [[bool; 2]; 3],
+        threads: usize,
+    ) -> Self {
+        let (cells, last) = (layout.cells(), dimensions - 1);
+        let cutters = [0, 1, 2]
+            .map(|axis| Cutter::new(axis, cells[axis], TILE_CELLS[last][axis], linked[axis]));
+        let mut tiling = Self { tiles: Vec::new(), slabs: Vec::new() };
+        let mut begin = 0;
+        while begin < cells[last] {
+            // Slabs get thinner toward the end, so that all threads finish together.
+            let left = cells[last] - begin;
+            let wanted =
+                if threads == 1 { left } else { (left / (2 * threads)).max(LEAST_THICKNESS[last]) };
+            let end = cells[last]
+                .min(begin + if last == 0 { wanted.next_multiple_of(VECTOR) } else { wanted });
+
+            // Beyond one dimension, each layer of tiles is a slab of its own.
+            let layers = if last == 0 {
+                std::iter::once(begin..end).collect()
+            } else {
+                cutters[last].pieces(begin..end)
+            };
+            for layer in layers {
+                let mut ranges = cells.map(|count| 0..count);
+                ranges[last] = layer;
+                tiling.add_slab(layout, &cutters, ranges, last, variables);
+            }
+            begin = end;
+        }
+        for tile in &mut tiling.tiles {
+            tile.at_seam = tile.is_near_ends(cells, linked, GHOSTS);
+        }
+        tiling
+    }
+
+    fn add_slab(
+        &mut self,
+        layout: &Layout,
+        cutters: &[Cutter; 3],
+        ranges: [Range<usize>; 3],
+        last: usize,
+        variables: usize,
+    ) {
+        let count = self.tiles.len();
+        let pieces = |axis: usize| cutters[axis].pieces(ranges[axis].clone());
+        for z in pieces(2) {
+            for y in pieces(1) {
+                self.tiles.extend(
+                    pieces(0).into_iter().map(|x| Tile::new([x, y.clone(), z.clone()], variables)),
+                );
+            }
+        }
+        let mut next = [0; 3];
+        next[last] = ranges[last].end as isize;
+        let end = if ranges[last].end == layout.cells()[last] {
+            layout.plane_size()
+        } else {
+            layout.index(next)
+        };
+        self.slabs.push((self.tiles.len() - count, end));
+    }
+
+    pub(crate) fn slab_count(&self) -> usize {
+        self.slabs.len()
+    }
+
+    /// The tiles of each slab, with its stretch of the planes.
+    pub(crate) fn slabs<'a>(
+        &'a mut self,
+        probe: Option<&'a mut Field>,
+        result: &'a mut Field,
+    ) -> impl Iterator<Item = (&'a mut [Tile], Targets<'a>)> {
+        let probe = probe.into_iter().flat_map(Field::planes_mut).collect();
+        let mut rest = Targets { first: 0, probe, result: result.planes_mut().collect() };
+        let mut tiles = &mut self.tiles[..];
+        let slab = move |&(count, end)| Some((tiles.split_off_mut(..count)?, rest.split_off(end)));
+        self.slabs.iter().filter_map(slab)
+    }
+}
+
+/// How one axis of a block is cut into tiles.
+struct Cutter {
+    largest: usize,
+    /// Every cut is a multiple of this.
+    unit: usize,
+    /// The cells that lie in neither end's seam.
+    inner: Range<usize>,
+}
+
+impl Cutter {
+    fn new(axis: usize, cells: usize, largest: usize, linked: [bool; 2]) -> Self {
+        let [below, above] = linked.map(|linked| linked && cells.min(largest) >= 4 * SEAM);
+        let end = if above { (cells - GHOSTS) / SEAM * SEAM } else { cells };
+        Self {
+            largest,
+            unit: if axis == 0 { VECTOR } else { 1 },
+            inner: if below { SEAM } else { 0 }..end,
+        }
+    }
+
+    fn pieces(&self, range: Range<usize>) -> Vec<Range<usize>> {
+        let [start, end] =
+            [self.inner.start, self.inner.end].map(|cut| cut.clamp(range.start, range.end));
+        [range.start..start, start..end, end..range.end]
+            .into_iter()
+            .flat_map(|part| self.even_pieces(part))
+            .collect()
+    }
+
+    /// The fewest pieces, as even as the unit allows.
+    fn even_pieces(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let (unit, units) = (self.unit, range.len().div_ceil(self.unit));
+        let count = units.div_ceil(self.largest / unit);
+        let cut = move |piece: usize| {
+            (range.start + unit * (piece * units).div_ceil(count)).min(range.end)
+        };
+        (0..count).map(move |piece| cut(piece)..cut(piece + 1))
+    }
+}

@@ -1,0 +1,67 @@
+//! The threads that work on tiles.
+
+use std::sync::{Mutex, PoisonError};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::block::MeshBlock;
+use crate::tile::{Inputs, Targets, Tile};
+
+/// Unoptimised, each inlined call keeps its own locals. One pass of the sweep then takes up to 5 MB
+/// of stack, where a thread has 2 MB by default.
+const DEBUG_STACK_BYTES: usize = 64 << 20;
+/// Below this many cells, waking another thread costs more than it saves.
+const LEAST_CELLS_TO_SHARE: usize = 2000;
+
+/// The current rayon pool or, in a debug build, as many threads with larger stacks.
+pub(crate) struct Workers {
+    pool: Option<ThreadPool>,
+    is_shared: bool,
+}
+
+impl Workers {
+    pub(super) fn new(cells: usize) -> Self {
+        let roomy = || {
+            let threads = rayon::current_num_threads();
+            ThreadPoolBuilder::new().num_threads(threads).stack_size(DEBUG_STACK_BYTES).build().ok()
+        };
+        Self {
+            pool: if cfg!(debug_assertions) { roomy() } else { None },
+            is_shared: cells >= LEAST_CELLS_TO_SHARE,
+        }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        if self.is_shared { rayon::current_num_threads() } else { 1 }
+    }
+
+    /// Runs `work` on every tile of every block, with the fields of one stage. Each thread takes one slab after another.
+    pub(crate) fn for_each_tile(
+        &self,
+        blocks: &mut [MeshBlock],
+        stage: usize,
+        work: &(dyn Fn(Inputs, &mut Tile, &mut Targets) + Sync),
+    ) {
+        let threads = self.count().min(blocks.iter().map(|block| block.tiling.slab_count()).sum());
+        let queue = Mutex::new(blocks.iter_mut().flat_map(|block| block.slabs(stage)));
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let take_slabs = || {
+            while let Some((inputs, tiles, mut targets)) = next() {
+                tiles.iter_mut().for_each(|tile| work(inputs, tile, &mut targets));
+            }
+        };
+        match &self.pool {
+            Some(pool) => pool.install(|| fork(threads, &take_slabs)),
+            None => fork(threads, &take_slabs),
+        }
+    }
+}
+
+/// Unlike a scope, `join` allocates nothing.
+fn fork(threads: usize, work: &(dyn Fn() + Sync)) {
+    if threads <= 1 {
+        work();
+    } else {
+        rayon::join(|| fork(threads / 2, work), || fork(threads - threads / 2, work));
+    }
+}

@@ -1,0 +1,58 @@
+//! What a kind of boundary has to say. Each kind has a file in `boundary/`.
+
+use super::profile::Profile;
+use crate::state::Kind;
+
+pub(crate) trait Condition: Send + Sync {
+    /// As a case file spells it.
+    fn name(&self) -> &'static str;
+
+    /// Where a ghost gets its state.
+    fn image(&self, ghost: &Crossing) -> Image;
+
+    /// The data for the ghosts whose image is [`Image::Given`].
+    fn given(&self) -> Option<&dyn Profile> {
+        None
+    }
+
+    fn is_periodic(&self) -> bool {
+        false
+    }
+
+    /// Whether the flow's mirror image lies beyond.
+    fn is_mirror(&self) -> bool {
+        false
+    }
+
+    /// Whether it can speed the flow up, even from rest.
+    fn drives_flow(&self) -> bool {
+        false
+    }
+}
+
+/// A ghost, as seen along the axis on which it lies beyond a side.
+pub(crate) struct Crossing<'a> {
+    pub(crate) index: isize,
+    /// The grid's cells along the axis.
+    pub(crate) count: isize,
+    /// Along the axis.
+    pub(crate) gravity: f64,
+    pub(crate) has_sources: bool,
+    /// Whether the side is a mirror as far as the stencils of this ghost's face reach.
+    pub(crate) is_mirror_all_around: &'a dyn Fn() -> bool,
+}
+
+/// The cell along that axis which a ghost copies.
+pub(crate) enum Image {
+    Same(isize),
+    /// Without its rise along the axis.
+    Flattened(isize),
+    Mirrored(isize, Kind),
+    /// None: the state is [given](Condition::given).
+    Given,
+}
+
+/// The index of a cell's image in the nearer end of an axis with `count` cells.
+pub(crate) fn reflected(index: isize, count: isize) -> isize {
+    if index < 0 { -1 - index } else { 2 * count - 1 - index }
+}

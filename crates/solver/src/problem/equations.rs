@@ -1,0 +1,179 @@
+use std::fmt;
+use std::sync::Arc;
+
+use grp4_physics::{Advection, EquationOfState, Euler, StiffenedGas};
+use grp4_riemann::Grp;
+
+use super::error::{SetupError, State};
+use super::profile::Profile;
+use crate::kernel::{Compiled, Kernel, Scalar};
+use crate::scheme::Scheme;
+use crate::state::Variables;
+
+/// A system of conservation laws in a given number of dimensions, with the sweep compiled for it.
+///
+/// The methods that take a state leave a slice of the wrong length alone, or call it inadmissible.
+#[derive(Clone)]
+pub struct Equations {
+    pub(crate) kernel: Arc<dyn Kernel>,
+    dimensions: usize,
+    pub(crate) momentum: Option<usize>,
+    /// Whether the law keeps some quantities positive.
+    pub(crate) has_positives: bool,
+    /// Whether the state is density, momentum and energy, on which gravity can act.
+    pub(crate) is_gas: bool,
+    primitive_names: Arc<[String]>,
+    conserved_names: Arc<[String]>,
+}
+
+impl Equations {
+    /// Linear advection at `velocity`, which has a component for each dimension.
+    pub fn advection(velocity: &[f64]) -> Result<Self, SetupError> {
+        if !velocity.iter().all(|component| component.is_finite()) {
+            return Err(SetupError::Vector {
+                name: "velocity",
+                given: velocity.to_vec(),
+                dimensions: velocity.len(),
+            });
+        }
+        let law =
+            Advection::new(std::array::from_fn(|axis| velocity.get(axis).copied().unwrap_or(0.0)));
+        Self::scalar(Scalar::Advection(law), velocity.len())
+    }
+
+    /// The Burgers equation.
+    pub fn burgers(dimensions: usize) -> Result<Self, SetupError> {
+        Self::scalar(Scalar::Burgers, dimensions)
+    }
+
+    /// The Euler equations for an ideal or a stiffened gas.
+    pub fn euler(gas: impl Into<StiffenedGas>, dimensions: usize) -> Result<Self, SetupError> {
+        Self::stiffened_euler(gas.into(), dimensions)
+    }
+
+    /// Not generic, so that this sweep is compiled here once, and not in every crate that uses it.
+    #[inline(never)]
+    fn stiffened_euler(gas: StiffenedGas, dimensions: usize) -> Result<Self, SetupError> {
+        Self::euler_with(gas, dimensions)
+    }
+
+    /// The Euler equations for your own equation of state.
+    pub fn euler_with(gas: impl EquationOfState, dimensions: usize) -> Result<Self, SetupError> {
+        let equations = match dimensions {
+            1 => Self::from_law::<3, 1>(Euler::new(gas)),
+            2 => Self::from_law::<4, 2>(Euler::new(gas)),
+            3 => Self::from_law::<5, 3>(Euler::new(gas)),
+            _ => return Err(SetupError::Dimensions(dimensions)),
+        };
+        Ok(Self { is_gas: true, ..equations })
+    }
+
+    /// Your own system of `N` laws in `D` dimensions.
+    ///
+    /// The sweep is compiled in the calling crate, which should therefore be optimised.
+    pub fn from_law<const N: usize, const D: usize>(law: impl Grp<N>) -> Self {
+        Self::compiled::<_, N, D>(law)
+    }
+
+    fn compiled<L: Grp<N>, const N: usize, const D: usize>(law: L) -> Self {
+        const {
+            assert!(
+                N > 0 && 1 <= D && D <= 3,
+                "a law needs a variable, and one to three dimensions"
+            );
+            assert!(
+                !matches!(L::MOMENTUM, Some(first) if first + D > N),
+                "the momentum needs a component for each dimension"
+            );
+        }
+        Self {
+            dimensions: D,
+            momentum: L::MOMENTUM,
+            has_positives: L::POSITIVES > 0,
+            is_gas: false,
+            primitive_names: (0..N).map(|variable| law.primitive_name(variable)).collect(),
+            conserved_names: (0..N).map(|variable| law.conserved_name(variable)).collect(),
+            kernel: Arc::new(Compiled::<L, N, D>(law)),
+        }
+    }
+
+    fn scalar(law: Scalar, dimensions: usize) -> Result<Self, SetupError> {
+        match dimensions {
+            1 => Ok(Self::from_law::<1, 1>(law)),
+            2 => Ok(Self::from_law::<1, 2>(law)),
+            3 => Ok(Self::from_law::<1, 3>(law)),
+            _ => Err(SetupError::Dimensions(dimensions)),
+        }
+    }
+
+    /// 1, 2 or 3.
+    pub fn dimensions(&self) -> usize {
+        self.dimensions
+    }
+
+    /// The numbers in a state.
+    pub fn variable_count(&self) -> usize {
+        self.conserved_names.len()
+    }
+
+    /// The names of the primitive variables, in order.
+    pub fn primitive_names(&self) -> &[String] {
+        &self.primitive_names
+    }
+
+    /// The names of the conserved variables, in order.
+    pub fn conserved_names(&self) -> &[String] {
+        &self.conserved_names
+    }
+
+    /// Converts a primitive state, or several one after another, in place.
+    pub fn to_conserved(&self, states: &mut [f64]) {
+        self.kernel.to_conserved(states);
+    }
+
+    /// Converts a conserved state, or several one after another, in place.
+    pub fn to_primitive(&self, states: &mut [f64]) {
+        self.kernel.to_primitive(states);
+    }
+
+    /// Whether a conserved state is finite, with positive density and pressure if it has those.
+    pub fn is_admissible(&self, conserved: &[f64]) -> bool {
+        self.kernel.admits(conserved)
+    }
+
+    /// The speed of the fastest wave along an axis. It is NaN for an axis or state that does not fit.
+    pub fn signal_speed(&self, conserved: &[f64], axis: usize) -> f64 {
+        self.kernel.signal_speed(conserved, axis)
+    }
+
+    /// The planes in which a scheme stores these equations' state.
+    pub(crate) fn variables(&self, scheme: Scheme) -> Variables {
+        let rise_axes = if scheme.is_hermite() { self.dimensions } else { 0 };
+        Variables { count: self.variable_count(), rise_axes, momentum: self.momentum }
+    }
+
+    /// Refuses a profile whose states have another length.
+    pub(crate) fn check_variables(
+        &self,
+        what: &'static str,
+        profile: &dyn Profile,
+    ) -> Result<(), SetupError> {
+        let expected = self.variable_count();
+        match profile.variable_count() {
+            Some(given) if given != expected => {
+                Err(SetupError::Size { what, unit: "variables", expected, given })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn describe(&self, primitive: Vec<f64>) -> State {
+        State { names: self.primitive_names.clone(), values: primitive.into() }
+    }
+}
+
+impl fmt::Debug for Equations {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "Equations({:?} in {}-D)", self.conserved_names, self.dimensions)
+    }
+}

@@ -1,0 +1,13 @@
+//! What the user states, and what can be wrong with it.
+
+pub(crate) mod averaging;
+pub(crate) mod boundary;
+pub(crate) mod condition;
+mod description;
+pub(crate) mod equations;
+pub(crate) mod error;
+pub(crate) mod fault;
+pub(crate) mod profile;
+pub(crate) mod source;
+
+pub(crate) use description::{Problem, SolidTest};

@@ -1,0 +1,60 @@
+//! The planes of a state.
+
+/// One number for each cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quantity {
+    /// A primitive variable, computed from the cell's conserved averages.
+    Primitive(usize),
+    /// The average of a conserved variable.
+    Conserved(usize),
+    /// One plane of the whole state: the conserved averages and then, with HWENO5, their rises along
+    /// x, y and z. A rise is the mean over the cell's upper face less that over its lower face.
+    Stored(usize),
+    /// 1 in a solid cell, and 0 in a fluid one. Solid cells keep their initial state.
+    Solid,
+}
+
+/// The order of a state's planes: the conserved averages, and then their rises along each axis.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Variables {
+    /// The conserved variables.
+    pub(crate) count: usize,
+    /// The axes along which rises are stored: all of the grid's, or none.
+    pub(crate) rise_axes: usize,
+    /// The first component of the momentum.
+    pub(crate) momentum: Option<usize>,
+}
+
+impl Variables {
+    pub(crate) fn planes(self) -> usize {
+        self.first_rise(self.rise_axes)
+    }
+
+    /// The plane of the first variable's rise along an axis.
+    #[inline(always)]
+    pub(crate) fn first_rise(self, axis: usize) -> usize {
+        self.count * (1 + axis)
+    }
+
+    /// The variable that a plane belongs to, and the axis if it holds a rise.
+    pub(crate) fn of_plane(self, plane: usize) -> (usize, Option<usize>) {
+        (plane % self.count, (plane / self.count).checked_sub(1))
+    }
+
+    /// The axis along which a variable is the momentum.
+    #[inline(always)]
+    pub(crate) fn momentum_axis(self, variable: usize, dimensions: usize) -> Option<usize> {
+        variable.checked_sub(self.momentum?).filter(|&axis| axis < dimensions)
+    }
+}
+
+/// The place of a variable once momentum component `direction` and the first are swapped.
+#[inline(always)]
+pub(crate) fn turned(momentum: Option<usize>, direction: usize, variable: usize) -> usize {
+    match momentum {
+        Some(first) if variable == first => first + direction,
+        Some(first) if variable == first + direction => first,
+        _ => variable,
+    }
+}

@@ -1,0 +1,35 @@
+use crate::tile::{Scratch, Sweep, Tile};
+
+/// Something that changes a tile's faces or adds to its cells' rates. It is called through `dyn`,
+/// once a tile, so it is compiled once for all laws. The methods are in the order of their calls.
+pub(crate) trait Term: Send + Sync {
+    fn needs(&self) -> Needs {
+        Needs::default()
+    }
+
+    /// Where no term acts, uniform flow is not solved at all.
+    fn acts_on(&self, _tile: &Tile) -> bool {
+        true
+    }
+
+    /// Before any face is solved.
+    fn prepare(&self, _sweep: &Sweep, _scratch: &mut Scratch) {}
+
+    /// When `scratch.faces[axis]` and `scratch.points` hold the solution along `axis`. The faces of
+    /// troubled cells are replaced afterwards.
+    fn on_faces(&self, _sweep: &Sweep, _axis: usize, _scratch: &mut Scratch) {}
+
+    /// When all faces are solved, before the update.
+    fn in_cells(&self, _sweep: &Sweep, _scratch: &mut Scratch) {}
+}
+
+/// What the sweep provides only if a term asks for it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Needs {
+    /// The faces' values and fluxes, in a stage that would use only their time derivatives.
+    pub(crate) values: bool,
+    /// `Scratch::points`.
+    pub(crate) points: bool,
+    /// `Scratch::source` and `Scratch::source_rate`, cleared, to add to.
+    pub(crate) source: bool,
+}

@@ -1,0 +1,68 @@
+//! Sets of sites, as a row of bits for each row of a tile.
+
+use std::ops::Range;
+
+use grp4_lanes::Lanes;
+
+use super::span::{FIRST_BIT, Site, Stride};
+
+/// One bit for each site.
+pub(crate) struct Marks<'a>(pub(crate) &'a mut [u128]);
+
+impl Marks<'_> {
+    /// The bit of a column, and of the lanes from there on.
+    #[inline(always)]
+    pub(crate) fn place(column: isize, lanes: u64) -> u128 {
+        u128::from(lanes) << (column + FIRST_BIT)
+    }
+
+    /// The marks of the sites that lie `count` strides beyond those of a row.
+    #[inline(always)]
+    pub(crate) fn beyond(&self, row: isize, stride: Stride, count: isize) -> u128 {
+        let (bits, shift) = (self.0[(row + count * stride.rows) as usize], count * stride.columns);
+        if shift >= 0 { bits >> shift } else { bits << -shift }
+    }
+
+    /// The sites of a row that have a mark within `counts` strides.
+    #[inline(always)]
+    pub(crate) fn near(&self, row: isize, stride: Stride, counts: Range<isize>) -> u128 {
+        counts.fold(0, |bits, count| bits | self.beyond(row, stride, count))
+    }
+
+    /// Adds a row of marks, moved so that its column 0 lies at `site`.
+    #[inline(always)]
+    pub(crate) fn include(&mut self, site: Site, bits: u128) {
+        self.0[site.row as usize] |=
+            if site.column >= 0 { bits << site.column } else { bits >> -site.column };
+    }
+
+    /// The marks from `site` on, one for each lane.
+    #[inline(always)]
+    pub(crate) fn lanes<V: Lanes>(&self, site: Site) -> u64 {
+        lanes_of::<V>(self.0[site.row as usize], site.column)
+    }
+}
+
+/// The bits of a row from `column` on, one for each lane.
+#[inline(always)]
+pub(crate) fn lanes_of<V: Lanes>(bits: u128, column: isize) -> u64 {
+    (bits >> (column + FIRST_BIT)) as u64 & ((1 << V::COUNT) - 1)
+}
+
+/// Covers the marked sites of a row with as few vectors as possible: the first column and marked lanes of each.
+#[inline(always)]
+pub(crate) fn marked_vectors<V: Lanes>(mut bits: u128) -> impl Iterator<Item = (isize, u64)> {
+    std::iter::from_fn(move || {
+        (bits != 0).then(|| {
+            let column = bits.trailing_zeros() as isize - FIRST_BIT;
+            let lanes = lanes_of::<V>(bits, column);
+            bits ^= Marks::place(column, lanes);
+            (column, lanes)
+        })
+    })
+}
+
+/// The columns that a row of marks holds.
+pub(crate) fn marked_columns(bits: u128) -> impl Iterator<Item = isize> {
+    marked_vectors::<f64>(bits).map(|(column, _)| column)
+}

@@ -1,0 +1,23 @@
+//! A tile: the box of cells that one thread takes through a stage within its cache. Nothing here
+//! depends on the law, so the kernel and the terms share it.
+
+mod arena;
+pub(crate) mod arithmetic;
+mod buffer;
+pub(crate) mod gather;
+pub(crate) mod idle;
+mod marks;
+mod record;
+mod scratch;
+mod span;
+mod sweep;
+mod targets;
+
+pub(crate) use arena::with_numbers;
+pub(crate) use buffer::{Buffer, ROW};
+pub(crate) use marks::{Marks, lanes_of, marked_vectors};
+pub(crate) use record::Tile;
+pub(crate) use scratch::{FaceSolution, Faces, Scratch};
+pub(crate) use span::{MOST_COLUMNS, Row, Site, Span, Stride, VECTOR};
+pub(crate) use sweep::{Inputs, Job, Sweep};
+pub(crate) use targets::{Targets, WrittenCells};

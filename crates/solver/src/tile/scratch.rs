@@ -1,0 +1,131 @@
+//! What one thread needs to sweep a tile.
+
+use grp4_lanes::Lanes;
+use grp4_riemann::Solution;
+
+use super::arena::{with_bits, with_numbers};
+use super::buffer::{Buffer, ROW};
+use super::marks::Marks;
+use super::span::{Site, VECTOR};
+use super::sweep::Sweep;
+
+/// What the sweep along one axis leaves on its faces, as means over their Gauss points. The momentum
+/// along that axis comes first.
+#[derive(Default)]
+pub(crate) struct Faces<'a> {
+    pub(crate) value: Buffer<'a>,
+    pub(crate) value_rate: Buffer<'a>,
+    pub(crate) flux: Buffer<'a>,
+    pub(crate) flux_rate: Buffer<'a>,
+}
+
+/// The state and the flux on a face, each with its time derivative.
+#[derive(Clone, Copy)]
+pub(crate) struct FaceSolution<V, const N: usize> {
+    pub(crate) state: Solution<V, N>,
+    pub(crate) flux: Solution<V, N>,
+}
+
+impl Faces<'_> {
+    /// See [`Buffer::local`].
+    #[inline(always)]
+    pub(crate) fn local(&mut self) -> Faces<'_> {
+        Faces {
+            value: self.value.local(),
+            value_rate: self.value_rate.local(),
+            flux: self.flux.local(),
+            flux_rate: self.flux_rate.local(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn store_where<V: Lanes, const N: usize, const RATES: bool>(
+        &mut self,
+        mask: V::Mask,
+        site: Site,
+        face: FaceSolution<V, N>,
+    ) {
+        self.value.store_where(mask, site, face.state.value);
+        self.flux.store_where(mask, site, face.flux.value);
+        if RATES {
+            self.value_rate.store_where(mask, site, face.state.rate);
+            self.flux_rate.store_where(mask, site, face.flux.rate);
+        }
+    }
+}
+
+pub(crate) struct Scratch<'a> {
+    /// The averages and rises around the tile, in the frame of the axis being swept.
+    pub(crate) cells: Buffer<'a>,
+    pub(crate) rises: Buffer<'a>,
+    /// The face averages of the state and its normal slope, on the left and on the right.
+    /// Smooth faces need only one of each, and borrow the left ones.
+    pub(crate) states: [Buffer<'a>; 2],
+    pub(crate) slopes: [Buffer<'a>; 2],
+    pub(crate) faces: [Faces<'a>; 3],
+    /// The state at each Gauss point of the faces being swept, if a term needs it.
+    pub(crate) points: [Buffer<'a>; 4],
+    /// What terms add to each cell's rate of change, and its time derivative.
+    pub(crate) source: Buffer<'a>,
+    pub(crate) source_rate: Buffer<'a>,
+    /// Cells whose faces are walls, those of them that hold no usable data, and cells that fell back to first order.
+    pub(crate) walls: Marks<'a>,
+    pub(crate) solids: Marks<'a>,
+    pub(crate) troubled: Marks<'a>,
+    /// Faces that need the nonlinear scheme, and the faces that those read.
+    pub(crate) rough: Marks<'a>,
+    pub(crate) needed: Marks<'a>,
+}
+
+impl Scratch<'_> {
+    pub(crate) fn clear_sources(&mut self, sweep: &Sweep) {
+        let width = sweep.span.columns().len().next_multiple_of(VECTOR);
+        for buffer in [&mut self.source, &mut self.source_rate] {
+            for row in sweep.span.rows() {
+                let variables = buffer.window_mut(row.site(0), 0..sweep.job.variables.count, width);
+                variables.chunks_mut(ROW).for_each(|variable| variable[..width].fill(0.0));
+            }
+        }
+    }
+
+    /// Lends buffers of `rows` rows, with stale contents, and cleared marks.
+    pub(crate) fn with(
+        rows: usize,
+        variables: usize,
+        dimensions: usize,
+        work: impl FnOnce(&mut Scratch),
+    ) {
+        with_numbers((12 + 4 * dimensions) * rows * variables * ROW, |mut numbers| {
+            with_bits(5 * rows, |bits| {
+                let mut buffer = || Buffer::take(&mut numbers, rows, variables);
+                let mut bits = bits.chunks_exact_mut(rows);
+                let mut marks = || Marks(bits.next().unwrap_or_default());
+                work(&mut Scratch {
+                    cells: buffer(),
+                    rises: buffer(),
+                    states: [buffer(), buffer()],
+                    slopes: [buffer(), buffer()],
+                    faces: std::array::from_fn(|axis| {
+                        if axis >= dimensions {
+                            return Faces::default();
+                        }
+                        Faces {
+                            value: buffer(),
+                            value_rate: buffer(),
+                            flux: buffer(),
+                            flux_rate: buffer(),
+                        }
+                    }),
+                    points: std::array::from_fn(|_| buffer()),
+                    source: buffer(),
+                    source_rate: buffer(),
+                    walls: marks(),
+                    solids: marks(),
+                    troubled: marks(),
+                    rough: marks(),
+                    needed: marks(),
+                });
+            });
+        });
+    }
+}

@@ -1,0 +1,130 @@
+//! Places within a tile.
+
+use std::ops::Range;
+
+use grp4_lanes::{Lanes, each};
+
+/// The widest tile. With four cells on each side, a row of marks fills a `u128`.
+pub(crate) const MOST_COLUMNS: usize = 120;
+/// Tiles begin on multiples of this along x, so that no vector reaches into the next one.
+pub(crate) const VECTOR: usize = 8;
+/// The bit of column 0 in a row of marks.
+pub(super) const FIRST_BIT: isize = 4;
+/// The cells that a tile reads beyond its own.
+pub(crate) const HALO: isize = grp4_mesh::GHOSTS as isize;
+
+/// A cell of a tile, or the face below that cell along the axis being swept.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub(crate) row: isize,
+    pub(crate) column: isize,
+}
+
+/// The way from a site to its neighbour along one axis.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stride {
+    pub(super) rows: isize,
+    pub(super) columns: isize,
+}
+
+impl Site {
+    #[inline(always)]
+    pub(crate) fn step(self, stride: Stride, count: isize) -> Self {
+        Self { row: self.row + count * stride.rows, column: self.column + count * stride.columns }
+    }
+}
+
+/// A row of sites.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    pub(crate) index: isize,
+    pub(crate) y: isize,
+    pub(crate) z: isize,
+}
+
+impl Row {
+    #[inline(always)]
+    pub(crate) fn site(self, column: isize) -> Site {
+        Site { row: self.index, column }
+    }
+}
+
+/// A box of sites.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    low: [isize; 3],
+    high: [isize; 3],
+    halo: [isize; 3],
+    /// The rows in one layer of the buffer.
+    layer: isize,
+}
+
+impl Span {
+    /// A tile's own cells.
+    pub(crate) fn cells(dimensions: usize, cells: [usize; 3]) -> Self {
+        let halo = [0, 1, 2].map(|axis| if axis < dimensions { HALO } else { 0 });
+        Self {
+            low: [0; 3],
+            high: cells.map(|count| count as isize),
+            halo,
+            layer: cells[1] as isize + 2 * halo[1],
+        }
+    }
+
+    /// The rows that a buffer needs for these cells.
+    pub(crate) fn buffer_rows(self) -> usize {
+        (self.layer * (self.high[2] + 2 * self.halo[2])) as usize
+    }
+
+    /// These cells and all that they read.
+    pub(crate) fn with_halo(self) -> Self {
+        Self {
+            low: self.halo.map(|halo| -halo),
+            high: each!(axis => self.high[axis] + self.halo[axis]),
+            ..self
+        }
+    }
+
+    /// The faces of these cells along `axis`, and `reach` more on each side along the other axes.
+    pub(crate) fn faces(mut self, axis: usize, reach: isize) -> Self {
+        self.high[axis] += 1;
+        for other in (0..3).filter(|&other| other != axis && self.halo[other] > 0) {
+            self.low[other] -= reach;
+            self.high[other] += reach;
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(crate) fn stride(self, axis: usize) -> Stride {
+        Stride { rows: [0, 1, self.layer][axis], columns: isize::from(axis == 0) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn columns(self) -> Range<isize> {
+        self.low[0]..self.high[0]
+    }
+
+    /// The columns, as a row of marks.
+    #[inline(always)]
+    pub(crate) fn column_bits(self) -> u128 {
+        (u128::MAX >> (128 - (self.high[0] - self.low[0]))) << (self.low[0] + FIRST_BIT)
+    }
+
+    /// The first column of each vector in a row.
+    #[inline(always)]
+    pub(crate) fn vectors<V: Lanes>(self) -> impl Iterator<Item = isize> {
+        let count = ((self.high[0] - self.low[0]) as usize).div_ceil(V::COUNT);
+        (0..count).map(move |vector| self.low[0] + (vector * V::COUNT) as isize)
+    }
+
+    #[inline(always)]
+    pub(crate) fn rows(self) -> impl Iterator<Item = Row> {
+        let (mut y, mut z) = (self.low[1], self.low[2]);
+        std::iter::from_fn(move || {
+            let row = Row { index: y + self.halo[1] + (z + self.halo[2]) * self.layer, y, z };
+            (y, z) = if y + 1 < self.high[1] { (y + 1, z) } else { (self.low[1], z + 1) };
+            (row.z < self.high[2]).then_some(row)
+        })
+    }
+}

@@ -1,0 +1,116 @@
+//! What the passes over a tile read.
+
+use std::ops::Range;
+
+use grp4_mesh::{Block, Field, Grid};
+use grp4_time::Stage;
+
+use super::record::Tile;
+use super::span::{Row, Span};
+use crate::scheme::Method;
+use crate::state::{Extremes, Variables};
+
+/// A momentum or rise below this share of its variable's largest value becomes zero. Rounding never
+/// absorbs such traces where the true value is zero, so they would run ahead of every wave, keep
+/// uniform tiles from idling, and end as slow subnormal numbers.
+const NEGLIGIBLE: f64 = 1e-40;
+
+/// What all tiles share in one stage.
+pub(crate) struct Job<'a> {
+    pub(crate) method: &'a Method,
+    pub(crate) grid: &'a Grid,
+    pub(crate) inverse_spacing: [f64; 3],
+    pub(crate) variables: Variables,
+    /// Whether the law keeps some quantities positive.
+    pub(crate) has_positives: bool,
+    pub(crate) stage: &'a Stage,
+    pub(crate) step: f64,
+    /// Those of the start state, in the whole grid.
+    pub(crate) extremes: &'a Extremes,
+    /// Whether the faces' values are used. The second of two stages has use for time derivatives only.
+    pub(crate) needs_values: bool,
+    /// Whether a term reads `Scratch::points`, and whether one adds to `Scratch::source`.
+    pub(crate) needs_points: bool,
+    pub(crate) has_sources: bool,
+}
+
+impl Job<'_> {
+    /// Whether the stage uses time derivatives.
+    #[inline(always)]
+    pub(crate) fn has_rates(&self) -> bool {
+        self.method.scheme.integrator().uses_acceleration()
+    }
+
+    /// Up to this size a rise becomes zero.
+    #[inline(always)]
+    pub(crate) fn negligible_rise(&self, variable: usize) -> f64 {
+        NEGLIGIBLE * self.extremes.magnitude(variable)
+    }
+
+    /// Up to this size an average becomes zero. Density and energy never do: they stay positive without any floor.
+    #[inline(always)]
+    pub(crate) fn negligible_average(&self, variable: usize) -> f64 {
+        let is_momentum = self.variables.momentum_axis(variable, self.grid.dimensions()).is_some();
+        if is_momentum || !self.has_positives { self.negligible_rise(variable) } else { 0.0 }
+    }
+}
+
+/// What a stage reads of one block.
+#[derive(Clone, Copy)]
+pub(crate) struct Inputs<'a> {
+    /// Within the whole grid.
+    pub(crate) block: Block,
+    /// The state at the start of the step, and the one that this stage evaluates.
+    pub(crate) start: &'a Field,
+    pub(crate) input: &'a Field,
+    /// Each cell's `Kind`, and 1 where it has fallen back to first order.
+    pub(crate) kinds: &'a [f64],
+    pub(crate) troubled: &'a [f64],
+}
+
+/// One stage on some columns of one tile.
+pub(crate) struct Sweep<'a> {
+    pub(crate) job: &'a Job<'a>,
+    pub(crate) inputs: Inputs<'a>,
+    /// Within the block.
+    pub(crate) tile: Block,
+    pub(crate) span: Span,
+    pub(crate) near_walls: bool,
+    pub(crate) near_trouble: bool,
+}
+
+impl<'a> Sweep<'a> {
+    pub(crate) fn new(
+        job: &'a Job<'a>,
+        inputs: Inputs<'a>,
+        tile: &Tile,
+        columns: Range<usize>,
+    ) -> Self {
+        let (mut start, mut cells) = (tile.block.start(), tile.block.cells());
+        (start[0], cells[0]) = (start[0] + columns.start, columns.len());
+        Self {
+            job,
+            inputs,
+            tile: Block::new(start, cells),
+            span: Span::cells(job.grid.dimensions(), cells),
+            near_walls: tile.near_walls,
+            near_trouble: tile.near_trouble,
+        }
+    }
+
+    /// Where a site of the tile lies in the block's planes.
+    #[inline(always)]
+    pub(crate) fn place(&self, row: Row, column: isize) -> usize {
+        let [x, y, z] = self.tile.start().map(|index| index as isize);
+        self.inputs.start.layout().index([x + column, y + row.y, z + row.z])
+    }
+
+    /// The indices of a site in the whole grid.
+    #[inline(always)]
+    pub(crate) fn cell(&self, row: Row, column: isize) -> [isize; 3] {
+        let within = [column, row.y, row.z];
+        [0, 1, 2].map(|axis| {
+            (self.inputs.block.start()[axis] + self.tile.start()[axis]) as isize + within[axis]
+        })
+    }
+}

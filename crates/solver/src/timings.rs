@@ -1,0 +1,101 @@
+//! Where the time goes.
+
+use std::time::Instant;
+
+/// Reading the clock within tiles would slow a small 1-D run, so it is done in one step of this many.
+const DETAIL_INTERVAL: u64 = 8;
+
+/// The wall-clock seconds that this rank's steps have taken. The shares of faces, terms and update
+/// are measured in every eighth step.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Timings {
+    /// Boundaries, and copies between this rank's blocks.
+    pub ghosts: f64,
+    /// Reconstruction and Riemann problems.
+    pub faces: f64,
+    /// Sources, gravity, solids and whatever else is added to the law.
+    pub terms: f64,
+    /// Writing and checking the new cells.
+    pub update: f64,
+    /// Talking to other ranks, and waiting for them.
+    pub exchange: f64,
+}
+
+/// A part of a step.
+#[derive(Clone, Copy)]
+pub(crate) enum Phase {
+    Ghosts,
+    Tiles,
+    Exchange,
+}
+
+/// A part of the work on a tile.
+#[derive(Clone, Copy)]
+pub(crate) enum TilePhase {
+    Faces,
+    Terms,
+    Update,
+}
+
+/// Books the time since its last reading to one part after another, if it runs.
+pub(crate) struct Stopwatch {
+    last: Option<Instant>,
+    pub(crate) seconds: [f64; 3],
+}
+
+impl Stopwatch {
+    pub(crate) fn new(runs: bool) -> Self {
+        Self { last: runs.then(Instant::now), seconds: [0.0; 3] }
+    }
+
+    #[inline]
+    pub(crate) fn lap(&mut self, phase: TilePhase) {
+        self.book(phase as usize);
+    }
+
+    #[inline]
+    fn book(&mut self, part: usize) {
+        if let Some(last) = &mut self.last {
+            let now = Instant::now();
+            self.seconds[part] += (now - std::mem::replace(last, now)).as_secs_f64();
+        }
+    }
+}
+
+/// A simulation's account of its time.
+pub(crate) struct Clock {
+    phases: Stopwatch,
+    /// What the tiles took in the steps that were timed in detail, on all threads.
+    tile_phases: [f64; 3],
+    steps: u64,
+}
+
+impl Clock {
+    pub(crate) fn new() -> Self {
+        Self { phases: Stopwatch::new(false), tile_phases: [0.0; 3], steps: 0 }
+    }
+
+    pub(crate) fn start_step(&mut self) {
+        (self.phases.last, self.steps) = (Some(Instant::now()), self.steps + 1);
+    }
+
+    pub(crate) fn lap(&mut self, phase: Phase) {
+        self.phases.book(phase as usize);
+    }
+
+    pub(crate) fn is_detailed(&self) -> bool {
+        self.steps % DETAIL_INTERVAL == 1
+    }
+
+    pub(crate) fn add_tile(&mut self, seconds: [f64; 3]) {
+        self.tile_phases.iter_mut().zip(seconds).for_each(|(sum, part)| *sum += part);
+    }
+
+    pub(crate) fn timings(&self) -> Timings {
+        let [ghosts, tiles, exchange] = self.phases.seconds;
+        let sampled = self.tile_phases.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let [faces, terms, update] = self.tile_phases.map(|part| tiles * (part / sampled));
+        Timings { ghosts, faces, terms, update, exchange }
+    }
+}

@@ -1,0 +1,4 @@
+//! What the architecture promises.
+
+mod blocks;
+mod imports;
