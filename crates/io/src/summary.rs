@@ -47,6 +47,16 @@ impl ErrorNorms {
 #[serde(default)]
 #[non_exhaustive]
 pub struct Seconds {
+    /// Filling ghost cells.
+    pub ghosts: f64,
+    /// Reconstruction and fluxes.
+    pub faces: f64,
+    /// Sources, gravity and the other terms.
+    pub terms: f64,
+    /// Writing and checking the new cells.
+    pub update: f64,
+    /// Talking to other ranks, and waiting for them.
+    pub exchange: f64,
     /// Frames, history, checkpoints and pictures.
     pub output: f64,
 }

@@ -172,7 +172,7 @@ impl Output {
         self.record.time = simulation.time();
         self.record.steps = simulation.steps();
         self.record.fallback_cells = simulation.fallback_cells();
-        elapsed.store(&mut self.record);
+        elapsed.store(simulation, &mut self.record);
         let planes = 0..simulation.stored_planes();
         let fields: Vec<Field> =
             planes.map(|plane| (simulation, Quantity::Stored(plane))).collect();

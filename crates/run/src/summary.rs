@@ -25,10 +25,20 @@ impl Elapsed {
         Self { solve: checkpoint.solve_seconds, parts: parts.unwrap_or_default() }
     }
 
-    pub(crate) fn store(&self, checkpoint: &mut Checkpoint) {
+    pub(crate) fn store(&self, simulation: &Simulation, checkpoint: &mut Checkpoint) {
         checkpoint.solve_seconds = self.solve;
-        let json = serde_json::to_vec(&self.parts).unwrap_or_default();
+        let json = serde_json::to_vec(&self.seconds(simulation)).unwrap_or_default();
         checkpoint.attachments.insert(ATTACHMENT.to_owned(), json);
+    }
+
+    fn seconds(&self, simulation: &Simulation) -> Seconds {
+        let (mut seconds, timings) = (self.parts, simulation.timings());
+        seconds.ghosts += timings.ghosts;
+        seconds.faces += timings.faces;
+        seconds.terms += timings.terms;
+        seconds.update += timings.update;
+        seconds.exchange += timings.exchange;
+        seconds
     }
 }
 
@@ -49,7 +59,7 @@ pub(crate) fn measure(case: &Case, simulation: &Simulation, elapsed: &Elapsed) -
         let cell_steps = simulation.grid().cell_count() as f64 * simulation.steps() as f64;
         summary.cell_steps_per_second = cell_steps / solve_seconds;
     }
-    summary.seconds = elapsed.parts;
+    summary.seconds = elapsed.seconds(simulation);
     summary.fallback_cells = simulation.fallback_cells();
     summary
 }

@@ -51,7 +51,8 @@ fn the_history_and_the_timings_carry_over() {
     scratch.grp4("resume a --end 0.2001").success();
     assert!(scratch.text("a/history.csv").starts_with(&history));
     let (before, after) = (first.seconds, scratch.summary("a").seconds);
-    assert!(before.output > 0.0 && after.output > 0.0);
+    assert!(before.faces > 0.0 && before.update > 0.0 && before.output > 0.0, "{before:?}");
+    assert!(after.faces > before.faces && after.ghosts > before.ghosts, "{after:?}");
 }
 
 #[test]
