@@ -3,7 +3,7 @@
 use grp4_lanes::{Real, each};
 use grp4_physics::{Law, Waves};
 
-use crate::{Side, Solution};
+use crate::face::{Side, Solution};
 
 /// A wave slower than this share of the fastest counts as standing, and takes from both sides.
 /// Without the band, the sign of a rounding error would pick the side.

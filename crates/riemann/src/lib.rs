@@ -18,16 +18,21 @@
 //! ```
 //!
 //! [`Grp::solve`] checks its input. The functions behind it do not, and run on SIMD lanes too.
+//! [`multidimensional_grp`] takes slopes along the face as well.
 //! [`ExactRiemann`] gives the whole exact solution for a gas.
 
 mod acoustic;
 mod exact;
+mod face;
 mod grp;
 mod hll;
+mod multidimensional;
 mod nonlinear;
 mod star;
 
 pub use acoustic::{acoustic_grp, upwind};
 pub use exact::{ExactRiemann, Primitive, Star, Wave};
-pub use grp::{Grp, RiemannError, Side, Solution};
+pub use face::{Side, Solution};
+pub use grp::{Grp, RiemannError};
 pub use hll::{hll, rusanov};
+pub use multidimensional::{multidimensional_grp, upwind_tangential};

@@ -2,7 +2,7 @@
 
 use grp4_lanes::{Lanes, Mask, each};
 use grp4_physics::Waves;
-use grp4_riemann::{Grp, Side, Solution, acoustic_grp, hll, upwind};
+use grp4_riemann::{Grp, Side, Solution, acoustic_grp, hll, upwind, upwind_tangential};
 
 use super::frame::Frame;
 use super::polynomial::{Point, face_mean};
@@ -55,8 +55,10 @@ pub(super) fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const R
                     & (!law.admits(state.value) | has_sonic_fan(law, left.state, right.state))
             }
         }
-        drift =
-            select(strong, upwind(&law.waves(state.value), tangential[0], tangential[1]), drift);
+        if const { RATES && D > 1 } {
+            let states = [left.state, right.state];
+            drift = select(strong, upwind_tangential(law, state.value, states, tangential), drift);
+        }
     }
     if const { RATES && D > 1 } {
         state.rate = add(state.rate, drift);

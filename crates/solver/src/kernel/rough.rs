@@ -201,6 +201,9 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 );
                 if RATES && sweep.job.needs_points {
                     scratch.points[number].store_where(active, site, solutions[number].state.value);
+                    if let Some(&rate) = solutions[number].state.rate.get(1) {
+                        scratch.point_rates[number].store_where(active, site, [rate]);
+                    }
                 }
             }
             scratch.faces[frame.axes[0]].store_where::<V, N, RATES>(

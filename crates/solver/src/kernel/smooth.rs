@@ -126,7 +126,9 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
 ) {
     let (frame, span) = (&frame.clone(), sweep.span.faces(frame.axes[0], 0));
     let (needs_values, needs_points) = (sweep.job.needs_values, sweep.job.needs_points);
-    let Scratch { states: [states, _], slopes: [slopes, _], faces, points, rough, .. } = scratch;
+    let Scratch {
+        states: [states, _], slopes: [slopes, _], faces, points, point_rates, rough, ..
+    } = scratch;
     let tolerance = tolerance::<L, N>(sweep.job);
     let (states, slopes, mut faces) =
         (states.fixed::<N>(), slopes.fixed::<N>(), faces[frame.axes[0]].local());
@@ -162,6 +164,9 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 if needs_points {
                     for number in 0..Frame::<L, D>::POINTS {
                         points[number].store(site, solutions[number].state.value);
+                        if let Some(&rate) = solutions[number].state.rate.get(1) {
+                            point_rates[number].set(site, 0, rate);
+                        }
                     }
                 }
             }

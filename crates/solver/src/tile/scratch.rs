@@ -65,6 +65,8 @@ pub(crate) struct Scratch<'a> {
     pub(crate) faces: [Faces<'a>; 3],
     /// The state at each Gauss point of the faces being swept, if a term needs it.
     pub(crate) points: [Buffer<'a>; 4],
+    /// With them, as the only variable, the time derivative of the normal momentum.
+    pub(crate) point_rates: [Buffer<'a>; 4],
     /// What terms add to each cell's rate of change, and its time derivative.
     pub(crate) source: Buffer<'a>,
     pub(crate) source_rate: Buffer<'a>,
@@ -95,8 +97,9 @@ impl Scratch<'_> {
         dimensions: usize,
         work: impl FnOnce(&mut Scratch),
     ) {
-        with_numbers((12 + 4 * dimensions) * rows * variables * ROW, |mut numbers| {
+        with_numbers(((12 + 4 * dimensions) * variables + 4) * rows * ROW, |mut numbers| {
             with_bits(5 * rows, |bits| {
+                let point_rates = std::array::from_fn(|_| Buffer::take(&mut numbers, rows, 1));
                 let mut buffer = || Buffer::take(&mut numbers, rows, variables);
                 let mut bits = bits.chunks_exact_mut(rows);
                 let mut marks = || Marks(bits.next().unwrap_or_default());
@@ -117,6 +120,7 @@ impl Scratch<'_> {
                         }
                     }),
                     points: std::array::from_fn(|_| buffer()),
+                    point_rates,
                     source: buffer(),
                     source_rate: buffer(),
                     walls: marks(),
