@@ -50,5 +50,5 @@ pub use problem::error::{ReadError, SetupError, State, StepError, StepFailure};
 pub use problem::profile::{Profile, Region, Regularity};
 pub use problem::source::{Source, SourceBatch};
 pub use scheme::{FaceSolver, Scheme};
-pub use state::{End, Quantity};
+pub use state::{End, Quantity, StepLimit};
 pub use timings::Timings;

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use grp4_lanes::InstructionSet;
 use grp4_reconstruction::Weights;
 use grp4_time::Integrator;
@@ -84,11 +86,20 @@ pub enum FaceSolver {
 }
 
 /// Every choice that the sweep follows.
+#[derive(Clone)]
 pub(crate) struct Method {
     pub(crate) scheme: Scheme,
     pub(crate) weights: Weights,
     pub(crate) face_solver: FaceSolver,
     pub(crate) instruction_set: InstructionSet,
     /// Gravity acts through a term, but walls need to know of it too.
-    pub(crate) gravity: [f64; 3],
+    pub(crate) gravity: Option<VectorField>,
+}
+
+pub(crate) type VectorField = Arc<dyn Fn([f64; 3]) -> [f64; 3] + Send + Sync>;
+
+impl Method {
+    pub(crate) fn gravity_at(&self, position: [f64; 3]) -> [f64; 3] {
+        self.gravity.as_ref().map_or([0.0; 3], |gravity| gravity(position))
+    }
 }

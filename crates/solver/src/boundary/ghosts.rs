@@ -6,6 +6,7 @@
 use grp4_mesh::{Block, Field, GHOSTS, Layout};
 
 use super::given::{Feed, GivenCell, GivenGhosts};
+use super::hydrostatic::Continued;
 use crate::problem::Problem;
 use crate::problem::condition::{Condition, Crossing, Image, reflected};
 use crate::problem::fault::{Cause, Fault};
@@ -30,6 +31,9 @@ struct Origin {
     cell: [isize; 3],
     change: Change,
     kind: Kind,
+    /// As in [`Continued`].
+    steps: [isize; 3],
+    fall: [f64; 3],
     /// For each axis along which the cell still lies in an inflow, how deep and in which.
     feeds: [Option<(isize, Feed)>; 3],
 }
@@ -38,13 +42,20 @@ pub(crate) struct Ghosts {
     block: Block,
     linked: [[bool; 2]; 3],
     copies: Vec<Copy>,
+    continued: Vec<Continued>,
     pub(crate) given: GivenGhosts,
 }
 
 impl Ghosts {
     /// With no plan yet. `linked` tells which sides of the block border on other blocks.
     pub(crate) fn new(problem: &Problem, block: Block, linked: [[bool; 2]; 3]) -> Self {
-        Self { block, linked, copies: Vec::new(), given: GivenGhosts::new(problem) }
+        Self {
+            block,
+            linked,
+            copies: Vec::new(),
+            continued: Vec::new(),
+            given: GivenGhosts::new(problem),
+        }
     }
 
     /// Traces every ghost for the boundaries that hold at `time`, and writes its [`Kind`].
@@ -57,6 +68,7 @@ impl Ghosts {
         let (layout, start) = (*kinds.layout(), self.block.start().map(|index| index as isize));
         let local = |cell: [isize; 3]| layout.index([0, 1, 2].map(|axis| cell[axis] - start[axis]));
         self.copies.clear();
+        self.continued.clear();
         self.given.cells.clear();
         for cell in ghost_cells(&layout).map(|cell| [0, 1, 2].map(|axis| cell[axis] + start[axis]))
         {
@@ -70,6 +82,13 @@ impl Ghosts {
             // Pages that are never written take no memory.
             if *stored != kind.number() {
                 *stored = kind.number();
+            }
+            if origin.fall != [0.0; 3] {
+                self.continued.push(Continued {
+                    place: local(cell),
+                    steps: origin.steps,
+                    fall: origin.fall,
+                });
             }
             if origin.cell != cell {
                 self.copies.push(Copy {
@@ -98,8 +117,14 @@ impl Ghosts {
     }
 
     fn trace(&self, problem: &Problem, cell: [isize; 3], time: f64) -> Result<Origin, Fault> {
-        let mut origin =
-            Origin { cell, change: Change::default(), kind: Kind::Fluid, feeds: [None; 3] };
+        let mut origin = Origin {
+            cell,
+            change: Change::default(),
+            kind: Kind::Fluid,
+            steps: [0; 3],
+            fall: [0.0; 3],
+            feeds: [None; 3],
+        };
         loop {
             // All axes act on the same cell, so none of them comes first.
             let before = origin.cell;
@@ -119,12 +144,14 @@ impl Ghosts {
                     primitive: Vec::new(),
                 };
                 let stretch = boundary
-                    .stretch_at(|| face_centre(problem, facing, axis, end), time)
+                    .stretch_at(|| problem.face_centre(facing, axis, end), time)
                     .ok_or_else(uncovered)?;
+                let gravity =
+                    problem.method.gravity_at(problem.face_centre(facing, axis, end))[axis];
                 let crossing = Crossing {
                     index,
                     count,
-                    gravity: problem.method.gravity[axis],
+                    gravity,
                     has_sources: problem.has_sources(),
                     is_mirror_all_around: &|| {
                         is_mirror_all_around(problem, facing, axis, end, time)
@@ -135,6 +162,8 @@ impl Ghosts {
                     Image::Flattened(image) => {
                         origin.cell[axis] = image;
                         origin.change.flattened |= 1 << axis;
+                        (origin.steps[axis], origin.fall[axis]) =
+                            (index - image, gravity * problem.grid.spacing(axis));
                     }
                     Image::Mirrored(image, kind) => {
                         (origin.cell[axis], origin.kind) = (image, origin.kind.max(kind));
@@ -157,6 +186,7 @@ impl Ghosts {
             let (variable, rise) = variables.of_plane(number);
             self.copy(plane, variables.momentum_axis(variable, problem.grid.dimensions()), rise);
         }
+        self.continued.iter().for_each(|ghost| ghost.apply(problem, field));
     }
 
     /// Fills the ghosts of a plane of marks. Those that are given stay unmarked.
@@ -192,12 +222,6 @@ fn ghost_cells(layout: &Layout) -> impl Iterator<Item = [isize; 3]> + use<> {
     })
 }
 
-fn face_centre(problem: &Problem, cell: [isize; 3], axis: usize, end: End) -> [f64; 3] {
-    let mut face = problem.centre(cell);
-    face[axis] = problem.grid.bounds(axis)[end as usize];
-    face
-}
-
 /// Whether a side is a wall as far as the stencils of one of its faces reach. Then its ghosts there are
 /// a true mirror image, and nothing passes.
 fn is_mirror_all_around(
@@ -217,7 +241,7 @@ fn is_mirror_all_around(
                 problem,
                 [0, 1, 2].map(|k| cell[k] + offset[k] as isize - reach[k] as isize),
             );
-            let stretch = boundary.stretch_at(|| face_centre(problem, cell, axis, end), time);
+            let stretch = boundary.stretch_at(|| problem.face_centre(cell, axis, end), time);
             stretch.is_some_and(|stretch| boundary.stretches[stretch].condition.is_mirror())
         })
 }

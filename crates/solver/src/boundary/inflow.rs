@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use crate::problem::boundary::Boundary;
 use crate::problem::condition::{Condition, Crossing, Image};
 use crate::problem::profile::Profile;
@@ -22,6 +24,10 @@ impl Condition for Inflow {
 
     fn given(&self) -> Option<&dyn Profile> {
         Some(&*self.0)
+    }
+
+    fn holding(&self, state: &Arc<dyn Profile>) -> Option<Arc<dyn Condition>> {
+        Some(Arc::new(Self(Box::new(state.clone()))))
     }
 
     fn drives_flow(&self) -> bool {

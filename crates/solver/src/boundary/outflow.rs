@@ -4,7 +4,7 @@ use crate::problem::condition::{Condition, Crossing, Image};
 struct Outflow;
 
 impl Boundary {
-    /// The last cell's state continues outward.
+    /// The last cell's state continues outward. Under gravity it does so in hydrostatic balance, and no sound enters.
     pub fn outflow() -> Self {
         Self::whole(Outflow)
     }
@@ -17,5 +17,9 @@ impl Condition for Outflow {
 
     fn image(&self, ghost: &Crossing) -> Image {
         Image::Flattened(ghost.index.clamp(0, ghost.count - 1))
+    }
+
+    fn is_outflow(&self) -> bool {
+        true
     }
 }

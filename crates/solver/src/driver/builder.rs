@@ -7,6 +7,7 @@ use grp4_reconstruction::Weights;
 
 use super::initial::{Initial, Snapshot};
 use super::simulation::Simulation;
+use super::{checks, equilibrium};
 use crate::level::{Balance, Level};
 use crate::problem::boundary::Boundary;
 use crate::problem::equations::Equations;
@@ -14,26 +15,21 @@ use crate::problem::error::SetupError;
 use crate::problem::fault::Fault;
 use crate::problem::profile::Profile;
 use crate::problem::source::Source;
-use crate::problem::{Problem, SolidTest};
+use crate::problem::{Problem, Relaxation};
 use crate::scheme::{FaceSolver, Method, Scheme};
-use crate::state::{End, Extremes};
+use crate::state::{End, Extremes, Limits};
 use crate::terms::Terms;
 use crate::timings::Clock;
 
 /// The description of a problem. It needs initial data and boundaries; the rest has defaults.
 #[must_use]
 pub struct Builder {
-    equations: Equations,
-    grid: Grid,
-    method: Method,
+    /// Without its CFL number, gravity and boundaries, which wait for the checks.
+    problem: Problem,
     cfl: Option<f64>,
     gravity: Option<Vec<f64>>,
     /// In the order given: a later one replaces an earlier.
     boundaries: Vec<(usize, End, Boundary)>,
-    sources: Vec<Arc<dyn Source>>,
-    widest_block: usize,
-    solid: Option<SolidTest>,
-    exchange: Arc<dyn Exchange>,
     initial: Option<Initial>,
 }
 
@@ -51,31 +47,39 @@ impl Builder {
             weights: Weights::default(),
             face_solver: FaceSolver::default(),
             instruction_set: InstructionSet::best(),
-            gravity: [0.0; 3],
+            gravity: None,
         };
-        let (boundaries, exchange) = (Vec::new(), Arc::new(Serial));
-        Self {
+        let problem = Problem {
             equations,
             grid,
             method,
-            cfl: None,
-            gravity: None,
-            boundaries,
+            cfl: f64::NAN,
+            boundaries: Vec::new(),
             sources: Vec::new(),
-            widest_block: usize::MAX,
+            gravity: None,
+            sponge: None,
+            equilibrium: None,
+            start: 0.0,
             solid: None,
-            exchange,
-            initial: None,
-        }
+            exchange: Arc::new(Serial),
+            widest_block: usize::MAX,
+        };
+        Self { problem, cfl: None, gravity: None, boundaries: Vec::new(), initial: None }
     }
 
-    /// Starts at time 0 from the cell averages of a profile.
+    /// Sets the time of the initial data. It is 0 otherwise.
+    pub fn start(mut self, time: f64) -> Self {
+        self.problem.start = time;
+        self
+    }
+
+    /// Starts from the cell averages of a profile.
     pub fn initial(mut self, profile: impl Profile + 'static) -> Self {
         self.initial = Some(Initial::Profile(Arc::new(profile)));
         self
     }
 
-    /// Starts at time 0 from given cell averages: for each conserved variable, this rank's cells with x running fastest.
+    /// Starts from given cell averages: for each conserved variable, this rank's cells with x running fastest.
     pub fn initial_cells(mut self, averages: Vec<Vec<f64>>) -> Self {
         self.initial = Some(Initial::Cells(averages));
         self
@@ -95,25 +99,26 @@ impl Builder {
 
     /// Sets every side's boundary. A later [`boundary`](Builder::boundary) replaces it on one side.
     pub fn boundaries(self, boundary: Boundary) -> Self {
-        let sides = (0..self.grid.dimensions()).flat_map(|axis| End::BOTH.map(|end| (axis, end)));
+        let sides =
+            (0..self.problem.grid.dimensions()).flat_map(|axis| End::BOTH.map(|end| (axis, end)));
         sides.fold(self, |builder, (axis, end)| builder.boundary(axis, end, boundary.clone()))
     }
 
     /// Chooses the scheme.
     pub fn scheme(mut self, scheme: Scheme) -> Self {
-        self.method.scheme = scheme;
+        self.problem.method.scheme = scheme;
         self
     }
 
     /// Chooses the reconstruction's weights.
     pub fn weights(mut self, weights: Weights) -> Self {
-        self.method.weights = weights;
+        self.problem.method.weights = weights;
         self
     }
 
     /// Chooses the solver for large jumps.
     pub fn face_solver(mut self, face_solver: FaceSolver) -> Self {
-        self.method.face_solver = face_solver;
+        self.problem.method.face_solver = face_solver;
         self
     }
 
@@ -125,60 +130,93 @@ impl Builder {
 
     /// Accelerates a gas by a constant vector, which has a component for each dimension.
     pub fn gravity(mut self, gravity: &[f64]) -> Self {
-        self.gravity = Some(gravity.to_vec());
+        (self.gravity, self.problem.gravity) = (Some(gravity.to_vec()), None);
+        self
+    }
+
+    /// Accelerates a gas by a steady field instead, which has a number for each dimension.
+    pub fn gravity_field(mut self, gravity: impl Profile + 'static) -> Self {
+        (self.gravity, self.problem.gravity) = (None, Some(Arc::new(gravity) as _));
+        self
+    }
+
+    /// Keeps a steady state of a gas to round-off, so that small disturbances of it can be followed.
+    ///
+    /// Gravity must hold it, or else gravity and the sources at t = 0. It doubles the memory.
+    pub fn equilibrium(mut self, state: impl Profile + 'static) -> Self {
+        self.problem.equilibrium = Some(Arc::new(state));
+        self
+    }
+
+    /// Draws the flow to a primitive `state`, at a `rate` of one number that is not negative.
+    pub fn sponge(mut self, rate: impl Profile + 'static, state: impl Profile + 'static) -> Self {
+        self.problem.sponge = Some(Relaxation { rate: Arc::new(rate), state: Arc::new(state) });
         self
     }
 
     /// Adds a source term. Several add up.
     pub fn source(mut self, source: impl Source + 'static) -> Self {
-        self.sources.push(Arc::new(source));
+        self.problem.sources.push(Arc::new(source));
         self
     }
 
     /// Makes the cells solid whose centres pass `test`. Their faces are slip walls.
     pub fn solid(mut self, test: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
-        self.solid = Some(Arc::new(test));
+        self.problem.solid = Some(Arc::new(test));
         self
     }
 
     /// Shares the run among the ranks of an exchange. They start with the blocks of [`Partition::new`].
     pub fn exchange(mut self, exchange: Arc<dyn Exchange>) -> Self {
-        self.exchange = exchange;
+        self.problem.exchange = exchange;
         self
     }
 
     /// Stores each rank's cells in blocks of at most this many along an axis, instead of in one. No result depends on it.
     pub fn widest_block(mut self, cells: usize) -> Self {
-        self.widest_block = cells;
+        self.problem.widest_block = cells;
         self
     }
 
     /// Runs on this instruction set instead of the best one.
     pub fn instruction_set(mut self, instruction_set: InstructionSet) -> Self {
-        self.method.instruction_set = instruction_set;
+        self.problem.method.instruction_set = instruction_set;
         self
     }
 
+    /// The bytes that the simulation of the whole grid will need.
+    pub fn memory_estimate(&self) -> f64 {
+        checks::memory(&self.problem)
+    }
+
     /// Checks the description and sets up the state. On several ranks, all must call it.
-    pub fn build(mut self) -> Result<Simulation, SetupError> {
-        let initial = self.initial.take();
-        let problem = self.into_problem()?;
+    pub fn build(self) -> Result<Simulation, SetupError> {
+        let Self { mut problem, cfl, gravity, boundaries, initial } = self;
+        checks::complete(&mut problem, cfl, gravity, &boundaries)?;
         let initial = initial.ok_or(SetupError::MissingInitial)?;
-        let (time, steps, fallback_cells) = initial.progress();
+        let (time, steps, fallback_cells) = initial.progress(problem.start);
         if !time.is_finite() {
             return Err(SetupError::Time(time));
         }
+        let problem = Arc::new(Problem { start: time, ..problem });
         let partition = Partition::new(&problem.grid, problem.exchange.ranks())?;
-        check_memory(&problem)?;
+        checks::reserve_memory(&problem)?;
         let mut level = Level::new(&problem, partition);
-        let fault = level.try_each(|block| block.plan_boundaries(&problem, time));
-        if let Some(fault) = Fault::agree(fault, &problem) {
-            return Err(fault.at_setup(&problem));
+        checks::fields(&problem, &level)?;
+        let plan_boundaries = |level: &mut Level| {
+            let fault = level.try_each(|block| block.plan_boundaries(&problem, time));
+            Fault::agree(fault, &problem).map_or(Ok(()), |fault| Err(fault.at_setup(&problem)))
+        };
+        plan_boundaries(&mut level)?;
+        if let Some(state) = &problem.equilibrium {
+            equilibrium::record(&problem, state, &mut level)?;
+            // That drops the ghosts that the equilibrium gave.
+            plan_boundaries(&mut level)?;
         }
         initial.fill(&problem, &mut level)?;
 
-        let count = problem.equations.variable_count();
-        let (extremes, minima) = ([Extremes::new(count), Extremes::new(count)], vec![0.0; count]);
+        let (count, tracers) =
+            (problem.equations.variable_count(), problem.equations.tracer_count());
         let mut simulation = Simulation {
             terms: Terms::new(&problem),
             problem,
@@ -186,8 +224,9 @@ impl Builder {
             time,
             steps,
             fallback_cells,
-            extremes,
-            minima,
+            extremes: [Extremes::new(count), Extremes::new(count)],
+            limits: [Limits::new(tracers), Limits::new(tracers)],
+            minima: vec![0.0; count],
             boundary_fault: None,
             balance: Balance::default(),
             clock: Clock::new(),
@@ -202,101 +241,14 @@ impl Builder {
             Ok(simulation)
         }
     }
-
-    fn into_problem(self) -> Result<Problem, SetupError> {
-        let Self {
-            equations,
-            grid,
-            mut method,
-            cfl,
-            gravity,
-            boundaries,
-            sources,
-            solid,
-            exchange,
-            widest_block,
-            ..
-        } = self;
-        let (dimensions, scheme) = (grid.dimensions(), method.scheme);
-        if equations.dimensions() != dimensions {
-            return Err(SetupError::DimensionMismatch {
-                equations: equations.dimensions(),
-                grid: dimensions,
-            });
-        }
-        let (cfl, max) =
-            (cfl.unwrap_or(scheme.default_cfl(dimensions)), scheme.max_cfl(dimensions));
-        if !(cfl > 0.0 && cfl <= max) {
-            return Err(SetupError::Cfl { cfl, max, scheme, dimensions });
-        }
-        if let Some(given) = gravity {
-            if given.len() != dimensions || !given.iter().all(|component| component.is_finite()) {
-                return Err(SetupError::Vector { name: "gravity", given, dimensions });
-            } else if !equations.is_gas {
-                return Err(SetupError::GravityWithoutGas);
-            } else if given.iter().any(|&component| component != 0.0) {
-                method.gravity[..dimensions].copy_from_slice(&given);
-            }
-        }
-        if let Some(&(axis, ..)) = boundaries.iter().find(|side| side.0 >= dimensions) {
-            return Err(SetupError::NoSuchAxis { axis, dimensions });
-        }
-        let boundaries = (0..dimensions)
-            .map(|axis| both_ends(&equations, &boundaries, axis))
-            .collect::<Result<_, _>>()?;
-        Ok(Problem {
-            equations,
-            grid,
-            method,
-            cfl,
-            boundaries,
-            sources,
-            solid,
-            exchange,
-            widest_block,
-        })
-    }
-}
-
-/// Asks for the memory once in a way that can fail, since a failed allocation would abort the process.
-fn check_memory(problem: &Problem) -> Result<(), SetupError> {
-    let whole =
-        Simulation::memory_estimate(&problem.equations, &problem.grid, problem.method.scheme);
-    let bytes = whole / problem.exchange.ranks() as f64;
-    let mut probe = Vec::<u8>::new();
-    let mut refused = [f64::from(probe.try_reserve_exact(bytes as usize).is_err())];
-    drop(std::hint::black_box(probe));
-    problem.exchange.max(&mut refused);
-    if refused[0] > 0.0 { Err(SetupError::Memory { bytes }) } else { Ok(()) }
-}
-
-fn both_ends(
-    equations: &Equations,
-    given: &[(usize, End, Boundary)],
-    axis: usize,
-) -> Result<[Boundary; 2], SetupError> {
-    let find = |end| {
-        let side = given.iter().rfind(|side| (side.0, side.1) == (axis, end));
-        side.map(|side| side.2.clone()).ok_or(SetupError::MissingBoundary { axis, end })
-    };
-    let ends = [find(End::Low)?, find(End::High)?];
-    for stretch in ends.iter().flat_map(|boundary| &boundary.stretches) {
-        if stretch.condition.is_periodic() && !ends.iter().all(Boundary::is_periodic) {
-            return Err(SetupError::OneSidedPeriodic { axis });
-        }
-        if let Some(profile) = stretch.condition.given() {
-            equations.check_variables("inflow", profile)?;
-        }
-    }
-    Ok(ends)
 }
 
 impl fmt::Debug for Builder {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         formatter
             .debug_struct("Builder")
-            .field("equations", &self.equations)
-            .field("grid", &self.grid)
+            .field("equations", &self.problem.equations)
+            .field("grid", &self.problem.grid)
             .finish_non_exhaustive()
     }
 }

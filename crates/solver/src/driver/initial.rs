@@ -12,6 +12,7 @@ use crate::problem::averaging::{Averager, FINE};
 use crate::problem::error::SetupError;
 use crate::problem::fault::Fault;
 use crate::problem::profile::Profile;
+use crate::terms::Terms;
 use crate::timings::Clock;
 
 /// All that is needed to go on with a run, given the same description of the problem.
@@ -38,15 +39,15 @@ pub(crate) enum Initial {
 
 impl Initial {
     /// The time, the steps and the fallback cells so far.
-    pub(crate) fn progress(&self) -> (f64, u64, u64) {
+    pub(crate) fn progress(&self, start: f64) -> (f64, u64, u64) {
         match self {
             Self::Snapshot(snapshot) => (snapshot.time, snapshot.steps, snapshot.fallback_cells),
-            _ => (0.0, 0, 0),
+            _ => (start, 0, 0),
         }
     }
 
     /// Writes the state of every cell, checks it, and finds each tile's extremes.
-    pub(crate) fn fill(self, problem: &Problem, level: &mut Level) -> Result<(), SetupError> {
+    pub(crate) fn fill(self, problem: &Arc<Problem>, level: &mut Level) -> Result<(), SetupError> {
         let variables = problem.variables();
         let (mut profile, derive_rises) =
             (None, matches!(self, Self::Cells(_)) && variables.rise_axes > 0);
@@ -65,12 +66,13 @@ impl Initial {
         }
         if derive_rises {
             // A fault in the inflow is reported once the simulation looks at its boundaries.
-            level.try_each(|block| block.ghosts.given.sample(problem, Moment::at(0.0)));
+            level.try_each(|block| block.ghosts.given.sample(problem, Moment::at(problem.start)));
             fill_ghosts(problem, level, Slot::Input(0), &mut Clock::new(), &mut |_, _| ());
             level.blocks.iter_mut().for_each(|block| reconstruct_rises(problem, block));
         }
+        let terms = Terms::new(problem);
         level.with_state_as_result(&|inputs, tile, targets| {
-            find_extremes(problem, inputs, tile, targets)
+            find_extremes(problem, &terms, problem.start, inputs, tile, targets)
         });
         Ok(())
     }
@@ -85,7 +87,7 @@ fn average(problem: &Problem, level: &mut Level, profile: &dyn Profile) -> Resul
             let within = tile.block.unflatten(number);
             let local = [0, 1, 2].map(|axis| (tile.block.start()[axis] + within[axis]) as isize);
             let cell = [0, 1, 2].map(|axis| inputs.block.start()[axis] as isize + local[axis]);
-            averager.average(profile, cell, 0.0, &mut state);
+            averager.average(profile, cell, problem.start, &mut state);
             let place = inputs.start.layout().index(local) - targets.first;
             targets.result.iter_mut().zip(&state).for_each(|(plane, value)| plane[place] = *value);
         }
@@ -172,7 +174,7 @@ fn check(
                 fault.primitive = Averager::new(equations, problem.grid, FINE).culprit(
                     profile,
                     fault.cell,
-                    0.0,
+                    problem.start,
                     &state[..count],
                 );
             }
@@ -184,7 +186,7 @@ fn check(
 
 /// Gives each cell the rises that WENO5 finds from the averages around it. Beside a solid they stay zero.
 fn reconstruct_rises(problem: &Problem, block: &mut MeshBlock) {
-    let (count, strides) = (problem.equations.variable_count(), block.states[0].layout().strides());
+    let (count, strides) = (problem.variables().law, block.states[0].layout().strides());
     for number in 0..block.extent.cell_count() {
         for axis in 0..problem.grid.dimensions() {
             let place = block.place(number);

@@ -1,6 +1,8 @@
 //! The stage, the step and the simulation.
 
 mod builder;
+mod checks;
+mod equilibrium;
 mod initial;
 pub(crate) mod measure;
 mod simulation;

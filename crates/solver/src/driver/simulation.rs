@@ -1,4 +1,5 @@
 use std::fmt;
+use std::sync::Arc;
 
 use grp4_lanes::InstructionSet;
 use grp4_mesh::{Block, Grid, Partition};
@@ -11,13 +12,13 @@ use crate::problem::equations::Equations;
 use crate::problem::error::{StepError, StepFailure};
 use crate::problem::fault::Fault;
 use crate::scheme::Scheme;
-use crate::state::Extremes;
+use crate::state::{Extremes, Limits, StepLimit};
 use crate::terms::Terms;
 use crate::timings::{Clock, Phase, Timings};
 
 /// How often a step is halved to keep a cell physical before the run gives up.
 const MOST_HALVINGS: usize = 16;
-/// With sources or changing inflows, a step is too long if it ends this many times beyond its CFL number.
+/// With sources or changing inflows, a step is too long if it ends this many times beyond its limit.
 const MOST_SPEED_UP: f64 = 1.5;
 /// A step below this share of the time gone by would take longer than anyone waits.
 const LEAST_STEP: f64 = 1e-12;
@@ -27,7 +28,7 @@ const LEAST_STEP: f64 = 1e-12;
 /// It works on the current rayon pool. On several ranks, all must make the same calls in the same
 /// order, except those that only read; all get the same results and errors.
 pub struct Simulation {
-    pub(crate) problem: Problem,
+    pub(crate) problem: Arc<Problem>,
     pub(crate) terms: Terms,
     pub(crate) level: Level,
     pub(crate) time: f64,
@@ -35,6 +36,7 @@ pub struct Simulation {
     pub(crate) fallback_cells: u64,
     /// Those of the state, and room for those of the next one.
     pub(crate) extremes: [Extremes; 2],
+    pub(crate) limits: [Limits; 2],
     pub(crate) minima: Vec<f64>,
     /// What is wrong with the boundaries at this time. The next step reports it.
     pub(crate) boundary_fault: Option<Fault>,
@@ -84,12 +86,21 @@ impl Simulation {
             }
             let end = if lands { until } else { self.time + size };
             let (problem, terms, extremes) = (&self.problem, &self.terms, &self.extremes[0]);
-            let step = Step { problem, terms, extremes, time: self.time, size };
+            let step = Step {
+                problem,
+                terms,
+                extremes,
+                limits: &self.limits[0],
+                time: self.time,
+                size,
+                end,
+            };
             match step::attempt(step, &mut self.level, &mut self.clock) {
                 Ok(fallback_cells) => {
                     let fault = self.look_ahead(end);
                     if !(self.problem.is_driven()
-                        && self.extremes[1].cfl_rate() * size > MOST_SPEED_UP * self.problem.cfl)
+                        && self.rates(1).into_iter().fold(0.0, f64::max) * size
+                            > MOST_SPEED_UP * self.problem.cfl)
                     {
                         self.level.blocks.iter_mut().for_each(MeshBlock::swap_result);
                         (self.steps, self.fallback_cells) =
@@ -136,6 +147,12 @@ impl Simulation {
         }
         self.clock.lap(Phase::Ghosts);
         self.problem.exchange.max(&mut extremes.0);
+        if self.terms.needs.limits {
+            let limits = &mut self.limits[1];
+            limits.clear();
+            self.level.tiles().for_each(|tile| limits.include(&tile.limits));
+            self.problem.exchange.max(&mut limits.0);
+        }
         if extremes.has_fault() { Fault::agree(fault, &self.problem) } else { None }
     }
 
@@ -143,6 +160,7 @@ impl Simulation {
     pub(crate) fn arrive(&mut self, time: f64, boundary_fault: Option<Fault>) {
         (self.time, self.boundary_fault) = (time, boundary_fault);
         self.extremes.swap(0, 1);
+        self.limits.swap(0, 1);
         self.minima
             .iter_mut()
             .enumerate()
@@ -151,7 +169,7 @@ impl Simulation {
 
     /// Finds the cell that holds the step size down.
     fn stalled(&self, size: f64) -> StepFailure {
-        let Problem { equations, exchange, .. } = &self.problem;
+        let Problem { equations, exchange, .. } = &*self.problem;
         let blocks =
             self.level.blocks.iter().filter_map(|block| fastest_cell(&self.problem, block));
         let fastest = blocks.max_by(|a, b| a.0.total_cmp(&b.0));
@@ -174,7 +192,30 @@ impl Simulation {
 
     /// The size of the next step, unless it meets `until` or has to be halved. It is infinite if nothing moves.
     pub fn stable_step(&self) -> f64 {
-        self.problem.cfl / self.extremes[0].cfl_rate()
+        let [waves, sources] = self.rates(0);
+        self.problem.cfl / waves.max(sources)
+    }
+
+    /// What holds that size down most.
+    pub fn step_limit(&self) -> StepLimit {
+        let [waves_and_diffusion, sources] = self.rates(0);
+        if sources > waves_and_diffusion {
+            StepLimit::Source
+        } else if waves_and_diffusion > 2.0 * self.extremes[0].cfl_rate() {
+            StepLimit::Diffusion
+        } else {
+            StepLimit::Waves
+        }
+    }
+
+    /// The CFL number over the step that waves and diffusion allow together, and over that which
+    /// sources allow: in the state (0) or the next one (1).
+    fn rates(&self, which: usize) -> [f64; 2] {
+        let (limits, cfl) = (&self.limits[which], self.problem.cfl);
+        [
+            self.extremes[which].cfl_rate() + cfl * limits.diffusion_rate(),
+            cfl * limits.source_rate(),
+        ]
     }
 
     /// The time of the state.

@@ -6,7 +6,7 @@ use grp4_time::Stage;
 
 use crate::level::{Level, MeshBlock, Slot, Workers, fill_ghosts};
 use crate::problem::Problem;
-use crate::state::Extremes;
+use crate::state::{Extremes, Limits};
 use crate::terms::Terms;
 use crate::tile::{Inputs, Job, Scratch, Sweep, Targets, Tile, WrittenCells, gather, idle};
 use crate::timings::{Clock, Phase, Stopwatch, TilePhase};
@@ -18,8 +18,10 @@ pub(super) struct Step<'a> {
     pub(super) terms: &'a Terms,
     /// Those of the start state.
     pub(super) extremes: &'a Extremes,
+    pub(super) limits: &'a Limits,
     pub(super) time: f64,
     pub(super) size: f64,
+    pub(super) end: f64,
 }
 
 impl Step<'_> {
@@ -62,10 +64,18 @@ impl Step<'_> {
         watch: &mut Stopwatch,
     ) {
         let (kernel, dimensions) = (&*self.problem.equations.kernel, job.grid.dimensions());
-        tile.busy = self.skip_uniform_columns(job, inputs, tile, targets);
+        let whole = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
+        let terms = self.terms.acting_on(whole);
+        let may_idle =
+            !(tile.near_trouble || terms.clone().any(|term| term.changes_uniform_flow()));
+        tile.busy = if may_idle {
+            skip_uniform_columns(whole, tile, targets)
+        } else {
+            0..tile.block.cells()[0]
+        };
         if !tile.busy.is_empty() {
             let sweep = &Sweep::new(job, inputs, tile, tile.busy.clone());
-            Scratch::with(sweep.span.buffer_rows(), job.variables.count, dimensions, |scratch| {
+            Scratch::with(sweep.span.buffer_rows(), job.variables, dimensions, |scratch| {
                 watch.lap(TilePhase::Faces);
                 if job.has_sources {
                     scratch.clear_sources(sweep);
@@ -73,46 +83,31 @@ impl Step<'_> {
                 if sweep.near_trouble {
                     gather::marks(sweep, inputs.troubled, 1.0, &mut scratch.troubled);
                 }
-                self.terms.acting_on(tile).for_each(|term| term.prepare(sweep, scratch));
+                terms.clone().for_each(|term| term.prepare(sweep, scratch));
                 for axis in 0..dimensions {
                     watch.lap(TilePhase::Terms);
                     kernel.solve_faces(sweep, axis, scratch);
                     watch.lap(TilePhase::Faces);
-                    self.terms.acting_on(tile).for_each(|term| term.on_faces(sweep, axis, scratch));
+                    terms.clone().for_each(|term| term.on_faces(sweep, axis, scratch));
                     if sweep.near_trouble {
                         kernel.fall_back(sweep, axis, scratch);
                     }
                 }
-                self.terms.acting_on(tile).for_each(|term| term.in_cells(sweep, scratch));
+                terms.clone().for_each(|term| term.in_cells(sweep, scratch));
                 watch.lap(TilePhase::Terms);
                 kernel.update(sweep, scratch, targets, &mut tile.failed);
+                watch.lap(TilePhase::Update);
+                terms
+                    .clone()
+                    .for_each(|term| term.finish(sweep, scratch, targets, &mut tile.failed));
+                watch.lap(TilePhase::Terms);
             });
             tile.failed.iter_mut().for_each(|marks| *marks <<= tile.busy.start);
         }
         if job.stage.probe.is_none() {
-            find_extremes(self.problem, inputs, tile, targets);
+            find_extremes(self.problem, self.terms, self.end, inputs, tile, targets);
         }
         watch.lap(TilePhase::Update);
-    }
-
-    /// Writes the columns in which nothing happens, and gives the others.
-    fn skip_uniform_columns(
-        &self,
-        job: &Job,
-        inputs: Inputs,
-        tile: &Tile,
-        targets: &mut Targets,
-    ) -> Range<usize> {
-        let width = tile.block.cells()[0];
-        if tile.near_trouble || self.terms.acting_on(tile).next().is_some() {
-            return 0..width;
-        }
-        let whole = &Sweep::new(job, inputs, tile, 0..width);
-        let busy =
-            idle::busy_columns(whole, if job.stage.index == 0 { 0..0 } else { tile.busy.clone() });
-        idle::keep_columns(whole, 0..busy.start, targets);
-        idle::keep_columns(whole, busy.end..width, targets);
-        busy
     }
 
     fn job<'a>(&'a self, stage: &'a Stage) -> Job<'a> {
@@ -124,7 +119,9 @@ impl Step<'_> {
             variables: problem.variables(),
             has_positives: problem.equations.has_positives,
             stage,
+            time: self.time,
             step: self.size,
+            limits: self.limits,
             extremes: self.extremes,
             needs_values: stage.result.rate != 0.0 || needs.values,
             needs_points: needs.points,
@@ -133,11 +130,29 @@ impl Step<'_> {
     }
 }
 
-/// Finds the extremes of one tile of the result.
-pub(super) fn find_extremes(problem: &Problem, inputs: Inputs, tile: &mut Tile, targets: &Targets) {
+/// Writes the columns in which nothing happens, and gives the others.
+fn skip_uniform_columns(whole: &Sweep, tile: &Tile, targets: &mut Targets) -> Range<usize> {
+    let earlier = if whole.job.stage.index == 0 { 0..0 } else { tile.busy.clone() };
+    let busy = idle::busy_columns(whole, earlier);
+    idle::keep_columns(whole, 0..busy.start, targets);
+    idle::keep_columns(whole, busy.end..tile.block.cells()[0], targets);
+    busy
+}
+
+/// Finds the extremes of one tile of the result, which holds the state at `time`.
+pub(super) fn find_extremes(
+    problem: &Problem,
+    terms: &Terms,
+    time: f64,
+    inputs: Inputs,
+    tile: &mut Tile,
+    targets: &Targets,
+) {
     let cells = WrittenCells {
         grid: &problem.grid,
         layout: inputs.start.layout(),
+        time,
+        block: inputs.block,
         tile: tile.block,
         planes: &targets.result,
         first: targets.first,
@@ -148,4 +163,8 @@ pub(super) fn find_extremes(problem: &Problem, inputs: Inputs, tile: &mut Tile, 
         &cells,
         &mut tile.extremes,
     );
+    if terms.needs.limits {
+        tile.limits.clear();
+        terms.all().for_each(|term| term.find_limits(&cells, &mut tile.extremes, &mut tile.limits));
+    }
 }

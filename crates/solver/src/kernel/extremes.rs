@@ -16,7 +16,7 @@ pub(super) fn find<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
     cells: &WrittenCells,
     extremes: &mut Extremes,
 ) {
-    let WrittenCells { grid, layout, tile, planes, first, kinds } = *cells;
+    let WrittenCells { grid, layout, tile, planes, first, kinds, .. } = *cells;
     let laws: [L; D] = std::array::from_fn(|axis| law.along(axis));
     let nothing = zero.constant(f64::NEG_INFINITY);
     let (mut speeds, mut lows, mut magnitudes) = ([nothing; D], [nothing; N], [nothing; N]);

@@ -59,8 +59,14 @@ pub(super) fn folded_line<
     shift: isize,
 ) -> Line<V, N, CELLS> {
     let (axis, stride) = (frame.axes[direction], frame.strides[direction]);
-    let fall = sweep.job.method.gravity[axis] * sweep.job.grid.spacing(axis);
     let cells = first.step(frame.strides[0], shift);
+    let fall = &|lane, cell| {
+        fall_below(
+            sweep,
+            axis,
+            Site { column: cells.column + lane as isize, ..cells }.step(stride, cell as isize),
+        )
+    };
     let solids = each!(k => solids.lanes::<V>(cells.step(stride, k as isize)));
     let mut lanes = copy_lanes::<N, CELLS>(buffers, first, stride);
     fold_lanes(&frame.laws[0], direction, fall, solids, &mut lanes, V::COUNT);
@@ -68,6 +74,14 @@ pub(super) fn folded_line<
         states: each!(cell => each!(k => zero.load(&lanes.states[cell][k]))),
         slopes: each!(cell => each!(k => zero.load(&lanes.slopes[cell][k]))),
     }
+}
+
+/// Gravity along an axis, on a cell's lower face, times the cell width.
+fn fall_below(sweep: &Sweep, axis: usize, cell: Site) -> f64 {
+    let (grid, Some(gravity)) = (sweep.job.grid, &sweep.job.method.gravity) else { return 0.0 };
+    let cell = sweep.cell(sweep.span.row(cell.row), cell.column);
+    let face = each!(k => grid.position(k, cell[k], if k == axis { -0.5 } else { 0.0 }));
+    gravity(face)[axis] * grid.spacing(axis)
 }
 
 #[inline(never)]
@@ -85,12 +99,12 @@ fn copy_lanes<const N: usize, const CELLS: usize>(
     Line { states, slopes }
 }
 
-/// `fall` is gravity along the line times the cell width.
+/// `fall` gives [`fall_below`] for a lane and a cell of the line.
 #[inline(never)]
 fn fold_lanes<L: Law<N>, const N: usize, const CELLS: usize>(
     law: &L,
     direction: usize,
-    fall: f64,
+    fall: &dyn Fn(usize, usize) -> f64,
     solids: [u64; CELLS],
     lanes: &mut Line<[f64; MOST_LANES], N, CELLS>,
     count: usize,
@@ -103,7 +117,10 @@ fn fold_lanes<L: Law<N>, const N: usize, const CELLS: usize>(
         }
         let low = (0..own).rev().find(|&cell| solid(cell)).map_or(0, |cell| cell + 1);
         let high = (own..CELLS).find(|&cell| solid(cell)).unwrap_or(CELLS);
+        let falls = [(low > 0, low), (high < CELLS, high)]
+            .map(|(is_wall, cell)| if is_wall { fall(lane, cell) } else { 0.0 });
         for cell in (0..low).chain(high..CELLS) {
+            let fall = falls[usize::from(cell >= high)];
             // A narrow channel mirrors its images again.
             let (mut source, mut reflections) = (cell as isize, 0);
             while !(low as isize..high as isize).contains(&source) {

@@ -2,7 +2,7 @@
 //!
 //! The cuts follow measured times, so they differ from run to run. No result depends on them.
 
-use grp4_mesh::{Partition, Transfer};
+use grp4_mesh::{Field, Partition, Transfer};
 
 use super::block::Slot;
 use super::blocks::Level;
@@ -69,10 +69,20 @@ fn redistribute(problem: &Problem, level: &mut Level, partition: Partition, time
     // The old storage goes before the new is written, so the move needs no more memory than a step.
     old.blocks.iter_mut().for_each(|block| block.states.truncate(1));
     transfer.pack(old.blocks.iter().map(|block| block.state()));
-    drop(old);
+    let residuals: Vec<Field> = old.blocks.into_iter().filter_map(|block| block.residual).collect();
     transfer.swap(&*problem.exchange, &mut || ());
     transfer.unpack_local(level.blocks.iter_mut().map(|block| block.field_mut(Slot::Input(0))));
     transfer.unpack_remote(level.blocks.iter_mut().map(|block| block.field_mut(Slot::Input(0))));
+    if let Some(planes) = residuals.first().map(Field::plane_count) {
+        transfer.pack(&residuals);
+        transfer.swap(&*problem.exchange, &mut || ());
+        level
+            .blocks
+            .iter_mut()
+            .for_each(|block| block.residual = Some(Field::new(block.layout(), planes)));
+        transfer.unpack_local(level.blocks.iter_mut().flat_map(|block| &mut block.residual));
+        transfer.unpack_remote(level.blocks.iter_mut().flat_map(|block| &mut block.residual));
+    }
     // Every ghost was traced without fault on the rank that held it before.
     level.try_each(|block| block.plan_boundaries(problem, time));
 }

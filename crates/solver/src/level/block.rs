@@ -1,7 +1,7 @@
 use grp4_mesh::{Block, Field, Layout};
 
 use super::tiling::Tiling;
-use crate::boundary::{Ghosts, Moment};
+use crate::boundary::{Ghosts, Moment, check_faces};
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::state::Kind;
@@ -28,6 +28,8 @@ pub(crate) struct MeshBlock {
     /// Each stage's input, and then the result. The first is the last good state: a step never
     /// changes its cells, so a failed one can be tried again.
     pub(crate) states: Vec<Field>,
+    /// What the scheme makes of the equilibrium.
+    pub(crate) residual: Option<Field>,
 }
 
 impl MeshBlock {
@@ -48,10 +50,11 @@ impl MeshBlock {
             extent,
             linked,
             ghosts: Ghosts::new(problem, extent, linked),
-            tiling: Tiling::new(&layout, dimensions, variables.count, remote, threads),
+            tiling: Tiling::new(&layout, dimensions, variables, remote, threads),
             kinds: Field::new(layout, 1),
             troubled: Field::new(layout, 1),
             states: (0..=stages).map(|_| Field::new(layout, variables.planes())).collect(),
+            residual: None,
         };
         for number in (0..extent.cell_count()).take_while(|_| problem.solid.is_some()) {
             if problem.is_solid(block.cell(number)) {
@@ -108,6 +111,7 @@ impl MeshBlock {
             input: &read[stage],
             kinds: self.kinds.plane(0),
             troubled: self.troubled.plane(0),
+            residual: self.residual.as_ref(),
         };
         self.tiling
             .slabs(probes.first_mut(), &mut result[0])
@@ -132,6 +136,7 @@ impl MeshBlock {
     /// Settles which boundary holds where at `time`.
     pub(crate) fn plan_boundaries(&mut self, problem: &Problem, time: f64) -> Result<(), Fault> {
         self.ghosts.plan(problem, time, &mut self.kinds)?;
+        check_faces(problem, self.extent, time, true)?;
         let (layout, kinds) = (self.kinds.layout(), self.kinds.plane(0));
         for tile in &mut self.tiling.tiles {
             let start = [0, 1, 2]
@@ -149,6 +154,7 @@ impl MeshBlock {
         if problem.has_moving_patches() {
             self.plan_boundaries(problem, time)?;
         }
+        check_faces(problem, self.extent, time, false)?;
         self.ghosts.given.sample(problem, Moment::at(time))
     }
 }

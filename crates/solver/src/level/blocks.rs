@@ -61,6 +61,15 @@ impl Level {
         self.blocks.iter_mut().flat_map(|block| &mut block.tiling.tiles)
     }
 
+    /// The indices in the whole grid of this rank's fluid cells.
+    pub(crate) fn fluid_cells(&self) -> impl Iterator<Item = [isize; 3]> {
+        self.blocks.iter().flat_map(|block| {
+            let numbers = (0..block.extent.cell_count())
+                .filter(|&number| !block.is_solid(block.place(number)));
+            numbers.map(|number| block.cell(number))
+        })
+    }
+
     /// Runs `work` on every tile, with the state itself as the result to write.
     pub(crate) fn with_state_as_result(
         &mut self,

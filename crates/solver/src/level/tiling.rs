@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use grp4_mesh::{Field, GHOSTS, Layout};
 
+use crate::state::Variables;
 use crate::tile::{MOST_COLUMNS, Targets, Tile, VECTOR};
 
 /// The largest tile in one, two and three dimensions.
@@ -28,7 +29,7 @@ impl Tiling {
     pub(crate) fn new(
         layout: &Layout,
         dimensions: usize,
-        variables: usize,
+        variables: Variables,
         linked: [[bool; 2]; 3],
         threads: usize,
     ) -> Self {
@@ -70,7 +71,7 @@ impl Tiling {
         cutters: &[Cutter; 3],
         ranges: [Range<usize>; 3],
         last: usize,
-        variables: usize,
+        variables: Variables,
     ) {
         let count = self.tiles.len();
         let pieces = |axis: usize| cutters[axis].pieces(ranges[axis].clone());

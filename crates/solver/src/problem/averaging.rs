@@ -82,7 +82,8 @@ impl Averager {
         let depth = self.depths[varies.iter().filter(|&&varies| varies).count().max(1) - 1];
         let regularity = self.push_mean(data, whole, depth, GAUSS_3);
         state[..count].copy_from_slice(&self.states);
-        for (axis, rise) in state[count..].chunks_exact_mut(count).enumerate() {
+        let law = self.equations.law_count();
+        for (axis, rise) in state[count..].chunks_exact_mut(law).enumerate() {
             rise.fill(0.0);
             if varies[axis] && regularity != Regularity::Constant {
                 for face in FACES {
@@ -93,7 +94,7 @@ impl Averager {
                     );
                 }
                 let (low, high) = self.states[self.states.len() - 2 * count..].split_at(count);
-                for k in 0..count {
+                for k in 0..law {
                     // Data may be singular on a face and still have an average.
                     rise[k] = Some((high[k] - low[k]) / INSIDE)
                         .filter(|rise| rise.is_finite())

@@ -50,6 +50,10 @@ impl Boundary {
         self.stretches.iter().any(|stretch| stretch.moving)
     }
 
+    pub(crate) fn condition_at(&self, face: [f64; 3], time: f64) -> Option<&dyn Condition> {
+        self.stretch_at(|| face, time).map(|stretch| &*self.stretches[stretch].condition)
+    }
+
     /// The number of the stretch that holds on a face.
     pub(crate) fn stretch_at(&self, face: impl Fn() -> [f64; 3], time: f64) -> Option<usize> {
         self.stretches

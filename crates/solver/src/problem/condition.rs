@@ -1,5 +1,8 @@
 //! What a kind of boundary has to say. Each kind has a file in `boundary/`.
 
+use std::sync::Arc;
+
+use super::opening::Opening;
 use super::profile::Profile;
 use crate::state::Kind;
 
@@ -13,6 +16,21 @@ pub(crate) trait Condition: Send + Sync {
     /// The data for the ghosts whose image is [`Image::Given`].
     fn given(&self) -> Option<&dyn Profile> {
         None
+    }
+
+    /// What sets the faces, if the ghosts do not.
+    fn opening(&self) -> Option<&dyn Opening> {
+        None
+    }
+
+    /// The same kind of side with data that suit a steady `state`, if it has data.
+    fn holding(&self, _state: &Arc<dyn Profile>) -> Option<Arc<dyn Condition>> {
+        None
+    }
+
+    /// Whether it states nothing at all about the flow.
+    fn is_outflow(&self) -> bool {
+        false
     }
 
     fn is_periodic(&self) -> bool {
@@ -35,7 +53,7 @@ pub(crate) struct Crossing<'a> {
     pub(crate) index: isize,
     /// The grid's cells along the axis.
     pub(crate) count: isize,
-    /// Along the axis.
+    /// Along the axis, on the side.
     pub(crate) gravity: f64,
     pub(crate) has_sources: bool,
     /// Whether the side is a mirror as far as the stencils of this ghost's face reach.
@@ -45,7 +63,7 @@ pub(crate) struct Crossing<'a> {
 /// The cell along that axis which a ghost copies.
 pub(crate) enum Image {
     Same(isize),
-    /// Without its rise along the axis.
+    /// Without its rise along the axis. Under gravity a gas is continued in hydrostatic balance.
     Flattened(isize),
     Mirrored(isize, Kind),
     /// None: the state is [given](Condition::given).

@@ -4,13 +4,22 @@ use grp4_mesh::{Exchange, Grid};
 
 use super::boundary::{Boundary, Stretch};
 use super::equations::Equations;
+use super::profile::Profile;
 use super::source::Source;
 use crate::scheme::Method;
-use crate::state::Variables;
+use crate::state::{End, Variables};
 
 pub(crate) type SolidTest = Arc<dyn Fn([f64; 3]) -> bool + Send + Sync>;
 
+/// A sponge: the rate at which the flow is drawn to a state.
+#[derive(Clone)]
+pub(crate) struct Relaxation {
+    pub(crate) rate: Arc<dyn Profile>,
+    pub(crate) state: Arc<dyn Profile>,
+}
+
 /// Everything that stays as the builder left it.
+#[derive(Clone)]
 pub(crate) struct Problem {
     pub(crate) equations: Equations,
     pub(crate) grid: Grid,
@@ -19,6 +28,11 @@ pub(crate) struct Problem {
     /// Both ends of each axis in use.
     pub(crate) boundaries: Vec<[Boundary; 2]>,
     pub(crate) sources: Vec<Arc<dyn Source>>,
+    pub(crate) gravity: Option<Arc<dyn Profile>>,
+    pub(crate) sponge: Option<Relaxation>,
+    pub(crate) equilibrium: Option<Arc<dyn Profile>>,
+    /// The time of the first state.
+    pub(crate) start: f64,
     pub(crate) solid: Option<SolidTest>,
     pub(crate) exchange: Arc<dyn Exchange>,
     /// The most cells of a block along any axis.
@@ -44,7 +58,7 @@ impl Problem {
 
     /// Whether the right side of the equations is not zero.
     pub(crate) fn has_sources(&self) -> bool {
-        !self.sources.is_empty() || self.method.gravity != [0.0; 3]
+        !self.sources.is_empty() || self.gravity.is_some() || self.sponge.is_some()
     }
 
     /// Whether something outside the state can speed the flow up, even from rest.
@@ -56,6 +70,13 @@ impl Problem {
 
     pub(crate) fn centre(&self, cell: [isize; 3]) -> [f64; 3] {
         [0, 1, 2].map(|axis| self.grid.position(axis, cell[axis], 0.0))
+    }
+
+    /// The centre of the face on a side that a cell looks at.
+    pub(crate) fn face_centre(&self, cell: [isize; 3], axis: usize, end: End) -> [f64; 3] {
+        let mut face = self.centre(cell);
+        face[axis] = self.grid.bounds(axis)[end as usize];
+        face
     }
 
     pub(crate) fn is_solid(&self, cell: [isize; 3]) -> bool {

@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -5,6 +6,7 @@ use grp4_physics::{Advection, EquationOfState, Euler, StiffenedGas};
 use grp4_riemann::Grp;
 
 use super::error::{SetupError, State};
+use super::opening::Material;
 use super::profile::Profile;
 use crate::kernel::{Compiled, Kernel, Scalar};
 use crate::scheme::Scheme;
@@ -22,6 +24,9 @@ pub struct Equations {
     pub(crate) has_positives: bool,
     /// Whether the state is density, momentum and energy, on which gravity can act.
     pub(crate) is_gas: bool,
+    stiffened: Option<StiffenedGas>,
+    gas_constant: f64,
+    tracer_count: usize,
     primitive_names: Arc<[String]>,
     conserved_names: Arc<[String]>,
 }
@@ -59,13 +64,14 @@ impl Equations {
 
     /// The Euler equations for your own equation of state.
     pub fn euler_with(gas: impl EquationOfState, dimensions: usize) -> Result<Self, SetupError> {
+        let stiffened = gas.as_stiffened();
         let equations = match dimensions {
             1 => Self::from_law::<3, 1>(Euler::new(gas)),
             2 => Self::from_law::<4, 2>(Euler::new(gas)),
             3 => Self::from_law::<5, 3>(Euler::new(gas)),
             _ => return Err(SetupError::Dimensions(dimensions)),
         };
-        Ok(Self { is_gas: true, ..equations })
+        Ok(Self { is_gas: true, stiffened, ..equations })
     }
 
     /// Your own system of `N` laws in `D` dimensions.
@@ -91,6 +97,9 @@ impl Equations {
             momentum: L::MOMENTUM,
             has_positives: L::POSITIVES > 0,
             is_gas: false,
+            stiffened: None,
+            gas_constant: 1.0,
+            tracer_count: 0,
             primitive_names: (0..N).map(|variable| law.primitive_name(variable)).collect(),
             conserved_names: (0..N).map(|variable| law.conserved_name(variable)).collect(),
             kernel: Arc::new(Compiled::<L, N, D>(law)),
@@ -104,6 +113,81 @@ impl Equations {
             3 => Ok(Self::from_law::<1, 3>(law)),
             _ => Err(SetupError::Dimensions(dimensions)),
         }
+    }
+
+    /// Adds passive tracers to a gas: mass fractions Y with (ρY)_t + div(ρvY) = 0.
+    ///
+    /// They come last in every state. A primitive state holds Y and a conserved one ρY, under the same name.
+    pub fn with_tracers(mut self, names: &[String]) -> Result<Self, SetupError> {
+        if !self.is_gas && !names.is_empty() {
+            return Err(SetupError::Combination {
+                feature: "tracers",
+                with: "equations other than those of a gas",
+            });
+        }
+        let mut taken: BTreeSet<&String> =
+            self.primitive_names.iter().chain(self.conserved_names.iter()).collect();
+        if let Some(name) = names.iter().find(|name| !taken.insert(name)) {
+            return Err(SetupError::TracerName(name.clone()));
+        }
+        for known in [&mut self.primitive_names, &mut self.conserved_names] {
+            *known = known.iter().chain(names).cloned().collect();
+        }
+        self.tracer_count += names.len();
+        Ok(self)
+    }
+
+    /// Sets R in the temperature (p + p∞)/(ρR) of a gas. It is 1 otherwise.
+    pub fn with_gas_constant(self, gas_constant: f64) -> Result<Self, SetupError> {
+        if !(gas_constant > 0.0 && gas_constant.is_finite()) {
+            return Err(SetupError::Parameter {
+                name: "gas_constant",
+                requirement: "positive and finite",
+                value: gas_constant,
+            });
+        }
+        Ok(Self { gas_constant, ..self })
+    }
+
+    /// How many of the variables are tracers.
+    pub fn tracer_count(&self) -> usize {
+        self.tracer_count
+    }
+
+    pub(crate) fn law_count(&self) -> usize {
+        self.variable_count() - self.tracer_count
+    }
+
+    /// The gas, if it is ideal or stiffened.
+    pub(crate) fn material(&self) -> Option<Material> {
+        self.stiffened.map(|gas| Material {
+            gamma: gas.gamma(),
+            p_infinity: gas.p_infinity(),
+            gas_constant: self.gas_constant,
+        })
+    }
+
+    /// Converts each state's law by `convert`, and its tracers by `scale` with the density.
+    fn convert(
+        &self,
+        states: &mut [f64],
+        convert: impl Fn(&mut [f64]),
+        scale: fn(f64, f64) -> f64,
+    ) {
+        if self.tracer_count == 0 {
+            return convert(states);
+        }
+        for state in states.chunks_exact_mut(self.variable_count()) {
+            let (law, tracers) = state.split_at_mut(self.law_count());
+            tracers.iter_mut().for_each(|tracer| *tracer = scale(*tracer, law[0]));
+            convert(law);
+        }
+    }
+
+    /// The law's part of a state, if its tracers are all there and finite.
+    fn law_part<'a>(&self, state: &'a [f64]) -> &'a [f64] {
+        let (law, tracers) = state.split_at(state.len().saturating_sub(self.tracer_count));
+        if tracers.iter().all(|tracer| tracer.is_finite()) { law } else { &[] }
     }
 
     /// 1, 2 or 3.
@@ -128,28 +212,37 @@ impl Equations {
 
     /// Converts a primitive state, or several one after another, in place.
     pub fn to_conserved(&self, states: &mut [f64]) {
-        self.kernel.to_conserved(states);
+        self.convert(
+            states,
+            |law| self.kernel.to_conserved(law),
+            |fraction, density| fraction * density,
+        );
     }
 
     /// Converts a conserved state, or several one after another, in place.
     pub fn to_primitive(&self, states: &mut [f64]) {
-        self.kernel.to_primitive(states);
+        self.convert(states, |law| self.kernel.to_primitive(law), |mass, density| mass / density);
     }
 
     /// Whether a conserved state is finite, with positive density and pressure if it has those.
     pub fn is_admissible(&self, conserved: &[f64]) -> bool {
-        self.kernel.admits(conserved)
+        self.kernel.admits(self.law_part(conserved))
     }
 
     /// The speed of the fastest wave along an axis. It is NaN for an axis or state that does not fit.
     pub fn signal_speed(&self, conserved: &[f64], axis: usize) -> f64 {
-        self.kernel.signal_speed(conserved, axis)
+        self.kernel.signal_speed(self.law_part(conserved), axis)
     }
 
     /// The planes in which a scheme stores these equations' state.
     pub(crate) fn variables(&self, scheme: Scheme) -> Variables {
         let rise_axes = if scheme.is_hermite() { self.dimensions } else { 0 };
-        Variables { count: self.variable_count(), rise_axes, momentum: self.momentum }
+        Variables {
+            count: self.variable_count(),
+            law: self.law_count(),
+            rise_axes,
+            momentum: self.momentum,
+        }
     }
 
     /// Refuses a profile whose states have another length.
@@ -158,13 +251,7 @@ impl Equations {
         what: &'static str,
         profile: &dyn Profile,
     ) -> Result<(), SetupError> {
-        let expected = self.variable_count();
-        match profile.variable_count() {
-            Some(given) if given != expected => {
-                Err(SetupError::Size { what, unit: "variables", expected, given })
-            }
-            _ => Ok(()),
-        }
+        check_count(what, profile, self.variable_count())
     }
 
     pub(crate) fn describe(&self, primitive: Vec<f64>) -> State {
@@ -175,5 +262,19 @@ impl Equations {
 impl fmt::Debug for Equations {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         write!(formatter, "Equations({:?} in {}-D)", self.conserved_names, self.dimensions)
+    }
+}
+
+/// Refuses a profile that does not give `expected` numbers at a point.
+pub(crate) fn check_count(
+    what: &'static str,
+    profile: &dyn Profile,
+    expected: usize,
+) -> Result<(), SetupError> {
+    match profile.variable_count() {
+        Some(given) if given != expected => {
+            Err(SetupError::Size { what, unit: "variables", expected, given })
+        }
+        _ => Ok(()),
     }
 }

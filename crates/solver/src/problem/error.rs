@@ -68,6 +68,18 @@ pub enum SetupError {
     InflowState { axis: usize, end: End, position: Vec<f64>, state: State },
     #[error("the system refused the {:.3} GB that this rank's part of the grid needs", bytes / 1e9)]
     Memory { bytes: f64 },
+    #[error("{name} must be {requirement}, but is {}", number(*value))]
+    Parameter { name: &'static str, requirement: &'static str, value: f64 },
+    #[error("{name} must be {requirement}, but is {} at {}", number(*value), place(position))]
+    Field { name: &'static str, requirement: &'static str, value: f64, position: Vec<f64> },
+    #[error("{feature} cannot be used with {with}")]
+    Combination { feature: &'static str, with: &'static str },
+    #[error("a tracer cannot be called `{0}`: another variable has that name")]
+    TracerName(String),
+    #[error("the equilibrium is not one: at {}, {:.2}% of the terms in the equation for {variable} are left over", place(position), 100.0 * share)]
+    Equilibrium { position: Vec<f64>, variable: String, share: f64 },
+    #[error("the equilibrium at {} is not physical: {state}", place(position))]
+    EquilibriumState { position: Vec<f64>, state: State },
     #[error("every cell is solid")]
     AllSolid,
     #[error(transparent)]

@@ -7,7 +7,9 @@ mod description;
 pub(crate) mod equations;
 pub(crate) mod error;
 pub(crate) mod fault;
+pub(crate) mod opening;
 pub(crate) mod profile;
 pub(crate) mod source;
+pub(crate) mod steadiness;
 
-pub(crate) use description::{Problem, SolidTest};
+pub(crate) use description::{Problem, Relaxation};

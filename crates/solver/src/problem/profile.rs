@@ -105,3 +105,20 @@ impl<P: Profile + ?Sized> Profile for Arc<P> {
         (**self).variable_count()
     }
 }
+
+/// The same numbers everywhere and always.
+pub(crate) struct Uniform(pub(crate) Vec<f64>);
+
+impl Profile for Uniform {
+    fn sample(&self, _points: &[[f64; 3]], _time: f64, states: &mut [f64]) {
+        states.chunks_exact_mut(self.0.len()).for_each(|state| state.copy_from_slice(&self.0));
+    }
+
+    fn is_steady(&self) -> bool {
+        true
+    }
+
+    fn varies_along(&self, _axis: usize) -> bool {
+        false
+    }
+}

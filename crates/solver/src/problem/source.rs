@@ -1,10 +1,11 @@
+use super::profile::Profile;
 use crate::state::turned;
 use crate::tile::ROW;
 
 /// The right side g(u, x, t) of u_t + div f(u) = g.
 ///
 /// It is evaluated at Gauss points, and differenced along the solution for its time derivative,
-/// so it keeps the scheme's order. It is explicit: a stiff source needs a lower CFL number.
+/// so it keeps the scheme's order. It is explicit, so a stiff source shortens the step.
 ///
 /// Any closure `|batch: &mut SourceBatch|` is one:
 ///
@@ -27,6 +28,11 @@ use crate::tile::ROW;
 pub trait Source: Send + Sync {
     /// Adds this source to the batch's rates.
     fn add(&self, batch: &mut SourceBatch);
+
+    /// Whether it reads the state. If not, no time is spent on finding out how stiff it is.
+    fn depends_on_state(&self) -> bool {
+        true
+    }
 }
 
 impl<F: Fn(&mut SourceBatch) + Send + Sync> Source for F {
@@ -62,6 +68,29 @@ impl<'a> SourceBatch<'a> {
     /// One coordinate of each point.
     pub fn position(&self, axis: usize) -> &'a [f64] {
         self.positions.get(axis).copied().unwrap_or_default()
+    }
+
+    pub(crate) fn points(&self) -> [[f64; 3]; ROW] {
+        let mut points = [[0.0; 3]; ROW];
+        for (number, point) in points[..self.len()].iter_mut().enumerate() {
+            *point = self.positions.map(|axis| axis[number]);
+        }
+        points
+    }
+
+    /// Writes the `count` numbers of a profile at each point.
+    pub(crate) fn sample(&self, profile: &dyn Profile, count: usize, values: &mut [f64]) {
+        if profile.varies_along(0) {
+            profile.sample(
+                &self.points()[..self.len()],
+                self.time,
+                &mut values[..count * self.len()],
+            );
+        } else {
+            // A batch is a row along x.
+            profile.sample(&[self.positions.map(|axis| axis[0])], self.time, &mut values[..count]);
+            (count..count * self.len()).for_each(|k| values[k] = values[k - count]);
+        }
     }
 
     /// One conserved variable at each point.

@@ -2,12 +2,15 @@
 
 mod extremes;
 mod kind;
+mod limits;
 mod side;
 pub(crate) mod sum;
 mod variables;
 
 pub(crate) use extremes::Extremes;
 pub(crate) use kind::Kind;
+pub(crate) use limits::Limits;
+pub use limits::StepLimit;
 pub use side::End;
 pub use variables::Quantity;
 pub(crate) use variables::{Variables, turned};

@@ -10,4 +10,9 @@ pub enum End {
 impl End {
     /// Both ends, the low one first.
     pub const BOTH: [Self; 2] = [Self::Low, Self::High];
+
+    /// The outward normal's component along the axis.
+    pub(crate) fn sign(self) -> f64 {
+        if self == Self::Low { -1.0 } else { 1.0 }
+    }
 }

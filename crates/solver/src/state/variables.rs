@@ -10,16 +10,19 @@ pub enum Quantity {
     Conserved(usize),
     /// One plane of the whole state: the conserved averages and then, with HWENO5, their rises along
     /// x, y and z. A rise is the mean over the cell's upper face less that over its lower face.
+    /// Tracers have no rises.
     Stored(usize),
     /// 1 in a solid cell, and 0 in a fluid one. Solid cells keep their initial state.
     Solid,
 }
 
-/// The order of a state's planes: the conserved averages, and then their rises along each axis.
+/// The order of a state's planes: the averages of the law's variables and of any tracers, and then
+/// the former's rises along each axis.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Variables {
-    /// The conserved variables.
+    /// The conserved variables, and those of them that the law has.
     pub(crate) count: usize,
+    pub(crate) law: usize,
     /// The axes along which rises are stored: all of the grid's, or none.
     pub(crate) rise_axes: usize,
     /// The first component of the momentum.
@@ -27,6 +30,11 @@ pub(crate) struct Variables {
 }
 
 impl Variables {
+    #[inline(always)]
+    pub(crate) fn tracers(self) -> std::ops::Range<usize> {
+        self.law..self.count
+    }
+
     pub(crate) fn planes(self) -> usize {
         self.first_rise(self.rise_axes)
     }
@@ -34,12 +42,14 @@ impl Variables {
     /// The plane of the first variable's rise along an axis.
     #[inline(always)]
     pub(crate) fn first_rise(self, axis: usize) -> usize {
-        self.count * (1 + axis)
+        self.count + self.law * axis
     }
 
     /// The variable that a plane belongs to, and the axis if it holds a rise.
     pub(crate) fn of_plane(self, plane: usize) -> (usize, Option<usize>) {
-        (plane % self.count, (plane / self.count).checked_sub(1))
+        plane
+            .checked_sub(self.count)
+            .map_or((plane, None), |rise| (rise % self.law, Some(rise / self.law)))
     }
 
     /// The axis along which a variable is the momentum.

@@ -1,12 +1,17 @@
 use std::sync::Arc;
 
+use super::equilibrium::{Equilibrium, Interfaces, Recorder};
 use super::gravity::Gravity;
+use super::open::OpenSides;
 use super::solids::Solids;
 use super::sources::Sources;
+use super::sponge::Sponge;
+use super::stiffness::Stiffness;
 use super::term::{Needs, Term};
+use super::tracers::Tracers;
 use crate::problem::Problem;
 use crate::problem::source::Source;
-use crate::tile::Tile;
+use crate::tile::Sweep;
 
 /// A problem's terms, in the order in which they act.
 pub(crate) struct Terms {
@@ -15,27 +20,61 @@ pub(crate) struct Terms {
 }
 
 impl Terms {
-    pub(crate) fn new(problem: &Problem) -> Self {
-        let gravity = Gravity::of(problem).map(|gravity| Arc::new(gravity) as Arc<dyn Source>);
-        let sources = problem.sources.iter().cloned().chain(gravity).collect();
-        let list: Vec<_> = [boxed(Some(Solids)), boxed(Sources::new(problem, sources))]
-            .into_iter()
-            .flatten()
-            .collect();
+    pub(crate) fn new(problem: &Arc<Problem>) -> Self {
+        Self::ending_with(problem, None)
+    }
+
+    pub(crate) fn recording(problem: &Arc<Problem>, recorder: Arc<Recorder>) -> Self {
+        Self::ending_with(problem, boxed(Some(recorder)))
+    }
+
+    fn ending_with(problem: &Arc<Problem>, last: Option<Box<dyn Term>>) -> Self {
+        let own = [shared(Gravity::of(problem)), shared(Sponge::of(problem))];
+        let sources: Vec<_> =
+            problem.sources.iter().cloned().chain(own.into_iter().flatten()).collect();
+        let list = [
+            boxed(Some(Solids)),
+            boxed(Tracers::new(problem)),
+            boxed(Interfaces::new(problem)),
+            boxed(OpenSides::new(problem)),
+            boxed(Stiffness::new(problem, &sources)),
+            boxed(Sources::new(problem, sources)),
+            boxed(Equilibrium::new(problem)),
+            last,
+        ];
+        let list: Vec<_> = list.into_iter().flatten().collect();
         let any = |need: fn(Needs) -> bool| list.iter().any(|term| need(term.needs()));
         let needs = Needs {
             values: any(|needs| needs.values),
             points: any(|needs| needs.points),
             source: any(|needs| needs.source),
+            limits: any(|needs| needs.limits),
         };
         Self { list, needs }
     }
 
-    pub(crate) fn acting_on<'a>(&'a self, tile: &'a Tile) -> impl Iterator<Item = &'a dyn Term> {
-        self.list.iter().map(|term| &**term).filter(|term| term.acts_on(tile))
+    pub(crate) fn all(&self) -> impl Iterator<Item = &dyn Term> {
+        self.list.iter().map(|term| &**term)
+    }
+
+    /// Asks each term once whether it acts on a tile.
+    pub(crate) fn acting_on(
+        &self,
+        tile: &Sweep,
+    ) -> impl Iterator<Item = &dyn Term> + Clone + use<'_> {
+        let acts = self
+            .all()
+            .enumerate()
+            .fold(0u32, |bits, (k, term)| bits | u32::from(term.acts_on(tile)) << k);
+        let numbered = self.list.iter().enumerate().take_while(move |(k, _)| acts >> k != 0);
+        numbered.filter(move |(k, _)| acts >> k & 1 == 1).map(|(_, term)| &**term)
     }
 }
 
 fn boxed(term: Option<impl Term + 'static>) -> Option<Box<dyn Term>> {
     term.map(|term| Box::new(term) as _)
+}
+
+fn shared(source: Option<impl Source + 'static>) -> Option<Arc<dyn Source>> {
+    source.map(|source| Arc::new(source) as _)
 }

@@ -1,9 +1,17 @@
 //! What is added to the law: one file or folder for each term.
 
+mod equilibrium;
+mod face;
 mod gravity;
 mod list;
+mod nudge;
+mod open;
 mod solids;
 mod sources;
+mod sponge;
+mod stiffness;
 mod term;
+mod tracers;
 
+pub(crate) use equilibrium::{Recorder, Residual};
 pub(crate) use list::Terms;

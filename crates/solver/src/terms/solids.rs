@@ -2,13 +2,13 @@
 
 use super::term::Term;
 use crate::state::Kind;
-use crate::tile::{Scratch, Sweep, Tile, gather};
+use crate::tile::{Scratch, Sweep, gather};
 
 /// Marks the cells whose faces are walls. The kernel mirrors the flow in them and leaves them as they are.
 pub(super) struct Solids;
 
 impl Term for Solids {
-    fn acts_on(&self, tile: &Tile) -> bool {
+    fn acts_on(&self, tile: &Sweep) -> bool {
         tile.near_walls
     }
 

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use grp4_lanes::{Lanes, each, on_lanes};
 use grp4_reconstruction::GAUSS_OFFSET;
 
+use super::nudge::{limited_rate, nudge};
 use super::term::{Needs, Term};
+use super::tracers;
 use crate::kernel::Kernel;
 use crate::problem::Problem;
 use crate::problem::source::{Source, SourceBatch};
@@ -13,8 +15,6 @@ use crate::state::turned;
 use crate::tile::arithmetic::{gauss_mean, side_of, sum_over_axes};
 use crate::tile::{Buffer, ROW, Row, Scratch, Site, Span, Sweep, lanes_of, with_numbers};
 
-/// A source is differenced over this share of the step. Its errors of rounding and of truncation both stay near 1e-13.
-const NUDGE: f64 = 1.0 / 512.0;
 /// The most Gauss points in a cell, and the moments at which a source is evaluated in each.
 const CORNERS: usize = 8;
 const MOMENTS: usize = 3;
@@ -93,8 +93,8 @@ impl Sources {
     ) {
         let (job, [states, averages, rates]) = (sweep.job, room);
         let (dimensions, time) = (job.grid.dimensions(), job.stage.time);
-        let (corners, nudge) = (1 << dimensions, (time + NUDGE * job.step) - time);
-        let has_rates = job.has_rates() && nudge > 0.0;
+        let (corners, nudge) = (1 << dimensions, nudge(job).unwrap_or(0.0));
+        let has_rates = nudge > 0.0;
         // The source now, and after one and two nudges along the solution.
         for moment in 0..if has_rates { MOMENTS } else { 1 } {
             let elapsed = moment as f64 * nudge;
@@ -155,7 +155,7 @@ impl Sources {
 
 impl Term for Sources {
     fn needs(&self) -> Needs {
-        Needs { values: true, points: true, source: true }
+        Needs { values: true, points: true, source: true, ..Needs::default() }
     }
 
     fn on_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
@@ -183,6 +183,11 @@ impl Term for Sources {
                     );
                 }
                 self.kernel.add_face_rates(sweep, axis, row, rates, scratch);
+                if !job.variables.tracers().is_empty() {
+                    on_lanes!(job.method.instruction_set, |zero| tracers::add_face_sources(
+                        zero, sweep, axis, row, rates, scratch
+                    ));
+                }
             }
         });
     }
@@ -272,12 +277,4 @@ fn add_mean<V: Lanes>(
             sums.set(row.site(column), variable, sums.get(zero, row.site(column), variable) + mean);
         }
     }
-}
-
-/// The second-order forward difference, limited so that a source which switches on or off has none.
-#[inline(always)]
-fn limited_rate<V: Lanes>([now, soon, later]: [V; MOMENTS], nudge: f64) -> V {
-    let (first, second) = (soon - now, later - soon);
-    let bound = first.abs().min(second.abs()) * 2.0;
-    (first * 1.5 - second * 0.5).min(bound).max(-bound) / nudge
 }

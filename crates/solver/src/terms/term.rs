@@ -1,4 +1,5 @@
-use crate::tile::{Scratch, Sweep, Tile};
+use crate::state::{Extremes, Limits};
+use crate::tile::{Scratch, Sweep, Targets, WrittenCells};
 
 /// Something that changes a tile's faces or adds to its cells' rates. It is called through `dyn`,
 /// once a tile, so it is compiled once for all laws. The methods are in the order of their calls.
@@ -7,8 +8,12 @@ pub(crate) trait Term: Send + Sync {
         Needs::default()
     }
 
-    /// Where no term acts, uniform flow is not solved at all.
-    fn acts_on(&self, _tile: &Tile) -> bool {
+    fn acts_on(&self, _tile: &Sweep) -> bool {
+        true
+    }
+
+    /// Where no term does, uniform flow is not solved at all.
+    fn changes_uniform_flow(&self) -> bool {
         true
     }
 
@@ -21,6 +26,19 @@ pub(crate) trait Term: Send + Sync {
 
     /// When all faces are solved, before the update.
     fn in_cells(&self, _sweep: &Sweep, _scratch: &mut Scratch) {}
+
+    /// When the law's variables are written. `failed` marks the unphysical cells of each row.
+    fn finish(
+        &self,
+        _sweep: &Sweep,
+        _scratch: &Scratch,
+        _targets: &mut Targets,
+        _failed: &mut [u128],
+    ) {
+    }
+
+    /// On every tile of the state that the next step starts from.
+    fn find_limits(&self, _cells: &WrittenCells, _extremes: &mut Extremes, _limits: &mut Limits) {}
 }
 
 /// What the sweep provides only if a term asks for it.
@@ -32,4 +50,6 @@ pub(crate) struct Needs {
     pub(crate) points: bool,
     /// `Scratch::source` and `Scratch::source_rate`, cleared, to add to.
     pub(crate) source: bool,
+    /// Calls of [`Term::find_limits`].
+    pub(crate) limits: bool,
 }

@@ -13,9 +13,9 @@ mod span;
 mod sweep;
 mod targets;
 
-pub(crate) use arena::with_numbers;
+pub(crate) use arena::{with_bits, with_numbers};
 pub(crate) use buffer::{Buffer, ROW};
-pub(crate) use marks::{Marks, lanes_of, marked_vectors};
+pub(crate) use marks::{Marks, lanes_of, marked_columns, marked_vectors};
 pub(crate) use record::Tile;
 pub(crate) use scratch::{FaceSolution, Faces, Scratch};
 pub(crate) use span::{MOST_COLUMNS, Row, Site, Span, Stride, VECTOR};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use grp4_mesh::Block;
 
 use super::marks::marked_columns;
-use crate::state::Extremes;
+use crate::state::{Extremes, Limits, Variables};
 
 pub(crate) struct Tile {
     /// Within its block.
@@ -22,6 +22,7 @@ pub(crate) struct Tile {
     /// The cells that the last stage left unphysical: a row of marks for each row of cells.
     pub(crate) failed: Vec<u128>,
     pub(crate) extremes: Extremes,
+    pub(crate) limits: Limits,
     /// The time spent on it since the ranks were last balanced.
     pub(crate) seconds: f64,
     /// The time that faces, terms and update took since they were last booked.
@@ -29,7 +30,7 @@ pub(crate) struct Tile {
 }
 
 impl Tile {
-    pub(crate) fn new(ranges: [Range<usize>; 3], variables: usize) -> Self {
+    pub(crate) fn new(ranges: [Range<usize>; 3], variables: Variables) -> Self {
         Self {
             failed: vec![0; ranges[1].len() * ranges[2].len()],
             block: Block::new(
@@ -41,7 +42,8 @@ impl Tile {
             has_trouble: false,
             at_seam: false,
             busy: 0..0,
-            extremes: Extremes::new(variables),
+            extremes: Extremes::new(variables.count),
+            limits: Limits::new(variables.tracers().len()),
             seconds: 0.0,
             laps: [0.0; 3],
         }

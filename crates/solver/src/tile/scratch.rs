@@ -8,6 +8,7 @@ use super::buffer::{Buffer, ROW};
 use super::marks::Marks;
 use super::span::{Site, VECTOR};
 use super::sweep::Sweep;
+use crate::state::Variables;
 
 /// What the sweep along one axis leaves on its faces, as means over their Gauss points. The momentum
 /// along that axis comes first.
@@ -93,21 +94,25 @@ impl Scratch<'_> {
     /// Lends buffers of `rows` rows, with stale contents, and cleared marks.
     pub(crate) fn with(
         rows: usize,
-        variables: usize,
+        variables: Variables,
         dimensions: usize,
         work: impl FnOnce(&mut Scratch),
     ) {
-        with_numbers(((12 + 4 * dimensions) * variables + 4) * rows * ROW, |mut numbers| {
+        let Variables { count, law, .. } = variables;
+        with_numbers((6 * law + (6 + 4 * dimensions) * count + 4) * rows * ROW, |mut numbers| {
             with_bits(5 * rows, |bits| {
                 let point_rates = std::array::from_fn(|_| Buffer::take(&mut numbers, rows, 1));
-                let mut buffer = || Buffer::take(&mut numbers, rows, variables);
+                let mut stencil = || Buffer::take(&mut numbers, rows, law);
+                let (cells, rises) = (stencil(), stencil());
+                let (states, slopes) = ([stencil(), stencil()], [stencil(), stencil()]);
+                let mut buffer = || Buffer::take(&mut numbers, rows, count);
                 let mut bits = bits.chunks_exact_mut(rows);
                 let mut marks = || Marks(bits.next().unwrap_or_default());
                 work(&mut Scratch {
-                    cells: buffer(),
-                    rises: buffer(),
-                    states: [buffer(), buffer()],
-                    slopes: [buffer(), buffer()],
+                    cells,
+                    rises,
+                    states,
+                    slopes,
                     faces: std::array::from_fn(|axis| {
                         if axis >= dimensions {
                             return Faces::default();

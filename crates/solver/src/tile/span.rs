@@ -118,6 +118,22 @@ impl Span {
         (0..count).map(move |vector| self.low[0] + (vector * V::COUNT) as isize)
     }
 
+    /// One layer of these sites across an axis.
+    pub(crate) fn slice(mut self, axis: usize, index: isize) -> Self {
+        (self.low[axis], self.high[axis]) = (index, index + 1);
+        self
+    }
+
+    /// The row with this index.
+    pub(crate) fn row(self, index: isize) -> Row {
+        Row { index, y: index % self.layer - self.halo[1], z: index / self.layer - self.halo[2] }
+    }
+
+    /// Every site, by its row and column.
+    pub(crate) fn sites(self) -> impl Iterator<Item = (Row, isize)> {
+        self.rows().flat_map(move |row| self.columns().map(move |column| (row, column)))
+    }
+
     #[inline(always)]
     pub(crate) fn rows(self) -> impl Iterator<Item = Row> {
         let (mut y, mut z) = (self.low[1], self.low[2]);

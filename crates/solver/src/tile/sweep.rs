@@ -8,7 +8,7 @@ use grp4_time::Stage;
 use super::record::Tile;
 use super::span::{Row, Span};
 use crate::scheme::Method;
-use crate::state::{Extremes, Variables};
+use crate::state::{End, Extremes, Limits, Variables};
 
 /// A momentum or rise below this share of its variable's largest value becomes zero. Rounding never
 /// absorbs such traces where the true value is zero, so they would run ahead of every wave, keep
@@ -24,9 +24,12 @@ pub(crate) struct Job<'a> {
     /// Whether the law keeps some quantities positive.
     pub(crate) has_positives: bool,
     pub(crate) stage: &'a Stage,
+    /// When the step began, and its size.
+    pub(crate) time: f64,
     pub(crate) step: f64,
     /// Those of the start state, in the whole grid.
     pub(crate) extremes: &'a Extremes,
+    pub(crate) limits: &'a Limits,
     /// Whether the faces' values are used. The second of two stages has use for time derivatives only.
     pub(crate) needs_values: bool,
     /// Whether a term reads `Scratch::points`, and whether one adds to `Scratch::source`.
@@ -51,7 +54,11 @@ impl Job<'_> {
     #[inline(always)]
     pub(crate) fn negligible_average(&self, variable: usize) -> f64 {
         let is_momentum = self.variables.momentum_axis(variable, self.grid.dimensions()).is_some();
-        if is_momentum || !self.has_positives { self.negligible_rise(variable) } else { 0.0 }
+        if is_momentum || !self.has_positives || variable >= self.variables.law {
+            self.negligible_rise(variable)
+        } else {
+            0.0
+        }
     }
 }
 
@@ -66,6 +73,8 @@ pub(crate) struct Inputs<'a> {
     /// Each cell's `Kind`, and 1 where it has fallen back to first order.
     pub(crate) kinds: &'a [f64],
     pub(crate) troubled: &'a [f64],
+    /// What the scheme makes of the equilibrium.
+    pub(crate) residual: Option<&'a Field>,
 }
 
 /// One stage on some columns of one tile.
@@ -103,6 +112,19 @@ impl<'a> Sweep<'a> {
     pub(crate) fn place(&self, row: Row, column: isize) -> usize {
         let [x, y, z] = self.tile.start().map(|index| index as isize);
         self.inputs.start.layout().index([x + column, y + row.y, z + row.z])
+    }
+
+    /// The tile's cells that touch a side of the domain.
+    pub(crate) fn cells_at_side(
+        &self,
+        axis: usize,
+        end: End,
+    ) -> impl Iterator<Item = (Row, isize)> + use<> {
+        let first = (self.inputs.block.start()[axis] + self.tile.start()[axis]) as isize;
+        let layer =
+            if end == End::Low { -first } else { self.job.grid.cells()[axis] as isize - 1 - first };
+        let touches = (0..self.tile.cells()[axis] as isize).contains(&layer);
+        touches.then(|| self.span.slice(axis, layer).sites()).into_iter().flatten()
     }
 
     /// The indices of a site in the whole grid.

@@ -1,5 +1,6 @@
 //! The planes that a tile writes.
 
+use grp4_lanes::{Lanes, Mask};
 use grp4_mesh::{Block, Grid, Layout};
 use smallvec::SmallVec;
 
@@ -34,10 +35,40 @@ impl<'a> Targets<'a> {
 pub(crate) struct WrittenCells<'a> {
     pub(crate) grid: &'a Grid,
     pub(crate) layout: &'a Layout,
+    pub(crate) time: f64,
+    /// The block within the grid, and the tile within the block.
+    pub(crate) block: Block,
     pub(crate) tile: Block,
     /// The planes of the state, from place `first` on.
     pub(crate) planes: &'a [&'a mut [f64]],
     pub(crate) first: usize,
     /// The plane of cell kinds, if the tile may hold solids.
     pub(crate) kinds: Option<&'a [f64]>,
+}
+
+impl WrittenCells<'_> {
+    /// The first cell of each row: its place in the planes, and its indices in the whole grid.
+    pub(crate) fn rows(&self) -> impl Iterator<Item = (usize, [isize; 3])> + use<> {
+        let (start, cells) = (self.tile.start().map(|index| index as isize), self.tile.cells());
+        let [x, y, z] = [0, 1, 2].map(|axis| start[axis] + self.block.start()[axis] as isize);
+        let rows = self.layout.rows(start, cells).enumerate();
+        rows.map(move |(row, place)| {
+            (place, [x, y + (row % cells[1]) as isize, z + (row / cells[1]) as isize])
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn get<V: Lanes>(&self, zero: V, variable: usize, place: usize) -> V {
+        zero.load(&self.planes[variable][place - self.first..])
+    }
+
+    /// The lanes from `column` on that are fluid cells of the row at `place`.
+    #[inline(always)]
+    pub(crate) fn fluid<V: Lanes>(&self, zero: V, place: usize, column: usize) -> u64 {
+        let inside = (1 << (self.tile.cells()[0] - column).min(V::COUNT)) - 1;
+        match self.kinds {
+            Some(kinds) => inside & zero.load(&kinds[place + column..]).at_most(zero).bits(),
+            None => inside,
+        }
+    }
 }

@@ -2,10 +2,14 @@
 
 mod accuracy;
 mod boundaries;
+mod equilibrium;
 mod errors;
 mod invariance;
 mod material;
+mod open;
+mod post;
 mod ranks;
 mod robustness;
 mod sources;
 mod support;
+mod tracers;

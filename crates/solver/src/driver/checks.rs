@@ -1,0 +1,188 @@
+//! What a description must pass before any cell is filled.
+
+use std::sync::Arc;
+
+use grp4_mesh::Layout;
+
+use super::simulation::Simulation;
+use crate::level::Level;
+use crate::problem::Problem;
+use crate::problem::boundary::Boundary;
+use crate::problem::equations::{Equations, check_count};
+use crate::problem::error::SetupError;
+use crate::problem::fault::{Cause, Fault};
+use crate::problem::opening::Data;
+use crate::problem::profile::Uniform;
+use crate::state::End;
+use crate::terms::Residual;
+
+pub(super) const OTHER_EQUATIONS: &str = "equations other than those of an ideal or stiffened gas";
+
+/// Checks a description, and gives it its CFL number, gravity and boundaries.
+pub(super) fn complete(
+    problem: &mut Problem,
+    cfl: Option<f64>,
+    gravity: Option<Vec<f64>>,
+    boundaries: &[(usize, End, Boundary)],
+) -> Result<(), SetupError> {
+    let (dimensions, scheme) = (problem.grid.dimensions(), problem.method.scheme);
+    if problem.equations.dimensions() != dimensions {
+        return Err(SetupError::DimensionMismatch {
+            equations: problem.equations.dimensions(),
+            grid: dimensions,
+        });
+    }
+    let (cfl, max) = (cfl.unwrap_or(scheme.default_cfl(dimensions)), scheme.max_cfl(dimensions));
+    if !(cfl > 0.0 && cfl <= max) {
+        return Err(SetupError::Cfl { cfl, max, scheme, dimensions });
+    }
+    problem.cfl = cfl;
+    set_gravity(problem, gravity)?;
+    if let Some(&(axis, ..)) = boundaries.iter().find(|side| side.0 >= dimensions) {
+        return Err(SetupError::NoSuchAxis { axis, dimensions });
+    }
+    problem.boundaries = (0..dimensions)
+        .map(|axis| both_ends(&problem.equations, boundaries, axis))
+        .collect::<Result<_, _>>()?;
+    if let Some(sponge) = &problem.sponge {
+        check_count("sponge's rate", &*sponge.rate, 1)?;
+        problem.equations.check_variables("sponge's state", &*sponge.state)?;
+    }
+    if problem.equilibrium.is_some() && problem.equations.material().is_none() {
+        return Err(SetupError::Combination { feature: "an equilibrium", with: OTHER_EQUATIONS });
+    }
+    Ok(())
+}
+
+fn set_gravity(problem: &mut Problem, constant: Option<Vec<f64>>) -> Result<(), SetupError> {
+    let (dimensions, is_given) =
+        (problem.grid.dimensions(), constant.is_some() || problem.gravity.is_some());
+    if let Some(given) = constant {
+        if given.len() != dimensions || !given.iter().all(|component| component.is_finite()) {
+            return Err(SetupError::Vector { name: "gravity", given, dimensions });
+        } else if given.iter().any(|&component| component != 0.0) {
+            problem.gravity = Some(Arc::new(Uniform(given)));
+        }
+    }
+    if is_given && !problem.equations.is_gas {
+        return Err(SetupError::GravityWithoutGas);
+    }
+    if let Some(field) = problem.gravity.clone() {
+        check_count("gravity", &*field, dimensions)?;
+        problem.method.gravity = Some(Arc::new(move |position| {
+            let mut gravity = [0.0; 3];
+            field.sample(&[position], 0.0, &mut gravity[..dimensions]);
+            gravity
+        }));
+    }
+    Ok(())
+}
+
+fn both_ends(
+    equations: &Equations,
+    given: &[(usize, End, Boundary)],
+    axis: usize,
+) -> Result<[Boundary; 2], SetupError> {
+    let find = |end| {
+        let side = given.iter().rfind(|side| (side.0, side.1) == (axis, end));
+        side.map(|side| side.2.clone()).ok_or(SetupError::MissingBoundary { axis, end })
+    };
+    let ends = [find(End::Low)?, find(End::High)?];
+    for condition in
+        ends.iter().flat_map(|boundary| &boundary.stretches).map(|stretch| &stretch.condition)
+    {
+        if condition.is_periodic() && !ends.iter().all(Boundary::is_periodic) {
+            return Err(SetupError::OneSidedPeriodic { axis });
+        }
+        if let Some(profile) = condition.given() {
+            equations.check_variables(condition.name(), profile)?;
+        }
+        match condition.opening().map(|opening| opening.data()) {
+            Some(_) if equations.material().is_none() => {
+                return Err(SetupError::Combination {
+                    feature: condition.name(),
+                    with: OTHER_EQUATIONS,
+                });
+            }
+            Some(Data::Pressure(profile)) => check_count(condition.name(), profile, 1)?,
+            Some(Data::State(profile)) => equations.check_variables(condition.name(), profile)?,
+            None => (),
+        }
+    }
+    Ok(ends)
+}
+
+/// Refuses gravity or a sponge that makes no sense at some fluid cell's centre.
+pub(super) fn fields(problem: &Problem, level: &Level) -> Result<(), SetupError> {
+    if problem.gravity.is_some() {
+        let finite = |position| {
+            problem.method.gravity_at(position).into_iter().find(|pull| !pull.is_finite())
+        };
+        everywhere(problem, level, "gravity", "finite", finite)?;
+    }
+    let Some(sponge) = &problem.sponge else { return Ok(()) };
+    let rate = |position| {
+        let mut rate = [0.0];
+        sponge.rate.sample(&[position], problem.start, &mut rate);
+        rate[0]
+    };
+    let is_bad = |rate: &f64| !(*rate >= 0.0 && rate.is_finite());
+    everywhere(problem, level, "the sponge's rate", "finite and not negative", |position| {
+        Some(rate(position)).filter(is_bad)
+    })?;
+    let mut state = vec![0.0; problem.equations.variable_count()];
+    everywhere(
+        problem,
+        level,
+        "the sponge's rate",
+        "zero where its state is not physical",
+        |position| {
+            sponge.state.sample(&[position], problem.start, &mut state);
+            problem.equations.to_conserved(&mut state);
+            Some(rate(position))
+                .filter(|&rate| rate > 0.0 && !problem.equations.is_admissible(&state))
+        },
+    )
+}
+
+/// Reports the first value that `offence` finds.
+fn everywhere(
+    problem: &Problem,
+    level: &Level,
+    name: &'static str,
+    requirement: &'static str,
+    mut offence: impl FnMut([f64; 3]) -> Option<f64>,
+) -> Result<(), SetupError> {
+    let own = level.fluid_cells().find_map(|cell| {
+        Some(Fault { cause: Cause::Cell, cell, primitive: vec![offence(problem.centre(cell))?] })
+    });
+    let Some(fault) = Fault::agree(own, problem) else { return Ok(()) };
+    Err(SetupError::Field {
+        name,
+        requirement,
+        value: fault.primitive[0],
+        position: fault.locate(problem).1,
+    })
+}
+
+/// The bytes for the whole grid.
+pub(super) fn memory(problem: &Problem) -> f64 {
+    let (grid, variables) = (&problem.grid, problem.variables());
+    let residual = problem
+        .equilibrium
+        .as_ref()
+        .map_or(0, |_| Residual::new(variables, grid.dimensions()).planes());
+    let plane = 8.0 * Layout::new(grid.dimensions(), grid.cells()).plane_size() as f64;
+    Simulation::memory_estimate(&problem.equations, grid, problem.method.scheme)
+        + plane * residual as f64
+}
+
+/// Asks for the memory once in a way that can fail, since a failed allocation would abort the process.
+pub(super) fn reserve_memory(problem: &Problem) -> Result<(), SetupError> {
+    let bytes = memory(problem) / problem.exchange.ranks() as f64;
+    let mut probe = Vec::<u8>::new();
+    let mut refused = [f64::from(probe.try_reserve_exact(bytes as usize).is_err())];
+    drop(std::hint::black_box(probe));
+    problem.exchange.max(&mut refused);
+    if refused[0] > 0.0 { Err(SetupError::Memory { bytes }) } else { Ok(()) }
+}

@@ -1,0 +1,188 @@
+//! What happens to tracers besides their high-order fluxes.
+
+use grp4_lanes::{Lanes, Mask, each};
+
+use super::face::upwind;
+use crate::state::{Extremes, Limits, Variables};
+use crate::tile::arithmetic::{gauss_mean, largest_lane, sum_over_axes};
+use crate::tile::{
+    Buffer, Marks, Row, Scratch, Site, Sweep, Targets, WrittenCells, lanes_of, marked_columns,
+};
+
+/// Carries the start state's fractions with the first-order mass flux around troubled cells.
+pub(super) fn fall_back(sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
+    let (span, stride, start) =
+        (sweep.span.faces(axis, 0), sweep.span.stride(axis), sweep.inputs.start);
+    for row in span.rows() {
+        for column in
+            marked_columns(scratch.troubled.near(row.index, stride, -1..1) & span.column_bits())
+        {
+            let (site, above) = (row.site(column), sweep.place(row, column));
+            let below = above - start.layout().strides()[axis];
+            let is_wall =
+                [site.step(stride, -1), site].map(|cell| scratch.walls.lanes::<f64>(cell) != 0);
+            let places =
+                [if is_wall[0] { above } else { below }, if is_wall[1] { below } else { above }];
+            let faces = &mut scratch.faces[axis];
+            for variable in sweep.job.variables.tracers() {
+                let [left, right] =
+                    places.map(|place| start.plane(variable)[place] / start.plane(0)[place]);
+                let fraction = upwind(faces.flux.get(0.0, site, 0), left, right);
+                for buffer in
+                    [&mut faces.value, &mut faces.value_rate, &mut faces.flux, &mut faces.flux_rate]
+                {
+                    buffer.set(site, variable, buffer.get(0.0, site, 0) * fraction);
+                }
+            }
+        }
+    }
+}
+
+/// Adds sources to the tracers' time derivatives on a row of faces. Row k of `sources` holds them at Gauss point k.
+#[inline(always)]
+pub(in crate::terms) fn add_face_sources<V: Lanes>(
+    zero: V,
+    sweep: &Sweep,
+    axis: usize,
+    row: Row,
+    sources: &Buffer,
+    scratch: &mut Scratch,
+) {
+    let (count, span) = (1 << (sweep.job.grid.dimensions() - 1), sweep.span.faces(axis, 0));
+    let mut idle = scratch.walls.near(row.index, sweep.span.stride(axis), -1..1);
+    for points in &scratch.points[..count] {
+        for column in span.vectors::<V>() {
+            idle |=
+                Marks::place(column, (!points.get(zero, row.site(column), 0).above_zero()).bits());
+        }
+    }
+    for variable in sweep.job.variables.tracers() {
+        for column in span.vectors::<V>() {
+            let site = row.site(column);
+            let gains: [V; 2] = gauss_mean(
+                count,
+                #[inline(always)]
+                |number| {
+                    let (points, slot) =
+                        (&scratch.points[number], Site { row: number as isize, column });
+                    let ([density, momentum], [of_density, of_momentum]) =
+                        (points.load(zero, site), sources.load(zero, slot));
+                    let (fraction, own) = (
+                        points.get(zero, site, variable) / density,
+                        sources.get(zero, slot, variable),
+                    );
+                    [
+                        own,
+                        fraction.mul_add(
+                            of_momentum,
+                            momentum / density * (-fraction).mul_add(of_density, own),
+                        ),
+                    ]
+                },
+            );
+            let faces = &mut scratch.faces[axis];
+            faces.value_rate.set(
+                site,
+                variable,
+                faces.value_rate.get(zero, site, variable) + gains[0],
+            );
+            let gain = V::select(zero.mask(lanes_of::<V>(idle, column)), zero, gains[1]);
+            faces.flux_rate.set(site, variable, faces.flux_rate.get(zero, site, variable) + gain);
+        }
+    }
+}
+
+/// Writes the tracers' new averages, and marks those that are not finite.
+#[inline(always)]
+pub(super) fn update<V: Lanes, const D: usize>(
+    zero: V,
+    sweep: &Sweep,
+    scratch: &Scratch,
+    targets: &mut Targets,
+    failed: &mut [u128],
+) {
+    let (job, stage) = (sweep.job, sweep.job.stage);
+    for variable in job.variables.tracers() {
+        let negligible = zero.constant(job.negligible_average(variable));
+        for (row, failed) in sweep.span.rows().zip(&mut *failed) {
+            let (place, solids) = (sweep.place(row, 0), scratch.solids.0[row.index as usize]);
+            let start = &sweep.inputs.start.plane(variable)[place..];
+            let result = &mut targets.result[variable][place - targets.first..];
+            let mut probe = stage
+                .probe
+                .map(|update| (update, &mut targets.probe[variable][place - targets.first..]));
+            for column in sweep.span.vectors::<V>() {
+                let (site, at) = (row.site(column), column as usize);
+                let [rate, acceleration]: [V; 2] = each!(order => if order == 0 || job.has_rates() {
+                    let divergence = sum_over_axes(D, each!(axis => if axis < D {
+                        let fluxes = [&scratch.faces[axis].flux, &scratch.faces[axis].flux_rate][order];
+                        fluxes.rise_of(zero, site, sweep.span.stride(axis), variable) * -job.inverse_spacing[axis]
+                    } else {
+                        zero
+                    }));
+                    let sources = [&scratch.source, &scratch.source_rate][order];
+                    if job.has_sources { divergence + sources.get(zero, site, variable) } else { divergence }
+                } else {
+                    zero
+                });
+                let frozen = (solids != 0).then(|| lanes_of::<V>(solids, column));
+                let old = zero.load(&start[at..]);
+                let base = if stage.index == 0 { old } else { zero.load(&result[at..]) };
+                let new = advanced(base, [rate, acceleration], stage.result, negligible, frozen);
+                new.store(&mut result[at..]);
+                if (!new.finite()).any() {
+                    *failed |=
+                        Marks::place(column, (!new.finite()).bits()) & sweep.span.column_bits();
+                }
+                if let Some((update, probe)) = &mut probe {
+                    advanced(old, [rate, acceleration], *update, negligible, frozen)
+                        .store(&mut probe[at..]);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn advanced<V: Lanes>(
+    base: V,
+    [rate, acceleration]: [V; 2],
+    update: grp4_time::Update,
+    negligible: V,
+    frozen: Option<u64>,
+) -> V {
+    let sum = acceleration.scale_add(update.acceleration, rate.scale_add(update.rate, base));
+    let sum = V::select(sum.abs().at_most(negligible), sum.zero(), sum);
+    match frozen {
+        Some(lanes) => V::select(base.mask(lanes), base, sum),
+        None => sum,
+    }
+}
+
+#[inline(always)]
+pub(super) fn find_extremes<V: Lanes>(
+    zero: V,
+    variables: Variables,
+    cells: &WrittenCells,
+    extremes: &mut Extremes,
+    limits: &mut Limits,
+) {
+    let nothing = zero.constant(f64::NEG_INFINITY);
+    for variable in variables.tracers() {
+        let mut largest = [nothing; 3];
+        for (place, _) in cells.rows() {
+            for column in (0..cells.tile.cells()[0]).step_by(V::COUNT) {
+                let mass = cells.get(zero, variable, place + column);
+                let (fraction, fluid) = (
+                    mass / cells.get(zero, 0, place + column),
+                    zero.mask(cells.fluid(zero, place, column)),
+                );
+                let found = [-fraction, fraction, mass.abs()];
+                largest = each!(k => largest[k].max(V::select(fluid, found[k], nothing)));
+            }
+        }
+        let [low, high, magnitude] = each!(k => largest_lane(largest[k]));
+        extremes.set(variable, -low, magnitude);
+        limits.include_fraction(variable - variables.law, high);
+    }
+}

@@ -1,0 +1,102 @@
+//! Faces near a front: weighted stencils on the cells' own fractions, limited so that none leaves its bounds.
+
+use grp4_lanes::{Lanes, each};
+use grp4_reconstruction::{FaceStencil, Weighting};
+
+use super::face::{Fraction, Pass, upwind};
+use crate::tile::{Marks, Scratch, Site, marked_vectors};
+
+/// A face lies at most this many times as far from its cell's fraction as the bound on the other
+/// side does, and at least the second share may be used. More would empty the cell within a step.
+const STEEPEST: [f64; 2] = [2.0, 0.2];
+
+#[inline(always)]
+pub(super) fn solve<V: Lanes, const D: usize>(
+    zero: V,
+    pass: &Pass,
+    scratch: &mut Scratch,
+    rough: &Marks,
+) {
+    let job = pass.sweep.job;
+    let weighting = Weighting::new(job.method.weights, zero.constant(pass.bounds.range));
+    for row in pass.sweep.span.faces(pass.axis, 0).rows() {
+        for (column, lanes) in marked_vectors::<V>(rough.0[row.index as usize]) {
+            let site = row.site(column);
+            let cells: [Site; 6] = each!(k => site.step(pass.strides[0], k as isize - 3));
+            let mut line: [V; 6] = each!(k => fraction_in(zero, pass, scratch, cells[k]));
+            if pass.sweep.near_walls {
+                // Beyond a solid the last fluid cell's fraction goes on.
+                let solid: [u64; 6] = each!(k => scratch.solids.lanes::<V>(cells[k]));
+                let pairs = [
+                    (2, 3, solid[2]),
+                    (3, 2, solid[3]),
+                    (1, 2, solid[1] | solid[2]),
+                    (4, 3, solid[4] | solid[3]),
+                ];
+                let outer = [(0, 1, solid[0] | pairs[2].2), (5, 4, solid[5] | pairs[3].2)];
+                for (cell, nearer, hidden) in pairs.into_iter().chain(outer) {
+                    line[cell] = V::select(zero.mask(hidden), line[nearer], line[cell]);
+                }
+            }
+            let face = FaceStencil::weno5(each!(k => line[k + 1] - line[k])).weighted(&weighting);
+
+            let faces = &scratch.faces[pass.axis];
+            let mass_flux = faces.flux.get(zero, site, 0);
+            let volume =
+                faces.value.get(zero, site, 0).max(zero.constant(f64::MIN_POSITIVE)).recip();
+            // In cells a unit time, along the normal and the tangents.
+            let speeds: [V; 3] = each!(k => if k < D { faces.value.get(zero, site, 1 + k) * volume * pass.inverse_spacing[k] } else { zero });
+            let courant = (speeds[0].abs() + (speeds[1].abs() + speeds[2].abs())) * job.step;
+            let steepest = (courant.max(zero.constant(0.1)).recip() - 1.0)
+                .min(zero.constant(STEEPEST[0]))
+                .max(zero.constant(STEEPEST[1]));
+
+            let [left, right]: [[V; 2]; 2] = each!(side => {
+                let (own, cell) = (line[2 + side], cells[2 + side]);
+                let along: [V; 2] = each!(t => if t + 1 < D { speeds[t + 1] * limited_slope(pass, scratch, own, cell, t + 1) } else { zero });
+                let rate = -speeds[0].mul_add([face.left_slope, face.right_slope][side], along[0] + along[1]);
+                // The offsets at the start and in the middle of the step.
+                let [below, above] = pass.bounds.room(own);
+                let (least, most) = (-below.min(above * steepest), above.min(below * steepest));
+                let offset = [face.left, face.right][side].max(least).min(most);
+                let later = rate.scale_add(0.5 * job.step, offset).max(least).min(most);
+                [own + offset, (later - offset) * (2.0 / job.step)]
+            });
+            let flow = if job.has_rates() {
+                faces.flux_rate.get(zero, site, 0).scale_add(0.25 * job.step, mass_flux)
+            } else {
+                mass_flux
+            };
+            let [mean, rate] = each!(k => upwind(flow, left[k], right[k]));
+            let fraction =
+                Fraction { mean, rate, flux_excess: [zero, mass_flux * rate], offsets: [zero; 4] };
+            pass.store::<V, D>(scratch, site, fraction, Some(zero.mask(lanes)));
+        }
+    }
+}
+
+#[inline(always)]
+fn fraction_in<V: Lanes>(zero: V, pass: &Pass, scratch: &Scratch, cell: Site) -> V {
+    pass.cells.get(zero, cell, 0) / scratch.cells.get(zero, cell, 0)
+}
+
+/// Van Leer's monotonised central slope along a tangent.
+#[inline(always)]
+fn limited_slope<V: Lanes>(
+    pass: &Pass,
+    scratch: &Scratch,
+    own: V,
+    cell: Site,
+    direction: usize,
+) -> V {
+    let zero = own.zero();
+    let [below, above]: [V; 2] = each!(end => {
+        let next = cell.step(pass.strides[direction], 2 * end as isize - 1);
+        let fraction = fraction_in(zero, pass, scratch, next);
+        if pass.sweep.near_walls { V::select(zero.mask(scratch.solids.lanes::<V>(next)), own, fraction) } else { fraction }
+    });
+    let (behind, ahead) = (own - below, above - own);
+    ((behind + ahead) * 0.5)
+        .max(behind.max(ahead).min(zero) * 2.0)
+        .min(behind.min(ahead).max(zero) * 2.0)
+}

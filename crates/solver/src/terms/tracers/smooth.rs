@@ -1,0 +1,216 @@
+//! The linear scheme, of fourth order, for faces around which a tracer is smooth.
+//!
+//! Cells hold averages of ρY, not of Y. So the stencils act on ρ and on ρ(Y − Y₀), with Y₀ a
+//! fraction at the face, and the latter vanishes where the tracer is uniform.
+
+use grp4_lanes::{Lanes, Mask, Real, each};
+use grp4_reconstruction::{FaceStencil, GAUSS_OFFSET, GaussStencil};
+
+use super::face::{Bounds, Fraction, Pass, upwind};
+use crate::tile::arithmetic::{gauss_mean, side_of};
+use crate::tile::{Buffer, Marks, Scratch, Site, Stride, lanes_of};
+
+/// A smooth tracer's fourth difference is below this share of its range. It is also below these shares
+/// of its second difference and its distance from 0 or 1 together, which the foot of a front is not.
+const TOLERANCE: f64 = 1e-2;
+const NEAR_BOUNDS: [f64; 2] = [0.15, 0.02];
+const ROUNDING: f64 = 1e-13;
+
+/// The variables that [`reconstruct`] leaves: the face averages of ρY and ρ, and their normal slopes.
+pub(super) const MEANS: usize = 4;
+
+#[inline(always)]
+fn is_smooth<V: Real>(bounds: Bounds, fraction: V, density: V, second: V, fourth: V) -> V::Mask {
+    let [below, above] = bounds.room(fraction);
+    let near = second.abs().scale_add(NEAR_BOUNDS[0], below.min(above) * NEAR_BOUNDS[1] * density);
+    fourth.at_most(
+        (fraction.abs() * density)
+            .scale_add(ROUNDING, near.min(density * (TOLERANCE * bounds.range))),
+    )
+}
+
+/// The average of ρY is NaN if the face is rough, which makes every face rough that would read it.
+#[inline(always)]
+pub(super) fn reconstruct<V: Lanes>(zero: V, pass: &Pass, scratch: &Scratch, means: &mut Buffer) {
+    let (stride, span) = (pass.strides[0], pass.sweep.span.faces(pass.axis, 2));
+    for row in span.rows() {
+        let blocked = if pass.sweep.near_walls {
+            scratch.walls.near(row.index, stride, -1..1)
+                | scratch.solids.near(row.index, stride, -3..3)
+        } else {
+            0
+        };
+        for column in span.vectors::<V>() {
+            let site = row.site(column);
+            let line: [Site; 6] = each!(k => site.step(stride, k as isize - 3));
+            let densities: [V; 6] = each!(k => scratch.cells.get(zero, line[k], 0));
+            let masses: [V; 6] = each!(k => pass.cells.get(zero, line[k], 0));
+            let flow = scratch.cells.get(zero, line[2], 1) + scratch.cells.get(zero, line[3], 1);
+            let both = densities[2] + densities[3];
+            let fraction = (masses[2] + masses[3]) / both;
+            let excesses: [V; 6] = each!(k => (-fraction).mul_add(densities[k], masses[k]));
+
+            let steps: [V; 5] = each!(k => excesses[k + 1] - excesses[k]);
+            let (stencil, gas) = (
+                FaceStencil::weno5(steps),
+                FaceStencil::weno5(each!(k => densities[k + 1] - densities[k])).linear(),
+            );
+            let tracer = stencil.linear();
+            let (left, right) = (excesses[2] + tracer.left, excesses[3] + tracer.right);
+            let density = upwind(flow, densities[2] + gas.left, densities[3] + gas.right);
+
+            let fourth = (right - left).abs().scale_add(20.0, stencil.fourth_difference().abs());
+            let mut smooth = is_smooth(pass.bounds, fraction, both, steps[3] - steps[1], fourth)
+                & (both * 0.25).less(density);
+            if blocked != 0 {
+                smooth = smooth & !zero.mask(lanes_of::<V>(blocked, column));
+            }
+            let mass = V::select(
+                smooth,
+                fraction.mul_add(density, upwind(flow, left, right)),
+                zero.constant(f64::NAN),
+            );
+            means.store(
+                site,
+                [
+                    mass,
+                    density,
+                    fraction.mul_add(gas.left_slope, tracer.left_slope),
+                    gas.left_slope,
+                ],
+            );
+        }
+    }
+}
+
+/// How ρ(Y − Y₀) varies along a tangent, per cell width.
+#[derive(Clone, Copy)]
+struct Tangent<V> {
+    offset: V,
+    slopes: [V; 2],
+    normal_slope_offset: V,
+    density_slope: V,
+}
+
+/// Solves the smooth faces, and marks the others.
+#[inline(always)]
+pub(super) fn solve<V: Lanes, const D: usize>(
+    zero: V,
+    pass: &Pass,
+    scratch: &mut Scratch,
+    means: &Buffer,
+    rough: &mut Marks,
+) {
+    let (span, has_rates) = (pass.sweep.span.faces(pass.axis, 0), pass.sweep.job.has_rates());
+    for row in span.rows() {
+        let mut rough_faces = 0;
+        for column in span.vectors::<V>() {
+            let site = row.site(column);
+            let [mass, density, mass_slope, density_slope] = means.load(zero, site);
+            let (mean, mut smooth) = (mass / density, mass.finite());
+            let slope = (-mean).mul_add(density_slope, mass_slope);
+            let flat = Tangent {
+                offset: zero,
+                slopes: [zero; 2],
+                normal_slope_offset: zero,
+                density_slope: zero,
+            };
+            let tangents: [Tangent<V>; 2] = each!(t => if t + 1 < D {
+                let line: [[V; MEANS]; 5] = each!(k => means.load(zero, site.step(pass.strides[t + 1], k as isize - 2)));
+                let excesses: [V; 5] = each!(k => (-mean).mul_add(line[k][1], line[k][0]));
+                let steps: [V; 4] = each!(k => excesses[k + 1] - excesses[k]);
+                let (stencil, across) = (GaussStencil::new(steps), (-mean).mul_add(line[3][3] - line[1][3], line[3][2] - line[1][2]));
+                smooth = smooth & is_smooth(pass.bounds, mean, density, steps[2] - steps[1], stencil.fourth_difference().abs());
+                let points = stencil.linear();
+                Tangent {
+                    offset: points.offset,
+                    slopes: points.slopes,
+                    normal_slope_offset: across * (0.5 * GAUSS_OFFSET),
+                    density_slope: (line[3][1] - line[1][1]) * 0.5,
+                }
+            } else {
+                flat
+            });
+            if !smooth.any() {
+                rough_faces |= Marks::place(column, (!smooth).bits());
+                continue;
+            }
+
+            // Other terms may have changed the mass flux from the momentum on the face.
+            let faces = &scratch.faces[pass.axis];
+            let surplus = faces.flux.get(zero, site, 0) - faces.value.get(zero, site, 1);
+            let surplus_rate =
+                faces.flux_rate.get(zero, site, 0) - faces.value_rate.get(zero, site, 1);
+            let mut points = [[zero; 4]; 4];
+            let _: [(); 4] = each!(number => if number < 1 << (D - 1) {
+                let signs = [side_of(number, 0), side_of(number, 1)];
+                // Without time derivatives the kernel keeps no points, and second order is enough for the offsets.
+                let [point_density, momentum] = if has_rates {
+                    scratch.points[number].load(zero, site)
+                } else {
+                    each!(k => faces.value.get(zero, site, k) + along_tangents::<V, D>(each!(t => if t + 1 < D {
+                        central_rise(zero, &scratch.cells, site, [pass.strides[0], pass.strides[t + 1]], k) * (signs[t] * GAUSS_OFFSET)
+                    } else {
+                        zero
+                    })))
+                };
+                smooth = smooth & (density * 0.25).less(point_density);
+                let volume = point_density.recip();
+                let offset = along_tangents::<V, D>(each!(t => tangents[t].offset * signs[t])) * volume;
+                let flow = momentum + surplus;
+                points[number] = [offset, zero, flow * offset, zero];
+                if has_rates {
+                    // ρ ∇Y = ∇(ρ(Y − Y₀)) − (Y − Y₀) ∇ρ, and Y_t = −v · ∇Y.
+                    let normal = slope + along_tangents::<V, D>(each!(t => tangents[t].normal_slope_offset * signs[t]));
+                    let across = (-offset).mul_add(density_slope, normal) * momentum * -pass.inverse_spacing[0];
+                    let along = along_tangents::<V, D>(each!(t => if t + 1 < D {
+                        (-offset).mul_add(tangents[t].density_slope, tangents[t].slopes[number >> t & 1])
+                            * scratch.points[number].get(zero, site, 2 + t)
+                            * -pass.inverse_spacing[t + 1]
+                    } else {
+                        zero
+                    }));
+                    let (rate, flow_rate) = ((across + along) * (volume * volume), scratch.point_rates[number].get(zero, site, 0) + surplus_rate);
+                    (points[number][1], points[number][3]) = (rate, flow.mul_add(rate, flow_rate * offset));
+                }
+            });
+            if (!smooth).any() {
+                rough_faces |= Marks::place(column, (!smooth).bits());
+            }
+            let [_, rate, excess, excess_rate] = gauss_mean(
+                1 << (D - 1),
+                #[inline(always)]
+                |number| points[number],
+            );
+            let fraction = Fraction {
+                mean,
+                rate,
+                flux_excess: [excess, excess_rate],
+                offsets: each!(number => points[number][0]),
+            };
+            pass.store::<V, D>(scratch, site, fraction, None);
+        }
+        rough.0[row.index as usize] = rough_faces & span.column_bits();
+    }
+}
+
+/// The rise of a variable across a face along a tangent, from the cells on both sides.
+#[inline(always)]
+fn central_rise<V: Lanes>(
+    zero: V,
+    cells: &Buffer,
+    face: Site,
+    [normal, tangent]: [Stride; 2],
+    variable: usize,
+) -> V {
+    let [lower, upper]: [V; 2] = each!(end => {
+        let beside = face.step(tangent, 2 * end as isize - 1);
+        cells.get(zero, beside.step(normal, -1), variable) + cells.get(zero, beside, variable)
+    });
+    (upper - lower) * 0.25
+}
+
+#[inline(always)]
+fn along_tangents<V: Real, const D: usize>(terms: [V; 2]) -> V {
+    if D == 3 { terms[0] + terms[1] } else { terms[0] }
+}

@@ -1,0 +1,113 @@
+use grp4_lanes::{InstructionSet, on_lanes};
+
+use super::face::{Bounds, Pass};
+use super::{cells, rough, smooth};
+use crate::problem::Problem;
+use crate::state::{Extremes, Limits, Variables};
+use crate::terms::term::{Needs, Term};
+use crate::tile::{
+    Buffer, Marks, ROW, Scratch, Sweep, Targets, WrittenCells, gather, with_bits, with_numbers,
+};
+
+pub(in crate::terms) struct Tracers {
+    variables: Variables,
+    set: InstructionSet,
+}
+
+impl Tracers {
+    pub(in crate::terms) fn new(problem: &Problem) -> Option<Self> {
+        let variables = problem.variables();
+        (!variables.tracers().is_empty())
+            .then_some(Self { variables, set: problem.method.instruction_set })
+    }
+
+    fn solve<const D: usize>(
+        &self,
+        pass: &Pass,
+        scratch: &mut Scratch,
+        means: &Buffer,
+        marks: &mut Marks,
+    ) {
+        on_lanes!(self.set, |zero| smooth::solve::<_, D>(zero, pass, scratch, means, marks));
+        on_lanes!(self.set, |zero| rough::solve::<_, D>(zero, pass, scratch, marks));
+    }
+}
+
+impl Term for Tracers {
+    fn needs(&self) -> Needs {
+        Needs { values: true, points: true, limits: true, ..Needs::default() }
+    }
+
+    fn changes_uniform_flow(&self) -> bool {
+        false
+    }
+
+    fn on_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
+        let (rows, mut axes) = (sweep.span.buffer_rows(), [0, 1, 2]);
+        axes.swap(0, axis);
+        with_numbers(rows * (1 + smooth::MEANS) * ROW, |mut numbers| {
+            let [cells, means] =
+                &mut [1, smooth::MEANS].map(|count| Buffer::take(&mut numbers, rows, count));
+            with_bits(rows, |bits| {
+                for variable in self.variables.tracers() {
+                    on_lanes!(self.set, |zero| gather::planes::<_, 1>(
+                        zero,
+                        sweep,
+                        sweep.inputs.input,
+                        variable,
+                        0,
+                        cells
+                    ));
+                    let pass = &Pass {
+                        sweep,
+                        axis,
+                        variable,
+                        cells,
+                        strides: axes.map(|axis| sweep.span.stride(axis)),
+                        inverse_spacing: axes.map(|axis| sweep.job.inverse_spacing[axis]),
+                        bounds: Bounds::new(sweep.job, variable),
+                    };
+                    on_lanes!(self.set, |zero| smooth::reconstruct(
+                        zero,
+                        pass,
+                        scratch,
+                        &mut means.fixed::<{ smooth::MEANS }>()
+                    ));
+                    let solve = [Self::solve::<1>, Self::solve::<2>, Self::solve::<3>]
+                        [sweep.job.grid.dimensions() - 1];
+                    solve(self, pass, scratch, means, &mut Marks(bits));
+                }
+            });
+        });
+    }
+
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch) {
+        for axis in (0..sweep.job.grid.dimensions()).filter(|_| sweep.near_trouble) {
+            cells::fall_back(sweep, axis, scratch);
+        }
+    }
+
+    fn finish(&self, sweep: &Sweep, scratch: &Scratch, targets: &mut Targets, failed: &mut [u128]) {
+        match sweep.job.grid.dimensions() {
+            1 => on_lanes!(self.set, |zero| cells::update::<_, 1>(
+                zero, sweep, scratch, targets, failed
+            )),
+            2 => on_lanes!(self.set, |zero| cells::update::<_, 2>(
+                zero, sweep, scratch, targets, failed
+            )),
+            _ => on_lanes!(self.set, |zero| cells::update::<_, 3>(
+                zero, sweep, scratch, targets, failed
+            )),
+        }
+    }
+
+    fn find_limits(&self, written: &WrittenCells, extremes: &mut Extremes, limits: &mut Limits) {
+        on_lanes!(self.set, |zero| cells::find_extremes(
+            zero,
+            self.variables,
+            written,
+            extremes,
+            limits
+        ));
+    }
+}
