@@ -19,9 +19,11 @@ mod euler;
 mod gas;
 mod law;
 mod scalar;
+mod viscous;
 
 pub use euler::Euler;
 pub use gas::{EquationOfState, IdealGas, PhysicsError, StiffenedGas};
 pub use grp4_lanes::{Mask, Real, each};
 pub use law::{Eigenvectors, Law, Waves};
 pub use scalar::{Advection, Burgers};
+pub use viscous::viscous_flux;

@@ -49,6 +49,8 @@ pub use problem::equations::Equations;
 pub use problem::error::{ReadError, SetupError, State, StepError, StepFailure};
 pub use problem::profile::{Profile, Region, Regularity};
 pub use problem::source::{Source, SourceBatch};
+pub use problem::viscosity::{NoSlip, Viscosity};
 pub use scheme::{FaceSolver, Scheme};
 pub use state::{End, Quantity, StepLimit};
+pub use terms::{Surface, SurfacePiece};
 pub use timings::Timings;

@@ -8,7 +8,7 @@ use grp4_mesh::{Block, Field, GHOSTS, Layout};
 use super::given::{Feed, GivenCell, GivenGhosts};
 use super::hydrostatic::Continued;
 use crate::problem::Problem;
-use crate::problem::condition::{Condition, Crossing, Image, reflected};
+use crate::problem::condition::{Crossing, Image};
 use crate::problem::fault::{Cause, Fault};
 use crate::state::{End, Kind};
 
@@ -73,7 +73,7 @@ impl Ghosts {
         for cell in ghost_cells(&layout).map(|cell| [0, 1, 2].map(|axis| cell[axis] + start[axis]))
         {
             let origin = self.trace(problem, cell, time)?;
-            let kind = if problem.is_solid(nearest_cell(problem, origin.cell)) {
+            let kind = if problem.is_solid(problem.nearest_cell(origin.cell)) {
                 Kind::Solid
             } else {
                 origin.kind
@@ -101,7 +101,7 @@ impl Ghosts {
                 let deepest = origin.feeds.iter().flatten().map(|feed| feed.0).max();
                 let feeds = origin.feeds.iter().flatten().filter(|feed| Some(feed.0) == deepest);
                 let (cell, place, sharers) =
-                    (wrapped(problem, cell), local(cell), feeds.clone().count());
+                    (problem.wrapped(cell), local(cell), feeds.clone().count());
                 self.given.cells.extend(feeds.map(|&(depth, feed)| GivenCell {
                     feed,
                     cell,
@@ -137,7 +137,7 @@ impl Ghosts {
                     continue;
                 }
                 let boundary = &problem.boundaries[axis][end as usize];
-                let facing = facing_cell(problem, before);
+                let facing = problem.facing_cell(before);
                 let uncovered = || Fault {
                     cause: Cause::Uncovered(axis, end),
                     cell: facing,
@@ -153,6 +153,7 @@ impl Ghosts {
                     count,
                     gravity,
                     has_sources: problem.has_sources(),
+                    is_viscous: problem.diffuses(),
                     is_mirror_all_around: &|| {
                         is_mirror_all_around(problem, facing, axis, end, time)
                     },
@@ -187,6 +188,19 @@ impl Ghosts {
             self.copy(plane, variables.momentum_axis(variable, problem.grid.dimensions()), rise);
         }
         self.continued.iter().for_each(|ghost| ghost.apply(problem, field));
+    }
+
+    /// Fills the ghosts of the cells' whole rates of change, and then of those that diffusion causes.
+    pub(crate) fn fill_rates(&self, problem: &Problem, field: &mut Field) {
+        let variables = problem.variables();
+        self.given.write_rates(problem, field);
+        for (number, plane) in field.planes_mut().enumerate() {
+            self.copy(
+                plane,
+                variables.momentum_axis(number % variables.count, problem.grid.dimensions()),
+                None,
+            );
+        }
     }
 
     /// Fills the ghosts of a plane of marks. Those that are given stay unmarked.
@@ -237,36 +251,9 @@ fn is_mirror_all_around(
     let around = Block::new([0; 3], reach.map(|reach| 2 * reach + 1));
     boundary.uniform().is_some()
         || (0..around.cell_count()).map(|number| around.unflatten(number)).all(|offset| {
-            let cell = facing_cell(
-                problem,
-                [0, 1, 2].map(|k| cell[k] + offset[k] as isize - reach[k] as isize),
-            );
+            let cell = problem
+                .facing_cell([0, 1, 2].map(|k| cell[k] + offset[k] as isize - reach[k] as isize));
             let stretch = boundary.stretch_at(|| problem.face_centre(cell, axis, end), time);
             stretch.is_some_and(|stretch| boundary.stretches[stretch].condition.is_mirror())
         })
-}
-
-fn wrapped(problem: &Problem, cell: [isize; 3]) -> [isize; 3] {
-    let (cells, periodic) = (problem.grid.cells(), problem.periodic());
-    [0, 1, 2].map(|axis| {
-        if periodic[axis] { cell[axis].rem_euclid(cells[axis] as isize) } else { cell[axis] }
-    })
-}
-
-fn nearest_cell(problem: &Problem, cell: [isize; 3]) -> [isize; 3] {
-    let (cell, cells) = (wrapped(problem, cell), problem.grid.cells());
-    [0, 1, 2].map(|axis| cell[axis].clamp(0, cells[axis] as isize - 1))
-}
-
-/// The cell of the domain whose boundary faces decide for a ghost. Behind a whole wall it is the
-/// mirror image, so that the corners are mirrored with everything else.
-fn facing_cell(problem: &Problem, mut cell: [isize; 3]) -> [isize; 3] {
-    for (axis, sides) in problem.boundaries.iter().enumerate() {
-        let count = problem.grid.cells()[axis] as isize;
-        let side = &sides[usize::from(cell[axis] >= 0)];
-        if !(0..count).contains(&cell[axis]) && side.uniform().is_some_and(Condition::is_mirror) {
-            cell[axis] = reflected(cell[axis], count);
-        }
-    }
-    nearest_cell(problem, cell)
 }

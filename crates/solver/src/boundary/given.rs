@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use grp4_lanes::symmetric_sum;
 use grp4_mesh::Field;
 
 use crate::problem::Problem;
@@ -9,6 +10,7 @@ use crate::problem::averaging::{Averager, COARSE, FINE};
 use crate::problem::fault::{Cause, Fault};
 use crate::problem::profile::{Profile, Regularity};
 use crate::state::End;
+use crate::tile::nudge::limited_rate;
 
 /// One inflow among the boundaries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,6 +74,8 @@ pub(crate) struct GivenGhosts {
     /// Four states through the stage.
     course: Vec<f64>,
     planes: usize,
+    /// For diffusion: how fast the averages of each of `cells` change.
+    rates: Vec<f64>,
 }
 
 impl GivenGhosts {
@@ -85,6 +89,7 @@ impl GivenGhosts {
             averager: averager(COARSE),
             course: vec![0.0; 4 * planes],
             planes,
+            rates: Vec::new(),
         }
     }
 
@@ -172,11 +177,75 @@ impl GivenGhosts {
         }
     }
 
+    /// Finds how fast the data change at `time`, from their course over two `nudge`s.
+    pub(crate) fn sample_rates(&mut self, problem: &Problem, time: f64, nudge: Option<f64>) {
+        let count = problem.equations.variable_count();
+        self.rates.clear();
+        self.rates.resize(count * self.cells.len(), 0.0);
+        let Some(nudge) = nudge else { return };
+        for (ghost, rates) in self.cells.iter().zip(self.rates.chunks_exact_mut(count)) {
+            let Feed { axis, end, stretch } = ghost.feed;
+            let profile =
+                problem.boundaries[axis][end as usize].stretches[stretch].condition.given();
+            let region = self.averager.region(ghost.cell, ghost.cell, [time, time + 2.0 * nudge]);
+            if let Some(profile) = profile.filter(|profile| {
+                !profile.is_steady() && profile.regularity(&region) == Regularity::Smooth
+            }) {
+                for (moment, state) in self.course.chunks_exact_mut(count).take(3).enumerate() {
+                    self.averager.average(profile, ghost.cell, time + moment as f64 * nudge, state);
+                }
+                for (k, rate) in rates.iter_mut().enumerate() {
+                    *rate = limited_rate(
+                        [0, 1, 2].map(|moment| self.course[moment * count + k]),
+                        nudge,
+                    );
+                }
+            }
+        }
+    }
+
+    /// Writes those rates. The rates that diffusion causes follow them, and are continued linearly from inside.
+    pub(crate) fn write_rates(&self, problem: &Problem, field: &mut Field) {
+        let (count, strides) = (problem.equations.variable_count(), field.layout().strides());
+        for (number, plane) in field.planes_mut().enumerate() {
+            self.cells.iter().for_each(|ghost| plane[ghost.place] = 0.0);
+            for (ghost, rates) in self.cells.iter().zip(self.rates.chunks_exact(count)) {
+                let rate = rates
+                    .get(number)
+                    .copied()
+                    .unwrap_or_else(|| continued(problem, ghost, strides, plane));
+                plane[ghost.place] +=
+                    if rate.is_finite() { rate / ghost.sharers as f64 } else { 0.0 };
+            }
+        }
+    }
+
     fn runs(&self) -> impl Iterator<Item = (&Run, &[f64])> {
         self.sampled
             .iter()
             .flat_map(|sampled| sampled.runs.iter().zip(sampled.states.chunks_exact(self.planes)))
     }
+}
+
+/// A plane's linear continuation to a ghost, from the nearest cell of the domain.
+fn continued(problem: &Problem, ghost: &GivenCell, strides: [usize; 3], plane: &[f64]) -> f64 {
+    let nearest = problem.nearest_cell(ghost.cell);
+    let depths = [0, 1, 2].map(|axis| ghost.cell[axis] - nearest[axis]);
+    let place = (0..3).fold(ghost.place, |place, axis| {
+        place.wrapping_add_signed(-depths[axis] * strides[axis] as isize)
+    });
+    let gains = [0, 1, 2].map(|axis| {
+        let (inward, mut inner) = (-depths[axis].signum(), nearest);
+        inner[axis] += inward;
+        let is_known = inward != 0 && problem.grid.cells()[axis] > 1 && !problem.is_solid(inner);
+        if is_known {
+            depths[axis].abs() as f64
+                * (plane[place] - plane[place.wrapping_add_signed(inward * strides[axis] as isize)])
+        } else {
+            0.0
+        }
+    });
+    plane[place] + symmetric_sum(gains)
 }
 
 struct Sampler<'a> {

@@ -1,11 +1,13 @@
 //! The ghost cells beyond the domain, and one file for each kind of side.
 
+mod data;
 mod far_field;
 mod ghosts;
 mod given;
 mod hydrostatic;
 mod inflow;
 mod inlet;
+mod no_slip;
 mod open;
 mod outflow;
 mod outlet;
@@ -14,6 +16,6 @@ mod reservoir;
 mod wall;
 mod wave;
 
+pub(crate) use data::{check_faces, check_solid_wall};
 pub(crate) use ghosts::Ghosts;
 pub(crate) use given::Moment;
-pub(crate) use open::check_faces;

@@ -2,7 +2,7 @@ use crate::problem::boundary::Boundary;
 use crate::problem::condition::{Condition, Crossing, Image, reflected};
 use crate::state::Kind;
 
-struct Wall;
+pub(super) struct Wall;
 
 impl Boundary {
     /// A slip wall: the flow's mirror image lies beyond. For a law without momentum, a plane of symmetry.

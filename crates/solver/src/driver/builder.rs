@@ -15,6 +15,7 @@ use crate::problem::error::SetupError;
 use crate::problem::fault::Fault;
 use crate::problem::profile::Profile;
 use crate::problem::source::Source;
+use crate::problem::viscosity::{NoSlip, Viscosity};
 use crate::problem::{Problem, Relaxation};
 use crate::scheme::{FaceSolver, Method, Scheme};
 use crate::state::{End, Extremes, Limits};
@@ -56,11 +57,14 @@ impl Builder {
             cfl: f64::NAN,
             boundaries: Vec::new(),
             sources: Vec::new(),
+            viscosity: None,
+            diffusivity: None,
             gravity: None,
             sponge: None,
             equilibrium: None,
             start: 0.0,
             solid: None,
+            solid_wall: None,
             exchange: Arc::new(Serial),
             widest_block: usize::MAX,
         };
@@ -128,6 +132,18 @@ impl Builder {
         self
     }
 
+    /// Turns the Euler equations of an ideal or stiffened gas into the Navier-Stokes equations.
+    pub fn viscosity(mut self, viscosity: Viscosity) -> Self {
+        self.problem.viscosity = Some(viscosity);
+        self
+    }
+
+    /// Adds κ Δu to the right side of advection or the Burgers equation.
+    pub fn diffusivity(mut self, diffusivity: f64) -> Self {
+        self.problem.diffusivity = Some(diffusivity);
+        self
+    }
+
     /// Accelerates a gas by a constant vector, which has a component for each dimension.
     pub fn gravity(mut self, gravity: &[f64]) -> Self {
         (self.gravity, self.problem.gravity) = (Some(gravity.to_vec()), None);
@@ -160,9 +176,15 @@ impl Builder {
         self
     }
 
-    /// Makes the cells solid whose centres pass `test`. Their faces are slip walls.
+    /// Makes the cells solid whose centres pass `test`. Their faces are slip walls, unless they are given a [`solid_wall`](Self::solid_wall).
     pub fn solid(mut self, test: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
         self.problem.solid = Some(Arc::new(test));
+        self
+    }
+
+    /// Makes a viscous gas stick to the solid cells.
+    pub fn solid_wall(mut self, wall: NoSlip) -> Self {
+        self.problem.solid_wall = Some(wall);
         self
     }
 
@@ -234,6 +256,9 @@ impl Builder {
         match simulation.look_ahead(time) {
             Some(fault) if steps == 0 => return Err(fault.at_setup(&simulation.problem)),
             fault => simulation.arrive(time, fault),
+        }
+        if let Some([value, temperature]) = simulation.faulty_viscosity().filter(|_| steps == 0) {
+            return Err(SetupError::Viscosity { value, temperature });
         }
         if simulation.minima[0] == f64::INFINITY {
             Err(SetupError::AllSolid)

@@ -13,6 +13,7 @@ use crate::problem::error::SetupError;
 use crate::problem::fault::{Cause, Fault};
 use crate::problem::opening::Data;
 use crate::problem::profile::Uniform;
+use crate::problem::viscosity::ViscosityLaw;
 use crate::state::End;
 use crate::terms::Residual;
 
@@ -44,12 +45,60 @@ pub(super) fn complete(
     problem.boundaries = (0..dimensions)
         .map(|axis| both_ends(&problem.equations, boundaries, axis))
         .collect::<Result<_, _>>()?;
+    diffusion(problem)?;
     if let Some(sponge) = &problem.sponge {
         check_count("sponge's rate", &*sponge.rate, 1)?;
         problem.equations.check_variables("sponge's state", &*sponge.state)?;
     }
     if problem.equilibrium.is_some() && problem.equations.material().is_none() {
         return Err(SetupError::Combination { feature: "an equilibrium", with: OTHER_EQUATIONS });
+    }
+    Ok(())
+}
+
+fn diffusion(problem: &Problem) -> Result<(), SetupError> {
+    let check = |name, may_be_zero: bool, value: f64| {
+        let requirement =
+            if may_be_zero { "finite and not negative" } else { "positive and finite" };
+        let is_fine = value.is_finite() && (value > 0.0 || (may_be_zero && value == 0.0));
+        if is_fine { Ok(()) } else { Err(SetupError::Parameter { name, requirement, value }) }
+    };
+    if let Some(diffusivity) = problem.diffusivity {
+        let with = "equations other than advection and the Burgers equation";
+        problem
+            .equations
+            .scalar_speed(0)
+            .ok_or(SetupError::Combination { feature: "diffusivity", with })?;
+        check("diffusivity", true, diffusivity)?;
+    }
+    if let Some(viscosity) = &problem.viscosity {
+        problem
+            .equations
+            .material()
+            .ok_or(SetupError::Combination { feature: "viscosity", with: OTHER_EQUATIONS })?;
+        if let ViscosityLaw::Constant(viscosity) = viscosity.law {
+            check("viscosity", true, viscosity)?;
+        }
+        check("prandtl", false, viscosity.prandtl)?;
+        viscosity.schmidt.map_or(Ok(()), |schmidt| check("schmidt", false, schmidt))?;
+    }
+    for wall in problem
+        .stretches()
+        .filter_map(|stretch| stretch.condition.no_slip())
+        .chain(&problem.solid_wall)
+    {
+        if problem.viscosity.is_none() {
+            return Err(SetupError::Combination {
+                feature: "a no-slip wall",
+                with: "an inviscid flow",
+            });
+        }
+        wall.velocity.iter().try_for_each(|velocity| {
+            check_count("wall's velocity", velocity, problem.grid.dimensions())
+        })?;
+        wall.temperature
+            .iter()
+            .try_for_each(|temperature| check_count("wall's temperature", temperature, 1))?;
     }
     Ok(())
 }
@@ -174,7 +223,7 @@ pub(super) fn memory(problem: &Problem) -> f64 {
         .map_or(0, |_| Residual::new(variables, grid.dimensions()).planes());
     let plane = 8.0 * Layout::new(grid.dimensions(), grid.cells()).plane_size() as f64;
     Simulation::memory_estimate(&problem.equations, grid, problem.method.scheme)
-        + plane * residual as f64
+        + plane * (residual + problem.rate_planes()) as f64
 }
 
 /// Asks for the memory once in a way that can fail, since a failed allocation would abort the process.

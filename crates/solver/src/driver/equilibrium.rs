@@ -3,7 +3,6 @@
 use std::sync::{Arc, PoisonError};
 
 use grp4_mesh::Field;
-use grp4_time::{Operator, Stage};
 
 use super::initial::Initial;
 use super::stage::Step;
@@ -15,7 +14,6 @@ use crate::problem::profile::Profile;
 use crate::problem::{Problem, steadiness};
 use crate::state::{Extremes, Limits};
 use crate::terms::{Recorder, Terms};
-use crate::timings::Clock;
 
 /// Gives every block its residual. The blocks' states are used as room.
 pub(super) fn record(
@@ -62,7 +60,7 @@ pub(super) fn record(
     {
         return Err(fault.at_setup(own));
     }
-    let _ = own.method.scheme.integrator().step(&mut FirstStage { step, level }, time, size);
+    step.evaluate(level);
     for (block, (_, field)) in level.blocks.iter_mut().zip(&recorder.blocks) {
         let empty = Field::new(block.layout(), 0);
         block.residual = Some(std::mem::replace(
@@ -70,7 +68,6 @@ pub(super) fn record(
             empty,
         ));
     }
-    level.tiles().for_each(|tile| tile.failed.fill(0));
     Ok(())
 }
 
@@ -84,7 +81,7 @@ fn holding(problem: &Problem, state: &Arc<dyn Profile>) -> Problem {
         }
     }
     own.sponge.iter_mut().for_each(|sponge| sponge.state = state.clone());
-    own.start = 0.0;
+    (own.start, own.viscosity) = (0.0, None);
     own
 }
 
@@ -109,18 +106,4 @@ fn check(problem: &Problem, state: &dyn Profile, level: &Level) -> Result<(), Se
         });
     }
     Ok(())
-}
-
-struct FirstStage<'a> {
-    step: Step<'a>,
-    level: &'a mut Level,
-}
-
-impl Operator for FirstStage<'_> {
-    type Error = ();
-
-    fn apply(&mut self, stage: &Stage) -> Result<(), ()> {
-        self.step.run_stage(self.level, stage, false, &mut Clock::new());
-        Err(())
-    }
 }

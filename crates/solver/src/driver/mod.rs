@@ -8,6 +8,7 @@ pub(crate) mod measure;
 mod simulation;
 mod stage;
 mod step;
+mod surface;
 mod trouble;
 
 pub use builder::Builder;

@@ -78,6 +78,9 @@ impl Simulation {
         if let Some(fault) = self.boundary_fault.clone() {
             return Err(fault.in_step(&self.problem));
         }
+        if let Some([value, temperature]) = self.faulty_viscosity() {
+            return Err(StepFailure::Viscosity { value, temperature });
+        }
         let mut halvings = 0;
         loop {
             let lands = size == until - self.time || self.time + size >= until;
@@ -152,6 +155,7 @@ impl Simulation {
             limits.clear();
             self.level.tiles().for_each(|tile| limits.include(&tile.limits));
             self.problem.exchange.max(&mut limits.0);
+            self.terms.all().for_each(|term| term.settle_limits(extremes, limits));
         }
         if extremes.has_fault() { Fault::agree(fault, &self.problem) } else { None }
     }
@@ -165,6 +169,13 @@ impl Simulation {
             .iter_mut()
             .enumerate()
             .for_each(|(variable, minimum)| *minimum = self.extremes[0].minimum(variable));
+    }
+
+    /// A viscosity of the state that makes no sense, and its temperature.
+    pub(super) fn faulty_viscosity(&self) -> Option<[f64; 2]> {
+        let (temperature, mut value) = (self.limits[0].faulty_temperature()?, [0.0]);
+        self.problem.viscosity.as_ref()?.law.evaluate(&[temperature], &mut value);
+        Some([value[0], temperature])
     }
 
     /// Finds the cell that holds the step size down.

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use grp4_time::Stage;
+use grp4_time::{Operator, Stage};
 
-use crate::level::{Level, MeshBlock, Slot, Workers, fill_ghosts};
+use crate::level::{Level, MeshBlock, Round, Slot, Workers, fill_ghosts};
 use crate::problem::Problem;
 use crate::state::{Extremes, Limits};
 use crate::terms::Terms;
+use crate::tile::nudge::nudge;
 use crate::tile::{Inputs, Job, Scratch, Sweep, Targets, Tile, WrittenCells, gather, idle};
 use crate::timings::{Clock, Phase, Stopwatch, TilePhase};
 
@@ -33,21 +34,64 @@ impl Step<'_> {
         repeat: bool,
         clock: &mut Clock,
     ) {
-        let (job, has_seams) = (&self.job(stage), self.problem.exchange.ranks() > 1);
+        let job = &self.job(stage);
+        // The rates that a second pass reads are kept for one stage only, so then all tiles repeat.
+        let is_due = |tile: &Tile| tile.near_trouble || !repeat || self.terms.has_second_pass;
+        self.run_round(level, Round::First(stage.index), clock, &|inputs, tile, targets, watch| {
+            if is_due(tile) {
+                self.advance_tile(job, inputs, tile, targets, watch);
+            }
+        });
+        if self.terms.has_second_pass {
+            level.blocks.iter_mut().for_each(|block| {
+                block.ghosts.given.sample_rates(self.problem, stage.time, nudge(job))
+            });
+            self.run_round(
+                level,
+                Round::Second(stage.index),
+                clock,
+                &|inputs, tile, targets, watch| {
+                    self.correct_tile(job, inputs, tile, targets, watch);
+                },
+            );
+        }
+    }
+
+    /// Runs a first stage for what its terms record, and drops its verdict on the cells.
+    pub(super) fn evaluate(&self, level: &mut Level) {
+        let _ = self.problem.method.scheme.integrator().step(
+            &mut FirstStage { step: *self, level },
+            self.time,
+            self.size,
+        );
+        level.tiles().for_each(|tile| tile.failed.fill(0));
+    }
+
+    /// Fills the ghosts that a round reads, and does its `work`: first, while data travel, on the tiles that need none of them.
+    fn run_round(
+        &self,
+        level: &mut Level,
+        round: Round,
+        clock: &mut Clock,
+        work: &(dyn Fn(Inputs, &mut Tile, &mut Targets, &mut Stopwatch) + Sync),
+    ) {
+        let has_seams = self.problem.exchange.ranks() > 1;
         let is_timed = has_seams || clock.is_detailed();
-        let advance_tiles = |blocks: &mut [MeshBlock], workers: &Workers, at_seam: bool| {
-            workers.for_each_tile(blocks, stage.index, &|inputs, tile, targets| {
-                if tile.at_seam == at_seam && (tile.near_trouble || !repeat) {
+        let run = |blocks: &mut [MeshBlock], workers: &Workers, at_seam: bool| {
+            workers.for_each_tile(blocks, round, &|inputs, tile, targets| {
+                if tile.at_seam == at_seam {
                     let watch = &mut Stopwatch::new(is_timed);
-                    self.advance_tile(job, inputs, tile, targets, watch);
+                    work(inputs, tile, targets, watch);
                     tile.book(watch.seconds);
                 }
             });
         };
-        let meanwhile = &mut |blocks: &mut _, workers: &_| advance_tiles(blocks, workers, false);
-        fill_ghosts(self.problem, level, Slot::Input(stage.index), clock, meanwhile);
+        let slot = if let Round::First(stage) = round { Slot::Input(stage) } else { Slot::Rates };
+        fill_ghosts(self.problem, level, slot, clock, &mut |blocks, workers| {
+            run(blocks, workers, false)
+        });
         if has_seams {
-            advance_tiles(&mut level.blocks, &level.workers, true);
+            run(&mut level.blocks, &level.workers, true);
             clock.lap(Phase::Tiles);
         }
         if is_timed {
@@ -93,7 +137,7 @@ impl Step<'_> {
                         kernel.fall_back(sweep, axis, scratch);
                     }
                 }
-                terms.clone().for_each(|term| term.in_cells(sweep, scratch));
+                terms.clone().for_each(|term| term.in_cells(sweep, scratch, targets));
                 watch.lap(TilePhase::Terms);
                 kernel.update(sweep, scratch, targets, &mut tile.failed);
                 watch.lap(TilePhase::Update);
@@ -104,6 +148,31 @@ impl Step<'_> {
             });
             tile.failed.iter_mut().for_each(|marks| *marks <<= tile.busy.start);
         }
+        if job.stage.probe.is_none() && !self.terms.has_second_pass {
+            find_extremes(self.problem, self.terms, self.end, inputs, tile, targets);
+        }
+        watch.lap(TilePhase::Update);
+    }
+
+    fn correct_tile(
+        &self,
+        job: &Job,
+        inputs: Inputs,
+        tile: &mut Tile,
+        targets: &mut Targets,
+        watch: &mut Stopwatch,
+    ) {
+        let sweep = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
+        Scratch::with(sweep.span.buffer_rows(), job.variables, job.grid.dimensions(), |scratch| {
+            if sweep.near_trouble {
+                gather::marks(sweep, inputs.troubled, 1.0, &mut scratch.troubled);
+            }
+            let terms = self.terms.acting_on(sweep);
+            terms.clone().for_each(|term| term.prepare(sweep, scratch));
+            terms.for_each(|term| term.correct(sweep, scratch, targets));
+            watch.lap(TilePhase::Terms);
+            self.problem.equations.kernel.check(sweep, scratch, targets, &mut tile.failed);
+        });
         if job.stage.probe.is_none() {
             find_extremes(self.problem, self.terms, self.end, inputs, tile, targets);
         }
@@ -166,5 +235,19 @@ pub(super) fn find_extremes(
     if terms.needs.limits {
         tile.limits.clear();
         terms.all().for_each(|term| term.find_limits(&cells, &mut tile.extremes, &mut tile.limits));
+    }
+}
+
+struct FirstStage<'a> {
+    step: Step<'a>,
+    level: &'a mut Level,
+}
+
+impl Operator for FirstStage<'_> {
+    type Error = ();
+
+    fn apply(&mut self, stage: &Stage) -> Result<(), ()> {
+        self.step.run_stage(self.level, stage, false, &mut Clock::new());
+        Err(())
     }
 }

@@ -21,6 +21,8 @@ pub(crate) trait Kernel: Send + Sync {
         targets: &mut Targets,
         failed: &mut [u128],
     );
+    /// See [`update::check`].
+    fn check(&self, sweep: &Sweep, scratch: &Scratch, targets: &mut Targets, failed: &mut [u128]);
     fn find_extremes(&self, set: InstructionSet, cells: &WrittenCells, extremes: &mut Extremes);
 
     /// See [`rates::add_to_faces`].
@@ -81,6 +83,11 @@ impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
         failed: &mut [u128],
     ) {
         update::write_cells::<L, N, D>(&self.0, sweep, scratch, targets, failed);
+    }
+
+    fn check(&self, sweep: &Sweep, scratch: &Scratch, targets: &mut Targets, failed: &mut [u128]) {
+        let set = sweep.job.method.instruction_set;
+        on_lanes!(set, |zero| update::check(zero, &self.0, sweep, scratch, targets, failed));
     }
 
     fn find_extremes(&self, set: InstructionSet, cells: &WrittenCells, found: &mut Extremes) {

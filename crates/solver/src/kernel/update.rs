@@ -44,7 +44,7 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
     targets: &mut Targets,
     failed: &mut [u128],
 ) {
-    let (job, stage, span, law) = (sweep.job, *sweep.job.stage, sweep.span, law.clone());
+    let (job, stage, span, law) = (sweep.job, *sweep.job.stage, sweep.span, &law.clone());
     let (needs_values, has_sources, spacing) =
         (job.needs_values, job.has_sources, each!(axis => job.inverse_spacing[axis]));
     let faces = scratch.faces.each_mut().map(Faces::local);
@@ -102,20 +102,65 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
             if let Some((update, rows)) = &mut probe {
                 newest = change.add::<RATES>([update.rate, update.acceleration], old, rows, at);
             }
-            // A cell that is already first order only has to stay positive.
-            let mut share = zero.constant(KEPT_SHARE);
-            if troubled != 0 {
-                share = V::select(zero.mask(lanes_of::<V>(troubled, site.column)), zero, share);
-            }
-            let mut fine = law.admits(newest);
-            for index in 0..L::POSITIVES {
-                fine = fine & (law.positive(index, old) * share).less(law.positive(index, newest));
-            }
-            if (!fine).any() {
-                failures |= Marks::place(site.column, (!fine).bits());
-            }
+            failures |= failures_at(law, [old, newest], troubled, site.column);
         }
         *failed = failures & span.column_bits();
+    }
+}
+
+/// Marks the lanes in which a stage has failed, from the state before the step and the newest one.
+#[inline(always)]
+fn failures_at<L: Law<N>, V: Lanes, const N: usize>(
+    law: &L,
+    [old, newest]: [[V; N]; 2],
+    troubled: u128,
+    column: isize,
+) -> u128 {
+    let zero = old[0].zero();
+    // A cell that is already first order only has to stay positive.
+    let mut share = zero.constant(KEPT_SHARE);
+    if troubled != 0 {
+        share = V::select(zero.mask(lanes_of::<V>(troubled, column)), zero, share);
+    }
+    let mut fine = law.admits(newest);
+    for index in 0..L::POSITIVES {
+        fine = fine & (law.positive(index, old) * share).less(law.positive(index, newest));
+    }
+    if (!fine).any() { Marks::place(column, (!fine).bits()) } else { 0 }
+}
+
+/// Finds the failed cells afresh, when the new averages have been changed.
+#[inline(always)]
+pub(super) fn check<L: Law<N>, V: Lanes, const N: usize>(
+    zero: V,
+    law: &L,
+    sweep: &Sweep,
+    scratch: &Scratch,
+    targets: &mut Targets,
+    failed: &mut [u128],
+) {
+    let (width, first) = (sweep.span.columns().len().next_multiple_of(V::COUNT), targets.first);
+    let planes =
+        if sweep.job.stage.probe.is_some() { &mut targets.probe } else { &mut targets.result };
+    for (row, failed) in sweep.span.rows().zip(failed) {
+        let (place, troubled) = (sweep.place(row, 0), scratch.troubled.0[row.index as usize]);
+        let start: [&[f64]; N] = each!(k => &sweep.inputs.start.plane(k)[place..][..width]);
+        let mut failures = 0;
+        for tracer in &planes[sweep.job.variables.tracers()] {
+            for at in (0..width).step_by(V::COUNT) {
+                failures |= Marks::place(
+                    at as isize,
+                    (!zero.load(&tracer[place - first + at..]).finite()).bits(),
+                );
+            }
+        }
+        let newest = rows::<N>(planes, place - first, width);
+        for at in (0..width).step_by(V::COUNT) {
+            let states =
+                [each!(k => zero.load(&start[k][at..])), each!(k => zero.load(&newest[k][at..]))];
+            failures |= failures_at(law, states, troubled, at as isize);
+        }
+        *failed = failures & sweep.span.column_bits();
     }
 }
 

@@ -1,7 +1,7 @@
 use grp4_mesh::{Block, Field, Layout};
 
 use super::tiling::Tiling;
-use crate::boundary::{Ghosts, Moment, check_faces};
+use crate::boundary::{Ghosts, Moment, check_faces, check_solid_wall};
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::state::Kind;
@@ -12,7 +12,15 @@ use crate::tile::{Inputs, Targets, Tile};
 pub(crate) enum Slot {
     /// The state that the stage with this number evaluates.
     Input(usize),
+    Rates,
     Troubled,
+}
+
+/// A pass over all tiles, in the stage with this number.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Round {
+    First(usize),
+    Second(usize),
 }
 
 /// A box of cells, with all its storage.
@@ -30,6 +38,10 @@ pub(crate) struct MeshBlock {
     pub(crate) states: Vec<Field>,
     /// What the scheme makes of the equilibrium.
     pub(crate) residual: Option<Field>,
+    /// For the second pass: each cell's whole rate of change, and then that from diffusion. Without one it has no planes.
+    rates: Field,
+    /// The solid cells beside fluid ones, if their wall has data to check.
+    solid_surface: Vec<[isize; 3]>,
 }
 
 impl MeshBlock {
@@ -55,11 +67,25 @@ impl MeshBlock {
             troubled: Field::new(layout, 1),
             states: (0..=stages).map(|_| Field::new(layout, variables.planes())).collect(),
             residual: None,
+            rates: Field::new(layout, problem.rate_planes()),
+            solid_surface: Vec::new(),
         };
         for number in (0..extent.cell_count()).take_while(|_| problem.solid.is_some()) {
             if problem.is_solid(block.cell(number)) {
                 let place = block.place(number);
                 block.kinds.plane_mut(0)[place] = Kind::Solid.number();
+                let cell = block.cell(number);
+                let beside = |k: usize| {
+                    std::array::from_fn(|axis| {
+                        cell[axis] + if axis == k / 2 { 2 * (k % 2) as isize - 1 } else { 0 }
+                    })
+                };
+                if problem.solid_wall.is_some()
+                    && (0..2 * dimensions)
+                        .any(|k| !problem.is_solid(problem.nearest_cell(beside(k))))
+                {
+                    block.solid_surface.push(cell);
+                }
             }
         }
         block
@@ -76,6 +102,7 @@ impl MeshBlock {
     pub(crate) fn field(&self, slot: Slot) -> &Field {
         match slot {
             Slot::Input(stage) => &self.states[stage],
+            Slot::Rates => &self.rates,
             Slot::Troubled => &self.troubled,
         }
     }
@@ -87,6 +114,7 @@ impl MeshBlock {
     pub(super) fn ghosts_and_field(&mut self, slot: Slot) -> (&Ghosts, &mut Field) {
         let field = match slot {
             Slot::Input(stage) => &mut self.states[stage],
+            Slot::Rates => &mut self.rates,
             Slot::Troubled => &mut self.troubled,
         };
         (&self.ghosts, field)
@@ -101,8 +129,12 @@ impl MeshBlock {
     /// The slabs of tiles, each with what a stage reads and the stretch of the planes that it writes.
     pub(super) fn slabs(
         &mut self,
-        stage: usize,
+        round: Round,
     ) -> impl Iterator<Item = (Inputs<'_>, &mut [Tile], Targets<'_>)> {
+        let (stage, rates, new_rates) = match round {
+            Round::First(stage) => (stage, None, Some(&mut self.rates)),
+            Round::Second(stage) => (stage, Some(&self.rates), None),
+        };
         let (read, written) = self.states.split_at_mut(stage + 1);
         let (probes, result) = written.split_at_mut(written.len() - 1);
         let inputs = Inputs {
@@ -112,9 +144,10 @@ impl MeshBlock {
             kinds: self.kinds.plane(0),
             troubled: self.troubled.plane(0),
             residual: self.residual.as_ref(),
+            rates,
         };
         self.tiling
-            .slabs(probes.first_mut(), &mut result[0])
+            .slabs(probes.first_mut(), &mut result[0], new_rates)
             .map(move |(tiles, targets)| (inputs, tiles, targets))
     }
 
@@ -137,6 +170,7 @@ impl MeshBlock {
     pub(crate) fn plan_boundaries(&mut self, problem: &Problem, time: f64) -> Result<(), Fault> {
         self.ghosts.plan(problem, time, &mut self.kinds)?;
         check_faces(problem, self.extent, time, true)?;
+        check_solid_wall(problem, &self.solid_surface, time, true)?;
         let (layout, kinds) = (self.kinds.layout(), self.kinds.plane(0));
         for tile in &mut self.tiling.tiles {
             let start = [0, 1, 2]
@@ -155,6 +189,7 @@ impl MeshBlock {
             self.plan_boundaries(problem, time)?;
         }
         check_faces(problem, self.extent, time, false)?;
+        check_solid_wall(problem, &self.solid_surface, time, false)?;
         self.ghosts.given.sample(problem, Moment::at(time))
     }
 }

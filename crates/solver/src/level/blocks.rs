@@ -2,7 +2,7 @@ use std::ops::Range;
 
 use grp4_mesh::{Block, BlockList, Partition, Transfer};
 
-use super::block::MeshBlock;
+use super::block::{MeshBlock, Round};
 use super::workers::Workers;
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
@@ -76,7 +76,7 @@ impl Level {
         work: &(dyn Fn(Inputs, &mut Tile, &mut Targets) + Sync),
     ) {
         self.blocks.iter_mut().for_each(MeshBlock::swap_result);
-        self.workers.for_each_tile(&mut self.blocks, 0, work);
+        self.workers.for_each_tile(&mut self.blocks, Round::First(0), work);
         self.blocks.iter_mut().for_each(MeshBlock::swap_result);
     }
 

@@ -8,7 +8,7 @@ mod tiling;
 mod workers;
 
 pub(crate) use balance::Balance;
-pub(crate) use block::{MeshBlock, Slot};
+pub(crate) use block::{MeshBlock, Round, Slot};
 pub(crate) use blocks::{Level, Run};
 pub(crate) use pipeline::fill_ghosts;
 pub(crate) use workers::Workers;

@@ -101,9 +101,11 @@ impl Tiling {
         &'a mut self,
         probe: Option<&'a mut Field>,
         result: &'a mut Field,
+        rates: Option<&'a mut Field>,
     ) -> impl Iterator<Item = (&'a mut [Tile], Targets<'a>)> {
-        let probe = probe.into_iter().flat_map(Field::planes_mut).collect();
-        let mut rest = Targets { first: 0, probe, result: result.planes_mut().collect() };
+        let [probe, result, rates] = [probe, Some(result), rates]
+            .map(|field| field.into_iter().flat_map(Field::planes_mut).collect());
+        let mut rest = Targets { first: 0, probe, result, rates };
         let mut tiles = &mut self.tiles[..];
         let slab = move |&(count, end)| Some((tiles.split_off_mut(..count)?, rest.split_off(end)));
         self.slabs.iter().filter_map(slab)

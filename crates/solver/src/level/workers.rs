@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::block::MeshBlock;
+use super::block::{MeshBlock, Round};
 use crate::tile::{Inputs, Targets, Tile};
 
 /// Unoptimised, each inlined call keeps its own locals. One pass of the sweep then takes up to 5 MB
@@ -35,15 +35,15 @@ impl Workers {
         if self.is_shared { rayon::current_num_threads() } else { 1 }
     }
 
-    /// Runs `work` on every tile of every block, with the fields of one stage. Each thread takes one slab after another.
+    /// Runs `work` on every tile of every block, with the fields of one round. Each thread takes one slab after another.
     pub(crate) fn for_each_tile(
         &self,
         blocks: &mut [MeshBlock],
-        stage: usize,
+        round: Round,
         work: &(dyn Fn(Inputs, &mut Tile, &mut Targets) + Sync),
     ) {
         let threads = self.count().min(blocks.iter().map(|block| block.tiling.slab_count()).sum());
-        let queue = Mutex::new(blocks.iter_mut().flat_map(|block| block.slabs(stage)));
+        let queue = Mutex::new(blocks.iter_mut().flat_map(|block| block.slabs(round)));
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         let take_slabs = || {
             while let Some((inputs, tiles, mut targets)) = next() {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::opening::Opening;
 use super::profile::Profile;
+use super::viscosity::NoSlip;
 use crate::state::Kind;
 
 pub(crate) trait Condition: Send + Sync {
@@ -20,6 +21,10 @@ pub(crate) trait Condition: Send + Sync {
 
     /// What sets the faces, if the ghosts do not.
     fn opening(&self) -> Option<&dyn Opening> {
+        None
+    }
+
+    fn no_slip(&self) -> Option<&NoSlip> {
         None
     }
 
@@ -56,6 +61,7 @@ pub(crate) struct Crossing<'a> {
     /// Along the axis, on the side.
     pub(crate) gravity: f64,
     pub(crate) has_sources: bool,
+    pub(crate) is_viscous: bool,
     /// Whether the side is a mirror as far as the stencils of this ghost's face reach.
     pub(crate) is_mirror_all_around: &'a dyn Fn() -> bool,
 }

@@ -3,9 +3,11 @@ use std::sync::Arc;
 use grp4_mesh::{Exchange, Grid};
 
 use super::boundary::{Boundary, Stretch};
+use super::condition::{Condition, reflected};
 use super::equations::Equations;
 use super::profile::Profile;
 use super::source::Source;
+use super::viscosity::{NoSlip, Viscosity, ViscosityLaw};
 use crate::scheme::Method;
 use crate::state::{End, Variables};
 
@@ -28,12 +30,16 @@ pub(crate) struct Problem {
     /// Both ends of each axis in use.
     pub(crate) boundaries: Vec<[Boundary; 2]>,
     pub(crate) sources: Vec<Arc<dyn Source>>,
+    pub(crate) viscosity: Option<Viscosity>,
+    /// Of a scalar law.
+    pub(crate) diffusivity: Option<f64>,
     pub(crate) gravity: Option<Arc<dyn Profile>>,
     pub(crate) sponge: Option<Relaxation>,
     pub(crate) equilibrium: Option<Arc<dyn Profile>>,
     /// The time of the first state.
     pub(crate) start: f64,
     pub(crate) solid: Option<SolidTest>,
+    pub(crate) solid_wall: Option<NoSlip>,
     pub(crate) exchange: Arc<dyn Exchange>,
     /// The most cells of a block along any axis.
     pub(crate) widest_block: usize,
@@ -56,6 +62,21 @@ impl Problem {
         self.boundaries.iter().flatten().any(Boundary::is_moving)
     }
 
+    /// Whether there is a viscosity or a diffusivity, other than a plain zero.
+    pub(crate) fn diffuses(&self) -> bool {
+        let is_viscous =
+            |viscosity: &Viscosity| !matches!(viscosity.law, ViscosityLaw::Constant(0.0));
+        self.viscosity.as_ref().is_some_and(is_viscous)
+            || self.diffusivity.is_some_and(|diffusivity| diffusivity > 0.0)
+    }
+
+    /// The planes that a stage's first pass leaves for its second, if it has one.
+    pub(crate) fn rate_planes(&self) -> usize {
+        let has_second_pass =
+            self.diffuses() && self.method.scheme.integrator().uses_acceleration();
+        if has_second_pass { 2 * self.equations.variable_count() } else { 0 }
+    }
+
     /// Whether the right side of the equations is not zero.
     pub(crate) fn has_sources(&self) -> bool {
         !self.sources.is_empty() || self.gravity.is_some() || self.sponge.is_some()
@@ -64,6 +85,7 @@ impl Problem {
     /// Whether something outside the state can speed the flow up, even from rest.
     pub(crate) fn is_driven(&self) -> bool {
         self.has_sources()
+            || self.diffuses()
             || self.has_moving_patches()
             || self.stretches().any(|stretch| stretch.condition.drives_flow())
     }
@@ -77,6 +99,33 @@ impl Problem {
         let mut face = self.centre(cell);
         face[axis] = self.grid.bounds(axis)[end as usize];
         face
+    }
+
+    /// A cell, brought into the domain along the periodic axes.
+    pub(crate) fn wrapped(&self, cell: [isize; 3]) -> [isize; 3] {
+        let (cells, periodic) = (self.grid.cells(), self.periodic());
+        [0, 1, 2].map(|axis| {
+            if periodic[axis] { cell[axis].rem_euclid(cells[axis] as isize) } else { cell[axis] }
+        })
+    }
+
+    pub(crate) fn nearest_cell(&self, cell: [isize; 3]) -> [isize; 3] {
+        let (cell, cells) = (self.wrapped(cell), self.grid.cells());
+        [0, 1, 2].map(|axis| cell[axis].clamp(0, cells[axis] as isize - 1))
+    }
+
+    /// The cell of the domain whose boundary faces decide for a ghost. Behind a whole wall it is the
+    /// mirror image, so that the corners are mirrored with everything else.
+    pub(crate) fn facing_cell(&self, mut cell: [isize; 3]) -> [isize; 3] {
+        for (axis, sides) in self.boundaries.iter().enumerate() {
+            let count = self.grid.cells()[axis] as isize;
+            let side = &sides[usize::from(cell[axis] >= 0)];
+            if !(0..count).contains(&cell[axis]) && side.uniform().is_some_and(Condition::is_mirror)
+            {
+                cell[axis] = reflected(cell[axis], count);
+            }
+        }
+        self.nearest_cell(cell)
     }
 
     pub(crate) fn is_solid(&self, cell: [isize; 3]) -> bool {

@@ -2,7 +2,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use grp4_physics::{Advection, EquationOfState, Euler, StiffenedGas};
+use grp4_physics::{Advection, EquationOfState, Euler, Law, StiffenedGas, Waves};
 use grp4_riemann::Grp;
 
 use super::error::{SetupError, State};
@@ -25,6 +25,7 @@ pub struct Equations {
     /// Whether the state is density, momentum and energy, on which gravity can act.
     pub(crate) is_gas: bool,
     stiffened: Option<StiffenedGas>,
+    scalar: Option<Scalar>,
     gas_constant: f64,
     tracer_count: usize,
     primitive_names: Arc<[String]>,
@@ -98,6 +99,7 @@ impl Equations {
             has_positives: L::POSITIVES > 0,
             is_gas: false,
             stiffened: None,
+            scalar: None,
             gas_constant: 1.0,
             tracer_count: 0,
             primitive_names: (0..N).map(|variable| law.primitive_name(variable)).collect(),
@@ -107,12 +109,13 @@ impl Equations {
     }
 
     fn scalar(law: Scalar, dimensions: usize) -> Result<Self, SetupError> {
-        match dimensions {
-            1 => Ok(Self::from_law::<1, 1>(law)),
-            2 => Ok(Self::from_law::<1, 2>(law)),
-            3 => Ok(Self::from_law::<1, 3>(law)),
-            _ => Err(SetupError::Dimensions(dimensions)),
-        }
+        let equations = match dimensions {
+            1 => Self::from_law::<1, 1>(law),
+            2 => Self::from_law::<1, 2>(law),
+            3 => Self::from_law::<1, 3>(law),
+            _ => return Err(SetupError::Dimensions(dimensions)),
+        };
+        Ok(Self { scalar: Some(law), ..equations })
     }
 
     /// Adds passive tracers to a gas: mass fractions Y with (ρY)_t + div(ρvY) = 0.
@@ -156,6 +159,13 @@ impl Equations {
 
     pub(crate) fn law_count(&self) -> usize {
         self.variable_count() - self.tracer_count
+    }
+
+    /// a and b in the wave speed a + bu along an axis, for advection and the Burgers equation.
+    pub(crate) fn scalar_speed(&self, axis: usize) -> Option<[f64; 2]> {
+        let law = self.scalar?.along(axis);
+        let [at_zero, at_one] = [0.0, 1.0].map(|u| law.waves([u]).speeds()[0]);
+        Some([at_zero, at_one - at_zero])
     }
 
     /// The gas, if it is ideal or stiffened.

@@ -80,6 +80,8 @@ pub enum SetupError {
     Equilibrium { position: Vec<f64>, variable: String, share: f64 },
     #[error("the equilibrium at {} is not physical: {state}", place(position))]
     EquilibriumState { position: Vec<f64>, state: State },
+    #[error("the viscosity must be finite and not negative, but is {} at the temperature {}", number(*value), number(*temperature))]
+    Viscosity { value: f64, temperature: f64 },
     #[error("every cell is solid")]
     AllSolid,
     #[error(transparent)]
@@ -115,6 +117,10 @@ pub enum StepFailure {
     Uncovered { axis: usize, end: End, position: Vec<f64> },
     #[error("the step has shrunk to {}, too small to advance the time; the fastest signal is in cell {cell:?} at {}, with {state}", number(*size), place(position))]
     Stalled { size: f64, cell: Vec<isize>, position: Vec<f64>, state: State },
+    #[error("the viscosity must be finite and not negative, but is {} at the temperature {}", number(*value), number(*temperature))]
+    Viscosity { value: f64, temperature: f64 },
+    #[error("{name} must be {requirement}, but is {} at {}", number(*value), place(position))]
+    Field { name: &'static str, requirement: &'static str, value: f64, position: Vec<f64> },
     #[error("it cannot end at t = {until}: the end must lie ahead, and be finite if nothing moves")]
     Target { until: f64 },
 }

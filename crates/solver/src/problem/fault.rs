@@ -9,7 +9,15 @@ pub(crate) enum Cause {
     Cell,
     Inflow(usize, End),
     Uncovered(usize, End),
+    /// A no-slip wall breaks one of the [`WALL_RULES`]. In the state's place stand the rule's number and the value.
+    Wall,
 }
+
+const WALL_RULES: [[&str; 2]; 3] = [
+    ["a wall's temperature", "positive and finite"],
+    ["a wall's velocity", "finite"],
+    ["a side's velocity along its normal", "zero"],
+];
 
 #[derive(Clone, Debug)]
 pub(crate) struct Fault {
@@ -45,6 +53,7 @@ impl Fault {
                 Cause::Cell => (0, 0, End::Low),
                 Cause::Inflow(axis, end) => (1, axis, end),
                 Cause::Uncovered(axis, end) => (2, axis, end),
+                Cause::Wall => (3, 0, End::Low),
             };
             let head = [kind, axis as isize, end as isize]
                 .into_iter()
@@ -58,8 +67,12 @@ impl Fault {
         exchange.sum(&mut message);
         let (axis, end) = (message[1] as usize, End::BOTH[message[2] as usize]);
         Some(Self {
-            cause: [Cause::Cell, Cause::Inflow(axis, end), Cause::Uncovered(axis, end)]
-                [message[0] as usize],
+            cause: [
+                Cause::Cell,
+                Cause::Inflow(axis, end),
+                Cause::Uncovered(axis, end),
+                Cause::Wall,
+            ][message[0] as usize],
             cell: [3, 4, 5].map(|slot| message[slot] as isize),
             primitive: message[6..].to_vec(),
         })
@@ -82,6 +95,11 @@ impl Fault {
             Cause::Cell => SetupError::InitialState { cell, position, state },
             Cause::Inflow(axis, end) => SetupError::InflowState { axis, end, position, state },
             Cause::Uncovered(axis, end) => SetupError::Uncovered { axis, end, position },
+            Cause::Wall => {
+                let ([name, requirement], value) =
+                    (WALL_RULES[state.values[0] as usize], state.values[1]);
+                SetupError::Field { name, requirement, value, position }
+            }
         }
     }
 
@@ -92,6 +110,11 @@ impl Fault {
             Cause::Cell => StepFailure::Unphysical { cell, position, state },
             Cause::Inflow(axis, end) => StepFailure::Inflow { axis, end, cell, position, state },
             Cause::Uncovered(axis, end) => StepFailure::Uncovered { axis, end, position },
+            Cause::Wall => {
+                let ([name, requirement], value) =
+                    (WALL_RULES[state.values[0] as usize], state.values[1]);
+                StepFailure::Field { name, requirement, value, position }
+            }
         }
     }
 }

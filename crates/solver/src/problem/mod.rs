@@ -11,5 +11,6 @@ pub(crate) mod opening;
 pub(crate) mod profile;
 pub(crate) mod source;
 pub(crate) mod steadiness;
+pub(crate) mod viscosity;
 
 pub(crate) use description::{Problem, Relaxation};

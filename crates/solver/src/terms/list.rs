@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use super::diffusion::{Diffusion, SurfaceProbe};
 use super::equilibrium::{Equilibrium, Interfaces, Recorder};
 use super::gravity::Gravity;
 use super::open::OpenSides;
@@ -17,6 +18,7 @@ use crate::tile::Sweep;
 pub(crate) struct Terms {
     list: Vec<Box<dyn Term>>,
     pub(crate) needs: Needs,
+    pub(crate) has_second_pass: bool,
 }
 
 impl Terms {
@@ -37,12 +39,23 @@ impl Terms {
             boxed(Tracers::new(problem)),
             boxed(Interfaces::new(problem)),
             boxed(OpenSides::new(problem)),
+            boxed(Diffusion::new(problem)),
             boxed(Stiffness::new(problem, &sources)),
             boxed(Sources::new(problem, sources)),
             boxed(Equilibrium::new(problem)),
             last,
         ];
-        let list: Vec<_> = list.into_iter().flatten().collect();
+        Self {
+            has_second_pass: problem.rate_planes() > 0,
+            ..Self::of(list.into_iter().flatten().collect())
+        }
+    }
+
+    pub(crate) fn probing(probe: Arc<SurfaceProbe>) -> Self {
+        Self::of(vec![Box::new(Solids), Box::new(probe)])
+    }
+
+    fn of(list: Vec<Box<dyn Term>>) -> Self {
         let any = |need: fn(Needs) -> bool| list.iter().any(|term| need(term.needs()));
         let needs = Needs {
             values: any(|needs| needs.values),
@@ -50,7 +63,7 @@ impl Terms {
             source: any(|needs| needs.source),
             limits: any(|needs| needs.limits),
         };
-        Self { list, needs }
+        Self { list, needs, has_second_pass: false }
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = &dyn Term> {

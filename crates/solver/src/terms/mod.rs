@@ -1,10 +1,10 @@
 //! What is added to the law: one file or folder for each term.
 
+mod diffusion;
 mod equilibrium;
 mod face;
 mod gravity;
 mod list;
-mod nudge;
 mod open;
 mod solids;
 mod sources;
@@ -13,5 +13,7 @@ mod stiffness;
 mod term;
 mod tracers;
 
+pub(crate) use diffusion::SurfaceProbe;
+pub use diffusion::{Surface, SurfacePiece};
 pub(crate) use equilibrium::{Recorder, Residual};
 pub(crate) use list::Terms;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use grp4_lanes::{Lanes, each, on_lanes};
 use grp4_reconstruction::GAUSS_OFFSET;
 
-use super::nudge::{limited_rate, nudge};
 use super::term::{Needs, Term};
 use super::tracers;
 use crate::kernel::Kernel;
@@ -13,7 +12,8 @@ use crate::problem::Problem;
 use crate::problem::source::{Source, SourceBatch};
 use crate::state::turned;
 use crate::tile::arithmetic::{gauss_mean, side_of, sum_over_axes};
-use crate::tile::{Buffer, ROW, Row, Scratch, Site, Span, Sweep, lanes_of, with_numbers};
+use crate::tile::nudge::{limited_rate, nudge};
+use crate::tile::{Buffer, ROW, Row, Scratch, Site, Span, Sweep, Targets, lanes_of, with_numbers};
 
 /// The most Gauss points in a cell, and the moments at which a source is evaluated in each.
 const CORNERS: usize = 8;
@@ -192,7 +192,7 @@ impl Term for Sources {
         });
     }
 
-    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch) {
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
         let (count, rows) = (sweep.job.variables.count, [CORNERS, 1, MOMENTS * CORNERS]);
         with_numbers(rows.iter().sum::<usize>() * count * ROW, |mut numbers| {
             let room = &mut rows.map(|rows| Buffer::take(&mut numbers, rows, count));

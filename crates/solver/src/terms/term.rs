@@ -25,7 +25,7 @@ pub(crate) trait Term: Send + Sync {
     fn on_faces(&self, _sweep: &Sweep, _axis: usize, _scratch: &mut Scratch) {}
 
     /// When all faces are solved, before the update.
-    fn in_cells(&self, _sweep: &Sweep, _scratch: &mut Scratch) {}
+    fn in_cells(&self, _sweep: &Sweep, _scratch: &mut Scratch, _targets: &mut Targets) {}
 
     /// When the law's variables are written. `failed` marks the unphysical cells of each row.
     fn finish(
@@ -37,8 +37,14 @@ pub(crate) trait Term: Send + Sync {
     ) {
     }
 
+    /// In a second pass, if blocks keep their cells' rates, when those have their ghosts. It adds to what the first wrote.
+    fn correct(&self, _sweep: &Sweep, _scratch: &Scratch, _targets: &mut Targets) {}
+
     /// On every tile of the state that the next step starts from.
     fn find_limits(&self, _cells: &WrittenCells, _extremes: &mut Extremes, _limits: &mut Limits) {}
+
+    /// When the findings of all tiles and ranks are combined.
+    fn settle_limits(&self, _extremes: &Extremes, _limits: &mut Limits) {}
 }
 
 /// What the sweep provides only if a term asks for it.

@@ -7,6 +7,7 @@ mod buffer;
 pub(crate) mod gather;
 pub(crate) mod idle;
 mod marks;
+pub(crate) mod nudge;
 mod record;
 mod scratch;
 mod span;

@@ -118,6 +118,15 @@ impl Span {
         (0..count).map(move |vector| self.low[0] + (vector * V::COUNT) as isize)
     }
 
+    /// These sites and `reach` more on every side.
+    #[inline]
+    pub(crate) fn grown(mut self, reach: isize) -> Self {
+        for axis in (0..3).filter(|&axis| self.halo[axis] > 0) {
+            (self.low[axis], self.high[axis]) = (self.low[axis] - reach, self.high[axis] + reach);
+        }
+        self
+    }
+
     /// One layer of these sites across an axis.
     pub(crate) fn slice(mut self, axis: usize, index: isize) -> Self {
         (self.low[axis], self.high[axis]) = (index, index + 1);

@@ -75,6 +75,8 @@ pub(crate) struct Inputs<'a> {
     pub(crate) troubled: &'a [f64],
     /// What the scheme makes of the equilibrium.
     pub(crate) residual: Option<&'a Field>,
+    /// In a second pass: the rates that the first one stored.
+    pub(crate) rates: Option<&'a Field>,
 }
 
 /// One stage on some columns of one tile.

@@ -12,6 +12,8 @@ pub(crate) struct Targets<'a> {
     pub(crate) first: usize,
     pub(crate) probe: Planes<'a>,
     pub(crate) result: Planes<'a>,
+    /// In the first of two passes: the planes for each cell's rates of change.
+    pub(crate) rates: Planes<'a>,
 }
 
 impl<'a> Targets<'a> {
@@ -25,6 +27,7 @@ impl<'a> Targets<'a> {
             first: self.first,
             probe: take(&mut self.probe),
             result: take(&mut self.result),
+            rates: take(&mut self.rates),
         };
         self.first = end;
         front

@@ -13,3 +13,5 @@ mod robustness;
 mod sources;
 mod support;
 mod tracers;
+mod viscous;
+mod walls;

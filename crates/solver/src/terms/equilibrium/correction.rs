@@ -171,7 +171,7 @@ impl Term for Equilibrium {
         Needs { values: true, source: true, ..Needs::default() }
     }
 
-    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch) {
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
         let Some(field) = sweep.inputs.residual else { return };
         for axis in 0..self.0.mass_flux_axes {
             self.correct_mass_flux(sweep, axis, field, scratch);

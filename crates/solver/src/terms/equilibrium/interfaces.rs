@@ -10,7 +10,7 @@ use crate::problem::Problem;
 use crate::problem::opening::{Gas, Material, Outlook};
 use crate::terms::face::{Face, Holds, shifted};
 use crate::terms::term::{Needs, Term};
-use crate::tile::{Row, Scratch, Sweep};
+use crate::tile::{Row, Scratch, Sweep, Targets};
 
 /// A second difference of the density above this share of it is a jump.
 const JUMP: f64 = 0.1;
@@ -130,7 +130,7 @@ impl Term for Interfaces {
         Needs { values: true, ..Needs::default() }
     }
 
-    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch) {
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
         for axis in 0..sweep.job.grid.dimensions() {
             for (row, column) in sweep.span.faces(axis, 0).sites() {
                 // While the residual is being recorded, the state is the equilibrium.

@@ -8,7 +8,7 @@ use crate::problem::Problem;
 use crate::state::turned;
 use crate::terms::term::{Needs, Term};
 use crate::tile::arithmetic::sum_over_axes;
-use crate::tile::{Row, Scratch, Sweep};
+use crate::tile::{Row, Scratch, Sweep, Targets};
 
 /// Records the residual, as the last term of a stage that evaluates the equilibrium.
 pub(crate) struct Recorder {
@@ -59,7 +59,7 @@ impl Term for Arc<Recorder> {
         Needs { values: true, source: true, ..Needs::default() }
     }
 
-    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch) {
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
         let Some((_, field)) = self.blocks.iter().find(|block| block.0 == sweep.inputs.block)
         else {
             return;

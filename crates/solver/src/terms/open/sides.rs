@@ -7,9 +7,9 @@ use crate::problem::Problem;
 use crate::problem::opening::{Data, Gas, Material, Opening, Outlook};
 use crate::state::End;
 use crate::terms::face::{Conserved, Face, Holds, shifted};
-use crate::terms::nudge::{limited_rate, nudge};
 use crate::terms::term::{Needs, Term};
-use crate::tile::{Scratch, Sweep, with_numbers};
+use crate::tile::nudge::{limited_rate, nudge};
+use crate::tile::{Scratch, Sweep, Targets, with_numbers};
 
 /// The state on a face is extrapolated from its cell only while that changes it by less than this share.
 const GENTLE: f64 = 0.2;
@@ -197,7 +197,7 @@ impl Term for OpenSides {
         )
     }
 
-    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch) {
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
         with_numbers(sweep.job.variables.count, |data| {
             // Radiating faces read their cell's other faces, so those come first.
             for is_late in [false, true] {

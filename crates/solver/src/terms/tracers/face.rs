@@ -21,7 +21,7 @@ pub(super) struct Pass<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Bounds {
+pub(in crate::terms) struct Bounds {
     pub(super) low: f64,
     pub(super) high: f64,
     /// How much the tracer varies over the grid.
@@ -29,7 +29,10 @@ pub(super) struct Bounds {
 }
 
 impl Bounds {
-    pub(super) fn new(job: &Job, variable: usize) -> Self {
+    pub(in crate::terms) const POSITIVE: Self = Self { low: 0.0, high: f64::MAX, range: f64::MAX };
+
+    #[inline]
+    pub(in crate::terms) fn new(job: &Job, variable: usize) -> Self {
         let (least, most) = (
             job.extremes.minimum(variable),
             job.limits.largest_fraction(variable - job.variables.law),
@@ -44,7 +47,7 @@ impl Bounds {
 
     /// How far a fraction may fall and rise.
     #[inline(always)]
-    pub(super) fn room<V: Real>(self, fraction: V) -> [V; 2] {
+    pub(in crate::terms) fn room<V: Real>(self, fraction: V) -> [V; 2] {
         [(fraction - self.low).max(fraction.zero()), (-fraction + self.high).max(fraction.zero())]
     }
 }

@@ -10,4 +10,5 @@ mod smooth;
 mod term;
 
 pub(super) use cells::add_face_sources;
+pub(super) use face::Bounds;
 pub(super) use term::Tracers;

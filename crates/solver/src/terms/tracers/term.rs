@@ -81,7 +81,7 @@ impl Term for Tracers {
         });
     }
 
-    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch) {
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
         for axis in (0..sweep.job.grid.dimensions()).filter(|_| sweep.near_trouble) {
             cells::fall_back(sweep, axis, scratch);
         }
