@@ -94,6 +94,8 @@ pub(crate) struct Method {
     pub(crate) instruction_set: InstructionSet,
     /// Gravity acts through a term, but walls need to know of it too.
     pub(crate) gravity: Option<VectorField>,
+    /// Then velocity and density have slopes at walls.
+    pub(crate) is_viscous: bool,
 }
 
 pub(crate) type VectorField = Arc<dyn Fn([f64; 3]) -> [f64; 3] + Send + Sync>;

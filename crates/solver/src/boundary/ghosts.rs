@@ -249,11 +249,14 @@ fn is_mirror_all_around(
     let reach = [0, 1, 2]
         .map(|other| if other != axis && other < problem.grid.dimensions() { GHOSTS } else { 0 });
     let around = Block::new([0; 3], reach.map(|reach| 2 * reach + 1));
+    // Viscous stencils reach further, and treat any wall that is marked as one.
     boundary.uniform().is_some()
-        || (0..around.cell_count()).map(|number| around.unflatten(number)).all(|offset| {
-            let cell = problem
-                .facing_cell([0, 1, 2].map(|k| cell[k] + offset[k] as isize - reach[k] as isize));
-            let stretch = boundary.stretch_at(|| problem.face_centre(cell, axis, end), time);
-            stretch.is_some_and(|stretch| boundary.stretches[stretch].condition.is_mirror())
-        })
+        || !problem.diffuses()
+            && (0..around.cell_count()).map(|number| around.unflatten(number)).all(|offset| {
+                let cell = problem.facing_cell(
+                    [0, 1, 2].map(|k| cell[k] + offset[k] as isize - reach[k] as isize),
+                );
+                let stretch = boundary.stretch_at(|| problem.face_centre(cell, axis, end), time);
+                stretch.is_some_and(|stretch| boundary.stretches[stretch].condition.is_mirror())
+            })
 }

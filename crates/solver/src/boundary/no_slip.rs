@@ -1,7 +1,7 @@
 use super::wall::Wall;
 use crate::problem::Problem;
 use crate::problem::boundary::Boundary;
-use crate::problem::condition::{Condition, Crossing, Image};
+use crate::problem::condition::{Condition, Crossing, Image, reflected};
 use crate::problem::fault::{Cause, Fault};
 use crate::problem::viscosity::NoSlip;
 use crate::state::{End, Kind};
@@ -18,13 +18,12 @@ impl Condition for NoSlip {
         "no-slip"
     }
 
-    /// To the waves it is a slip wall. The viscous term finds it by its ghosts' kind.
+    /// To the waves it is a solid, into which the sweep continues the boundary layer.
     fn image(&self, ghost: &Crossing) -> Image {
-        match Wall.image(ghost) {
-            Image::Mirrored(image, kind) if ghost.is_viscous => {
-                Image::Mirrored(image, kind.max(Kind::Wall))
-            }
-            image => image,
+        if ghost.is_viscous {
+            Image::Mirrored(reflected(ghost.index, ghost.count), Kind::Solid)
+        } else {
+            Wall.image(ghost)
         }
     }
 

@@ -48,6 +48,7 @@ impl Builder {
             weights: Weights::default(),
             face_solver: FaceSolver::default(),
             instruction_set: InstructionSet::best(),
+            is_viscous: false,
             gravity: None,
         };
         let problem = Problem {

@@ -46,6 +46,7 @@ pub(super) fn complete(
         .map(|axis| both_ends(&problem.equations, boundaries, axis))
         .collect::<Result<_, _>>()?;
     diffusion(problem)?;
+    problem.method.is_viscous = problem.viscosity.is_some() && problem.diffuses();
     if let Some(sponge) = &problem.sponge {
         check_count("sponge's rate", &*sponge.rate, 1)?;
         problem.equations.check_variables("sponge's state", &*sponge.state)?;

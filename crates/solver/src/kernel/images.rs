@@ -9,7 +9,7 @@ use grp4_lanes::{Lanes, each};
 use grp4_physics::Law;
 
 use super::frame::{Frame, mirror, mirror_slope};
-use crate::tile::arithmetic::{add, subtract};
+use crate::tile::arithmetic::{add, scale, scale_add, subtract};
 use crate::tile::{Buffer, Marks, ROW, Site, Stride, Sweep};
 
 /// A stencil's cells along one direction. Cell 2 is its own; along the normal, so is cell 3.
@@ -69,7 +69,14 @@ pub(super) fn folded_line<
     };
     let solids = each!(k => solids.lanes::<V>(cells.step(stride, k as isize)));
     let mut lanes = copy_lanes::<N, CELLS>(buffers, first, stride);
-    fold_lanes(&frame.laws[0], direction, fall, solids, &mut lanes, V::COUNT);
+    fold_lanes(
+        &frame.laws[0],
+        direction,
+        (fall, sweep.job.method.is_viscous),
+        solids,
+        &mut lanes,
+        V::COUNT,
+    );
     Line {
         states: each!(cell => each!(k => zero.load(&lanes.states[cell][k]))),
         slopes: each!(cell => each!(k => zero.load(&lanes.slopes[cell][k]))),
@@ -104,7 +111,7 @@ fn copy_lanes<const N: usize, const CELLS: usize>(
 fn fold_lanes<L: Law<N>, const N: usize, const CELLS: usize>(
     law: &L,
     direction: usize,
-    fall: &dyn Fn(usize, usize) -> f64,
+    (fall, is_viscous): (&dyn Fn(usize, usize) -> f64, bool),
     solids: [u64; CELLS],
     lanes: &mut Line<[f64; MOST_LANES], N, CELLS>,
     count: usize,
@@ -137,7 +144,7 @@ fn fold_lanes<L: Law<N>, const N: usize, const CELLS: usize>(
                     mirror::<L, f64, N>(direction, slope)
                 };
             }
-            if fall != 0.0 && reflections == 1 {
+            if (fall != 0.0 || is_viscous) && reflections == 1 {
                 let (inward, depth) =
                     if cell < low { (1.0, low - 1 - cell) } else { (-1.0, cell - high) };
                 let inside = |k: usize| {
@@ -147,11 +154,13 @@ fn fold_lanes<L: Law<N>, const N: usize, const CELLS: usize>(
                         (high - 1).saturating_sub(k).max(low)
                     }
                 };
-                let column = Stratification::new(
-                    each!(k => lanes.states[inside(k)][0][lane]),
-                    fall * inward,
-                );
-                if let Some([average, rise]) = column.continue_image(law, state, depth as f64) {
+                let cells = each!(k => each!(variable => lanes.states[inside(k)][variable][lane]));
+                let layer = Layer::new(cells, fall * inward, is_viscous.then_some(1 + direction));
+                // Only a boundary layer's shift is large enough to depend on where in the cell it is taken.
+                let own_rise = if is_viscous { scale(slope, -inward) } else { [0.0; N] };
+                if let Some([average, rise]) =
+                    layer.continue_image(law, [state, own_rise], depth as f64)
+                {
                     state = average;
                     if direction == 0 {
                         slope = each!(k => slope[k] - inward * rise[k]);
@@ -165,45 +174,58 @@ fn fold_lanes<L: Law<N>, const N: usize, const CELLS: usize>(
     }
 }
 
-/// A gas under gravity beside a wall. Its plain image would have a kink in density and pressure, and
-/// first-order errors; adding their odd parts continues it smoothly, in hydrostatic balance.
-struct Stratification {
+/// A stratified gas or a boundary layer beside a wall. Its plain image would have kinks, and
+/// first-order errors; adding the odd parts continues it smoothly, and in hydrostatic balance.
+struct Layer<const N: usize> {
     /// The density is c₀ + c₁s + c₂s² at s cell widths from the wall.
     density: [f64; 3],
+    /// c₁ for each velocity along the wall, in its place in a state.
+    shear: [f64; N],
     fall: f64,
 }
 
-impl Stratification {
-    /// From the densities of the three cells next to the wall. `fall` is along the way into the gas.
-    fn new([first, second, third]: [f64; 3], fall: f64) -> Self {
-        let (near, far) = (second - first, third - second);
-        // Limited, so that an interface near the wall is not extrapolated.
-        let linear =
-            (2.0 * near - far).max(2.0 * near.max(far).min(0.0)).min(2.0 * near.min(far).max(0.0));
-        let quadratic = 0.5 * (near - linear);
-        Self { density: [first - linear / 2.0 - quadratic / 3.0, linear, quadratic], fall }
+impl<const N: usize> Layer<N> {
+    /// From the three cells next to the wall. `fall` is along the way into the gas. A viscous gas
+    /// names its `normal` momentum.
+    fn new(cells: [[f64; N]; 3], fall: f64, normal: Option<usize>) -> Self {
+        let is_sheared = |k: usize| normal.is_some_and(|normal| 0 < k && k < N - 1 && k != normal);
+        let shear = from_fn(|k| {
+            if is_sheared(k) { parabola(cells.map(|cell| cell[k] / cell[0]))[1] } else { 0.0 }
+        });
+        Self { density: parabola(cells.map(|cell| cell[0])), shear, fall }
     }
 
     /// The average in the cell `depth` cells into the wall, and what its rise into the wall gains, if that is physical.
-    fn continue_image<L: Law<N>, const N: usize>(
+    fn continue_image(
         &self,
-        law: &L,
-        image: [f64; N],
+        law: &impl Law<N>,
+        [image, rise]: [[f64; N]; 2],
         depth: f64,
     ) -> Option<[[f64; N]; 2]> {
         let [c0, c1, c2] = self.density;
-        let shifted = |linear: f64, cubic: f64| {
-            let mut primitive = law.to_primitive(image);
+        let shifted = |offset: f64, linear: f64, cubic: f64| {
+            let state = if offset == 0.0 { image } else { scale_add(rise, offset, image) };
+            let mut primitive = scale_add(self.shear, -2.0 * linear, law.to_primitive(state));
             primitive[0] -= 2.0 * c1 * linear;
             primitive[N - 1] -= 2.0 * self.fall * (c0 * linear + c2 * cubic / 3.0);
             add(
                 image,
-                subtract(law.to_conserved(primitive), law.to_conserved(law.to_primitive(image))),
+                subtract(law.to_conserved(primitive), law.to_conserved(law.to_primitive(state))),
             )
         };
         let (near, far) = (depth, depth + 1.0);
-        let average = shifted(near + 0.5, (far.powi(4) - near.powi(4)) / 4.0);
+        let average = shifted(0.0, near + 0.5, (far.powi(4) - near.powi(4)) / 4.0);
+        let gain = subtract(shifted(0.5, far, far.powi(3)), shifted(-0.5, near, near.powi(3)));
         law.admits(average)
-            .then(|| [average, subtract(shifted(far, far.powi(3)), shifted(near, near.powi(3)))])
+            .then(|| [average, gain.map(|part| if part.is_finite() { part } else { 0.0 })])
     }
+}
+
+/// c₀, c₁ and c₂ from three averages. The slope is limited, so that an interface near the wall is not extrapolated.
+fn parabola([first, second, third]: [f64; 3]) -> [f64; 3] {
+    let (near, far) = (second - first, third - second);
+    let linear =
+        (2.0 * near - far).max(2.0 * near.max(far).min(0.0)).min(2.0 * near.min(far).max(0.0));
+    let quadratic = 0.5 * (near - linear);
+    [first - linear / 2.0 - quadratic / 3.0, linear, quadratic]
 }

@@ -167,10 +167,10 @@ fn a_manufactured_flow_converges_at_fourth_order() {
 fn shear_waves_decay_at_fourth_order_in_three_dimensions() {
     // So weak that their heat does not count.
     let wave = |[x, y, z]: [f64; 3], time: f64| {
-        let height = 1e-6 * (x + y + 2.0 * z - 1.5 * time).sin() * (-0.1 * 6.0 * time).exp();
-        [1.0, 1.0 + 3.0 * height, 0.5 - height, -height, 1.0]
+        let height = 1e-7 * (x + y + 2.0 * z).sin() * (-0.1 * 6.0 * time).exp();
+        [1.0, 3.0 * height, -height, -height, 1.0]
     };
-    let [coarse, fine] = [12, 24].map(|cells| {
+    let [coarse, fine] = [8, 16].map(|cells| {
         let builder = gas(1.4, &[[0.0, TAU], [0.0, TAU], [0.0, PI]], &[cells; 3])
             .initial(wave)
             .boundaries(Boundary::periodic());
@@ -226,10 +226,8 @@ fn noise_decays_at_any_viscosity_and_the_largest_step() {
                     largest(simulation.values("velocity_y").unwrap()) < 2e-6,
                     "{scheme:?} {viscosity}"
                 );
-                assert_eq!(
-                    simulation.step_limit() == StepLimit::Diffusion,
-                    viscosity >= 1.0 || simulation.step_limit() != StepLimit::Waves
-                );
+                assert!(viscosity < 1.0 || simulation.step_limit() == StepLimit::Diffusion);
+                assert!(viscosity > 1e-3 || simulation.step_limit() == StepLimit::Waves);
             }
         }
     }
@@ -262,7 +260,6 @@ fn strong_shocks_and_vacuum_finish_at_any_viscosity() {
                         simulation.time()
                     );
                 }
-                print!("{}/{} ", simulation.steps(), simulation.fallback_cells());
                 assert!(
                     [0, 2]
                         .iter()

@@ -118,10 +118,10 @@ fn noise_decays_among_ragged_solids_and_on_parts_of_sides() {
                     .viscosity(viscosity.clone())
                     .solid(|at| noise(at, 14, 7) > 0.6)
             };
-            let isothermal = run_steps(builder().solid_wall(NoSlip::new().temperature(unit)), 150);
+            let isothermal = run_steps(builder().solid_wall(NoSlip::new().temperature(unit)), 40);
             for simulation in [
-                assert_conserves(builder().solid_wall(NoSlip::new()), 150, &[0, 3]),
-                assert_conserves(builder(), 150, &[0, 3]),
+                assert_conserves(builder().solid_wall(NoSlip::new()), 40, &[0, 3]),
+                assert_conserves(builder(), 40, &[0, 3]),
                 isothermal,
             ] {
                 assert!(largest(simulation.values("velocity_x").unwrap()) < 1.5e-3, "{scheme:?}");

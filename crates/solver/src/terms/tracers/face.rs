@@ -5,7 +5,7 @@ use grp4_lanes::{Lanes, Real};
 use crate::tile::{Buffer, Job, Scratch, Site, Stride, Sweep};
 
 /// A tracer that passes 0 or 1 by this share of its range is no mass fraction, and is not held to that bound.
-const STRAY: f64 = 0.01;
+const STRAY: f64 = 0.25;
 
 /// One tracer along one axis of a tile.
 pub(super) struct Pass<'a> {

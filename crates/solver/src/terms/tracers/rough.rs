@@ -7,8 +7,10 @@ use super::face::{Fraction, Pass, upwind};
 use crate::tile::{Marks, Scratch, Site, marked_vectors};
 
 /// A face lies at most this many times as far from its cell's fraction as the bound on the other
-/// side does, and at least the second share may be used. More would empty the cell within a step.
+/// side does. Unless the gas thins, at least the second share may be used.
 const STEEPEST: [f64; 2] = [2.0, 0.2];
+/// A cell's outflow is only estimated, from its neighbours' momenta.
+const MARGIN: f64 = 1.5;
 
 #[inline(always)]
 pub(super) fn solve<V: Lanes, const D: usize>(
@@ -46,17 +48,13 @@ pub(super) fn solve<V: Lanes, const D: usize>(
                 faces.value.get(zero, site, 0).max(zero.constant(f64::MIN_POSITIVE)).recip();
             // In cells a unit time, along the normal and the tangents.
             let speeds: [V; 3] = each!(k => if k < D { faces.value.get(zero, site, 1 + k) * volume * pass.inverse_spacing[k] } else { zero });
-            let courant = (speeds[0].abs() + (speeds[1].abs() + speeds[2].abs())) * job.step;
-            let steepest = (courant.max(zero.constant(0.1)).recip() - 1.0)
-                .min(zero.constant(STEEPEST[0]))
-                .max(zero.constant(STEEPEST[1]));
 
             let [left, right]: [[V; 2]; 2] = each!(side => {
                 let (own, cell) = (line[2 + side], cells[2 + side]);
                 let along: [V; 2] = each!(t => if t + 1 < D { speeds[t + 1] * limited_slope(pass, scratch, own, cell, t + 1) } else { zero });
                 let rate = -speeds[0].mul_add([face.left_slope, face.right_slope][side], along[0] + along[1]);
                 // The offsets at the start and in the middle of the step.
-                let [below, above] = pass.bounds.room(own);
+                let ([below, above], steepest) = (pass.bounds.room(own), steepest::<V, D>(pass, scratch, cell, mass_flux));
                 let (least, most) = (-below.min(above * steepest), above.min(below * steepest));
                 let offset = [face.left, face.right][side].max(least).min(most);
                 let later = rate.scale_add(0.5 * job.step, offset).max(least).min(most);
@@ -73,6 +71,33 @@ pub(super) fn solve<V: Lanes, const D: usize>(
             pass.store::<V, D>(scratch, site, fraction, Some(zero.mask(lanes)));
         }
     }
+}
+
+/// How many times as far from a cell's fraction as its bound a face may lie, given the share of its mass that the cell loses in a step.
+#[inline(always)]
+fn steepest<V: Lanes, const D: usize>(
+    pass: &Pass,
+    scratch: &Scratch,
+    cell: Site,
+    mass_flux: V,
+) -> V {
+    let zero = mass_flux.zero();
+    let flows: [[V; 2]; 3] = each!(k => if k < D {
+        let own = scratch.cells.get(zero, cell, 1 + k);
+        let [lower, upper]: [V; 2] = each!(end => {
+            let next = cell.step(pass.strides[k], 2 * end as isize - 1);
+            let flow = (own + scratch.cells.get(zero, next, 1 + k)) * (end as f64 - 0.5);
+            if pass.sweep.near_walls { V::select(zero.mask(scratch.solids.lanes::<V>(next)), zero, flow) } else { flow }
+        });
+        let out = (lower.max(zero) + upper.max(zero)).max(if k == 0 { mass_flux.abs() } else { own.abs() });
+        [out * pass.inverse_spacing[k], (lower + upper) * pass.inverse_spacing[k]]
+    } else {
+        [zero; 2]
+    });
+    let share = scratch.cells.get(zero, cell, 0).recip() * (MARGIN * pass.sweep.job.step);
+    let [out, net]: [V; 2] = each!(n => (flows[0][n] + (flows[1][n] + flows[2][n])) * share);
+    let least = (net.max(zero) * -4.0 + 1.0).max(zero) * STEEPEST[1];
+    (out.max(zero.constant(0.1)).recip() - 1.0).min(zero.constant(STEEPEST[0])).max(least)
 }
 
 #[inline(always)]
