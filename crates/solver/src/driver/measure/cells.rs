@@ -13,7 +13,7 @@ use crate::state::Quantity;
 use crate::state::sum::{LEVELS, Sum, total};
 
 /// The cells that one thread measures at a time.
-const BATCH: usize = 1 << 14;
+pub(super) const BATCH: usize = 1 << 14;
 
 /// The size of one variable's error, over the fluid cells.
 #[derive(Clone, Debug, PartialEq)]
@@ -71,11 +71,13 @@ impl Simulation {
     }
 
     /// The variable of this name, such as `pressure` or `momentum_x`, in all cells of this rank, x running fastest.
+    ///
+    /// A tracer's name gives its mass fraction.
     pub fn values(&self, name: &str) -> Option<Vec<f64>> {
         let find = |names: &[String]| names.iter().position(|known| known == name);
-        let conserved = find(self.equations().conserved_names()).map(Quantity::Conserved);
-        let quantity = conserved
-            .or_else(|| find(self.equations().primitive_names()).map(Quantity::Primitive))?;
+        let primitive = find(self.equations().primitive_names()).map(Quantity::Primitive);
+        let quantity = primitive
+            .or_else(|| find(self.equations().conserved_names()).map(Quantity::Conserved))?;
         let mut values = vec![0.0; self.block().cell_count()];
         self.read(quantity, 0, &mut values).ok().map(|()| values)
     }

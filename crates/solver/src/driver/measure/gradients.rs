@@ -1,0 +1,115 @@
+//! Derivatives of a gas's density and velocity, by differences between fluid cells.
+
+use grp4_mesh::{Field, Halo, Layout};
+
+use crate::driver::simulation::Simulation;
+
+/// The planes: 1 in fluid and 0 in solids and beyond the sides, the density, and the velocity.
+const FLUID: usize = 0;
+const DENSITY: usize = 1;
+const VELOCITY: usize = 2;
+/// The cells that a difference reaches to either side.
+const REACH: isize = 2;
+
+/// The flow in this rank's cells and in those around them.
+pub(super) struct Gradients {
+    flow: Field,
+    start: [usize; 3],
+    dimensions: usize,
+    inverse_spacing: [f64; 3],
+}
+
+impl Gradients {
+    /// On several ranks, all must call it.
+    pub(super) fn new(simulation: &Simulation) -> Self {
+        let (Simulation { problem, level, .. }, extent) = (simulation, simulation.block());
+        let dimensions = problem.grid.dimensions();
+        let mut gradients = Self {
+            flow: Field::new(Layout::new(dimensions, extent.cells()), VELOCITY + dimensions),
+            start: extent.start(),
+            dimensions,
+            inverse_spacing: [0, 1, 2].map(|axis| 1.0 / problem.grid.spacing(axis)),
+        };
+        for run in level.runs(0..extent.cell_count()) {
+            let (block, first) = (&level.blocks[run.block], gradients.place(run.cell));
+            let averages = |variable| &block.state().plane(variable)[run.places.clone()];
+            for (plane, values) in gradients.flow.planes_mut().enumerate() {
+                let row = &mut values[first..][..run.places.len()];
+                match plane {
+                    FLUID => (row.iter_mut().zip(run.places.clone()))
+                        .for_each(|(mark, place)| *mark = f64::from(!block.is_solid(place))),
+                    DENSITY => row.copy_from_slice(averages(0)),
+                    _ => (row.iter_mut().zip(averages(plane - DENSITY)).zip(averages(0)))
+                        .for_each(|((velocity, momentum), density)| *velocity = momentum / density),
+                }
+            }
+        }
+        let (exchange, periodic) = (&*problem.exchange, problem.periodic());
+        let mut halo = Halo::new(&level.partition, exchange.rank(), periodic);
+        halo.fill(&mut gradients.flow, exchange, |_| ());
+        for axis in (0..dimensions).filter(|&axis| periodic[axis] && !halo.linked()[axis][0]) {
+            gradients.wrap(axis);
+        }
+        gradients
+    }
+
+    /// Joins the ends of a periodic axis that this rank holds whole.
+    fn wrap(&mut self, axis: usize) {
+        let layout = *self.flow.layout();
+        let (count, mut layer) = (layout.cells()[axis] as isize, layout.cells());
+        layer[axis] = 1;
+        let rows = |index| layout.rows([0, 1, 2].map(|a| if a == axis { index } else { 0 }), layer);
+        for plane in self.flow.planes_mut() {
+            for ghost in (-REACH..0).chain(count..count + REACH) {
+                for (to, from) in rows(ghost).zip(rows(ghost.rem_euclid(count))) {
+                    plane.copy_within(from..from + layer[0], to);
+                }
+            }
+        }
+    }
+
+    /// Where the cell with these indices in the whole grid is stored.
+    pub(super) fn place(&self, cell: [isize; 3]) -> usize {
+        self.flow.layout().index([0, 1, 2].map(|axis| cell[axis] - self.start[axis] as isize))
+    }
+
+    pub(super) fn divergence(&self, place: usize) -> f64 {
+        (0..self.dimensions).map(|axis| self.derivative(VELOCITY + axis, axis, place)).sum()
+    }
+
+    pub(super) fn density_gradient(&self, place: usize) -> f64 {
+        let squares =
+            (0..self.dimensions).map(|axis| self.derivative(DENSITY, axis, place).powi(2));
+        squares.sum::<f64>().sqrt()
+    }
+
+    pub(super) fn vorticity(&self, place: usize) -> f64 {
+        let curl = |a: usize, b: usize| {
+            self.derivative(VELOCITY + b, a, place) - self.derivative(VELOCITY + a, b, place)
+        };
+        match self.dimensions {
+            1 => 0.0,
+            2 => curl(0, 1),
+            _ => (curl(1, 2).powi(2) + curl(2, 0).powi(2) + curl(0, 1).powi(2)).sqrt(),
+        }
+    }
+
+    /// Of fourth order, and of second within two cells of a side or a solid. It is 0 in a solid.
+    fn derivative(&self, plane: usize, axis: usize, place: usize) -> f64 {
+        let stride = self.flow.layout().strides()[axis] as isize;
+        let (fluid, values) = (self.flow.plane(FLUID), self.flow.plane(plane));
+        let at = |offset: isize| place.wrapping_add_signed(offset * stride);
+        let reach = |sign: isize| (0..=REACH).take_while(|k| fluid[at(sign * k)] > 0.0).count();
+        let rise = |from: isize, to: isize| values[at(to)] - values[at(from)];
+        let slope = match (reach(-1), reach(1)) {
+            (3, 3) => (8.0 * rise(-1, 1) - rise(-2, 2)) / 12.0,
+            (2.., 2..) => 0.5 * rise(-1, 1),
+            (_, 3) => 2.0 * rise(0, 1) - 0.5 * rise(0, 2),
+            (3, _) => 2.0 * rise(-1, 0) - 0.5 * rise(-2, 0),
+            (_, 2) => rise(0, 1),
+            (2, _) => rise(-1, 0),
+            _ => 0.0,
+        };
+        slope * self.inverse_spacing[axis]
+    }
+}
