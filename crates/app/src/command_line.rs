@@ -5,7 +5,7 @@ use clap::{Parser, Subcommand};
 use crate::arguments::{CheckArguments, ConvergeArguments, ResumeArguments, RunArguments};
 use crate::commands::{PlotArguments, RiemannArguments};
 
-/// Solves the Euler equations and other conservation laws in 1-D, 2-D and 3-D, at fourth order.
+/// Solves the Euler and Navier-Stokes equations and other laws in 1-D, 2-D and 3-D, at fourth order.
 #[derive(Parser)]
 #[command(
     name = "grp4",
@@ -40,7 +40,7 @@ pub(crate) enum Command {
         /// A name from `grp4 list`
         name: String,
     },
-    /// Draw a run again, or overlay several 1-D runs
+    /// Draw a run or its history, or overlay several 1-D runs
     Plot(PlotArguments),
     /// Print the exact star state and waves of a Riemann problem
     Riemann(RiemannArguments),

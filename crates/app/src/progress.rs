@@ -34,6 +34,8 @@ enum Display {
 struct Progress {
     display: Display,
     started: Instant,
+    /// The case's own start, and the time at which this process took it up.
+    origin: f64,
     start_time: f64,
     end_time: f64,
     /// The seconds since the start, and the fraction done, when progress was last shown.
@@ -55,15 +57,20 @@ impl Progress {
         Self {
             display,
             started: Instant::now(),
+            origin: case.start(),
             start_time,
             end_time,
-            shown: (0.0, start_time / end_time),
+            shown: (0.0, (start_time - case.start()) / (end_time - case.start())),
         }
+    }
+
+    fn fraction(&self, time: f64) -> f64 {
+        (time - self.origin) / (self.end_time - self.origin)
     }
 
     fn update(&mut self, simulation: &Simulation) {
         let seconds = self.started.elapsed().as_secs_f64();
-        let fraction = simulation.time() / self.end_time;
+        let fraction = self.fraction(simulation.time());
         let silence = seconds - self.shown.0;
         match &self.display {
             Display::Bar(bar) if silence >= BAR_SECONDS => {
@@ -87,7 +94,7 @@ impl Progress {
         let seconds_left = seconds * (self.end_time - time) / (time - self.start_time);
         format!(
             "{:3.0}%  t = {}  step {}  {} left",
-            (100.0 * time / self.end_time).floor(),
+            (100.0 * self.fraction(time)).floor(),
             rounded(time, 4),
             simulation.steps(),
             console::duration(seconds_left),

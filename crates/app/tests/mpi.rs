@@ -70,6 +70,27 @@ fn forward_step() {
     assert_ranks_change_nothing("forward-step --cells 75x25 --end 0.6");
 }
 
+#[test]
+fn measurements() {
+    let (vortex, step) =
+        ("isentropic-vortex --cells 37x35 --end 2", "forward-step --cells 75x25 --end 0.6");
+    for (case, point) in [(vortex, "[0.1,4.9]"), (step, "[0.59,0.21]")] {
+        assert_ranks_change_nothing(&format!(
+            "{case} --set probes.a={point} --set integrals.enstrophy=vorticity^2 \
+             --set fields.squeeze=divergence --set time.steady=1e-12"
+        ));
+    }
+    assert_eq!(
+        assert_ranks_change_nothing("duct --cells 24 --set time.steady=1e-4").summary("8").steady,
+        Some(true)
+    );
+}
+
+#[test]
+fn a_surface() {
+    assert_ranks_change_nothing("viscous-shock-tube --cells 30x15 --end 0.2");
+}
+
 /// Has more cells than the writers gather at once.
 #[test]
 fn three_dimensions() {

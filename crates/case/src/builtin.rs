@@ -50,6 +50,9 @@ pub fn builtins() -> &'static [Builtin] {
         "noh",
         "leblanc",
         "water-tube",
+        "duct",
+        "detonation",
+        "viscous-shock",
         "isentropic-vortex",
         "quadrants-a",
         "quadrants-b",
@@ -63,8 +66,14 @@ pub fn builtins() -> &'static [Builtin] {
         "rayleigh-taylor",
         "forward-step",
         "corner-diffraction",
+        "pulse",
+        "atmosphere",
+        "shock-bubble",
+        "couette",
+        "viscous-shock-tube",
         "explosion-3d",
         "taylor-green",
+        "taylor-green-1600",
     ]
 }
 

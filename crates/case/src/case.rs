@@ -4,12 +4,15 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use grp4_solver::{Builder, Equations, Grid, Partition, Profile, Scheme, SetupError, Simulation};
+use grp4_solver::{
+    Builder, Equations, Grid, Partition, Probe, Profile, Scheme, SetupError, Simulation, Surface,
+};
 
 use crate::boundary::Side;
 use crate::builtin::builtin;
 use crate::error::{CaseError, Origin};
 use crate::initial::{Files, Initial};
+use crate::measures::Formula;
 use crate::names::short;
 use crate::overrides::Overrides;
 use crate::setup::Setup;
@@ -62,7 +65,7 @@ impl Case {
 
     /// Reads what [`Case::to_bytes`] wrote, without opening any file.
     ///
-    /// Only `time.end` and the keys of `[output]` may be overridden.
+    /// Only `time.end`, `time.steady` and the keys of `[output]` may be overridden.
     pub fn from_bytes(bytes: &[u8], overrides: &Overrides) -> Result<Self, CaseError> {
         overrides.check_resumable()?;
         let Stored { name, toml, attachment } = Stored::decode(bytes)?;
@@ -104,8 +107,10 @@ impl Case {
 
     /// The case for a checkpoint, with as much of its data file as a resumed run needs.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Setup { name, resumable_toml, initial, sides, exact, .. } = &*self.0;
-        let is_consulted = exact.is_some() || sides.iter().any(Side::holds_initial_data);
+        let Setup { name, resumable_toml, initial, sides, forcing, exact, .. } = &*self.0;
+        let is_consulted = exact.is_some()
+            || forcing.sponge.as_ref().is_some_and(|sponge| sponge.is_initial)
+            || sides.iter().any(Side::holds_initial_data);
         Stored {
             name: name.clone(),
             toml: resumable_toml.clone(),
@@ -160,6 +165,16 @@ impl Case {
         self.0.method.cfl
     }
 
+    /// The time of the initial state.
+    pub fn start(&self) -> f64 {
+        self.0.schedule.start
+    }
+
+    /// The relative change in a step below which the run is steady, and ends.
+    pub fn steady(&self) -> Option<f64> {
+        self.0.schedule.steady
+    }
+
     /// The time at which the run ends.
     pub fn end(&self) -> f64 {
         self.0.schedule.end
@@ -185,13 +200,57 @@ impl Case {
         self.0.exact.clone()
     }
 
+    /// The names of the probes.
+    pub fn probe_names(&self) -> &[String] {
+        &self.0.measures.probe_names
+    }
+
+    /// The probes in a simulation of this case, in that order. One in a solid cell is refused.
+    pub fn probes(&self, simulation: &Simulation) -> Result<Vec<Probe>, CaseError> {
+        self.0.measures.probes(simulation)
+    }
+
+    /// What to integrate over the fluid after each step.
+    pub fn integrals(&self) -> &[Formula] {
+        &self.0.measures.integrals
+    }
+
+    /// The arrays to write beside the variables.
+    pub fn fields(&self) -> &[Formula] {
+        &self.0.measures.fields
+    }
+
+    /// The variables or fields that the final picture shows. It is empty for the usual ones.
+    pub fn picture(&self) -> &[String] {
+        &self.0.measures.picture
+    }
+
+    /// The surfaces that are no-slip, in whole or in part, each under its side's name or `solid`.
+    pub fn surfaces(&self) -> Vec<(&'static str, Surface)> {
+        let sides = self.0.sides.iter().filter(|side| side.has_no_slip());
+        let solid = self.0.solid_wall.as_ref().map(|_| ("solid", Surface::Solid));
+        sides.map(|side| (side.name(), Surface::Side(side.axis, side.end))).chain(solid).collect()
+    }
+
+    /// The bytes that a run of the whole grid needs, with its measurements.
+    pub fn memory_estimate(&self) -> f64 {
+        let (grid, count) = (self.grid(), self.equations().variable_count());
+        let planes = self.0.measures.planes(grid.dimensions()) + self.steady().map_or(0, |_| count);
+        let running =
+            self.builder().memory_estimate() + 8.0 * planes as f64 * grid.cell_count() as f64;
+        let Initial::Cells(file) = &self.0.initial else { return running };
+        // The file's cells, and the first of the stages between them and the grid's.
+        running.max(16.0 * (count + 1) as f64 * file.resampled_cells(&grid) as f64)
+    }
+
     /// Refuses a grid whose share on each of `ranks` would need more than `available_bytes`.
     ///
     /// A share counts the ghost cells around it.
     pub fn check_memory(&self, ranks: usize, available_bytes: f64) -> Result<(), CaseError> {
         let estimate = |grid| Simulation::memory_estimate(self.equations(), &grid, self.scheme());
-        let needed = largest_block(&self.grid(), ranks)
-            .map_or_else(|| estimate(self.grid()) / ranks.max(1) as f64, estimate);
+        let share = largest_block(&self.grid(), ranks)
+            .map_or(1.0 / ranks.max(1) as f64, |block| estimate(block) / estimate(self.grid()));
+        let needed = share * self.memory_estimate();
         if needed <= available_bytes {
             return Ok(());
         }
@@ -211,8 +270,9 @@ impl Case {
 
     /// A builder with everything but initial data: the one to restore a checkpoint into.
     pub fn builder(&self) -> Builder {
-        let Setup { physics, domain, method, initial, sides, source, .. } = &*self.0;
+        let Setup { physics, domain, method, initial, sides, transport, forcing, .. } = &*self.0;
         let mut builder = Simulation::builder(physics.equations.clone(), domain.grid)
+            .start(self.start())
             .scheme(method.scheme)
             .weights(method.weights)
             .face_solver(method.face_solver)
@@ -220,16 +280,13 @@ impl Case {
         for side in sides {
             builder = builder.boundary(side.axis, side.end, side.boundary(|| initial.beyond(side)));
         }
-        if let Some(gravity) = &physics.gravity {
-            builder = builder.gravity(gravity);
-        }
-        if let Some(source) = source {
-            builder = builder.source(source.clone());
-        }
         if let Some(solid) = domain.solid.clone() {
             builder = builder.solid(move |point| solid.holds(point, 0.0));
         }
-        builder
+        if let Some(wall) = &self.0.solid_wall {
+            builder = builder.solid_wall(wall.no_slip());
+        }
+        forcing.add_to(transport.add_to(builder))
     }
 
     /// [`Case::builder`] with the initial data for one of `ranks`.
@@ -247,7 +304,7 @@ impl Case {
                 let partition = Partition::new(&grid, ranks);
                 let block =
                     partition.map_err(|error| self.explain(SetupError::Mesh(error)))?.block(rank);
-                let planes = file.block(block.start(), block.cells(), &self.0.physics, &grid)?;
+                let planes = file.block(block, &self.0.physics, &grid)?;
                 self.builder().initial_cells(planes)
             }
         })
@@ -258,9 +315,11 @@ impl Case {
         self.0.explain(error)
     }
 
-    /// The simulation at t = 0, in one process.
+    /// The simulation at its start, in one process.
     pub fn simulation(&self) -> Result<Simulation, CaseError> {
-        self.initial_builder(0, 1)?.build().map_err(|error| self.explain(error))
+        let simulation =
+            self.initial_builder(0, 1)?.build().map_err(|error| self.explain(error))?;
+        self.probes(&simulation).map(|_| simulation)
     }
 }
 

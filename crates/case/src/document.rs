@@ -11,6 +11,7 @@ use crate::names::{self, fold};
 pub(crate) enum Value {
     Number(f64),
     Text(String),
+    Switch(bool),
     List(Vec<Node>),
     Table(Vec<Entry>),
     /// A kind of TOML value that no key takes, described for messages.
@@ -102,7 +103,7 @@ impl Reader<'_> {
             Toml::String(text) => Value::Text(text.value().clone()),
             Toml::Integer(number) => Value::Number(*number.value() as f64),
             Toml::Float(number) => Value::Number(*number.value()),
-            Toml::Boolean(_) => Value::Other("true or false"),
+            Toml::Boolean(is_on) => Value::Switch(*is_on.value()),
             Toml::Datetime(_) => Value::Other("a date"),
             Toml::Array(items) => Value::List(items.iter().map(|item| self.value(item)).collect()),
             Toml::InlineTable(table) => self.table(table),
@@ -120,6 +121,7 @@ impl Node {
         let found = match self.value {
             Value::Number(_) => "a number",
             Value::Text(_) => "text",
+            Value::Switch(_) => "true or false",
             Value::List(_) => "a list",
             Value::Table(_) => "a table",
             Value::Other(description) => description,
@@ -145,6 +147,7 @@ impl Node {
     /// The value of a key in any letter case, if this is a table that has it.
     pub(crate) fn get(&self, key: &str) -> Option<&Node> {
         let Value::Table(entries) = &self.value else { return None };
+        let key = fold(key);
         entries.iter().find(|entry| fold(&entry.key) == key).map(|entry| &entry.node)
     }
 

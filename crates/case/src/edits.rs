@@ -3,7 +3,7 @@
 use crate::document::{Entry, Node, Value};
 use crate::error::{CaseError, Origin, Result};
 use crate::names::fold;
-use crate::overrides::{Draft, can_change_on_resuming};
+use crate::overrides::{Draft, can_change_on_resuming, keeps_spelling};
 
 /// A key whose value differs, as its section and name, and where to look in the edited file.
 pub(crate) struct Edit {
@@ -62,9 +62,9 @@ fn keys(root: &Node) -> Vec<(Vec<String>, &Entry)> {
             keys.push((vec![name], section));
             continue;
         };
-        // Definitions may differ in letter case alone.
-        let key =
-            |entry: &Entry| if name == "define" { entry.key.clone() } else { fold(&entry.key) };
+        let key = |entry: &Entry| {
+            if keeps_spelling(&name) { entry.key.clone() } else { fold(&entry.key) }
+        };
         keys.extend(entries.iter().map(|entry| (vec![name.clone(), key(entry)], entry)));
     }
     keys
@@ -74,6 +74,7 @@ fn is_same(left: &Node, right: &Node) -> bool {
     match (&left.value, &right.value) {
         (Value::Number(a), Value::Number(b)) => a.to_bits() == b.to_bits(),
         (Value::Text(a), Value::Text(b)) => a == b,
+        (Value::Switch(a), Value::Switch(b)) => a == b,
         (Value::List(a), Value::List(b)) => {
             a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same(a, b))
         }

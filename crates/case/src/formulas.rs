@@ -1,31 +1,75 @@
-//! States and sources that are given by one expression for each variable.
+//! States and other data that are given by one expression for each number.
 
 use std::array::from_fn;
+use std::sync::Arc;
 
-use grp4_solver::{Profile, Region, Regularity, Source, SourceBatch};
+use grp4_solver::{Profile, Region, Regularity};
 
 use crate::error::Result;
-use crate::expression::{Program, Scope, TIME};
+use crate::expression::{Id, Program, Scope, TIME};
 use crate::section::Section;
+use crate::settings::Physics;
 
-/// Primitive variables as expressions.
+/// Expressions in position and time, such as those of the primitive variables.
 pub(crate) struct Formulas {
     program: Program,
     /// The size of a cell along each axis in use.
     spacings: Vec<f64>,
 }
 
+/// Whichever of the two a state gives.
+#[derive(Clone, Copy)]
+pub(crate) enum Heat {
+    Density(Id),
+    Temperature(Id),
+}
+
+impl Heat {
+    pub(crate) fn read(section: Section, scope: &mut Scope) -> Result<Self> {
+        let Some(temperature) = section.get("temperature") else {
+            let node = section.require("density", "1.0");
+            let node =
+                node.map_err(|error| error.with_help("add it, or `temperature` in its place"))?;
+            return scope.expression(node).map(Self::Density);
+        };
+        section.forbid(&["density"], "cannot go with `temperature`", "give one of the two")?;
+        scope.expression(temperature).map(Self::Temperature)
+    }
+}
+
+/// The terms of these keys. One that is left out is 0.
+pub(crate) fn or_zero(section: Section, keys: &[&str], scope: &mut Scope) -> Result<Vec<Id>> {
+    let term = |key: &&str| match section.get(key) {
+        Some(node) => scope.expression(node),
+        None => Ok(scope.constant(0.0)),
+    };
+    keys.iter().map(term).collect()
+}
+
 impl Formulas {
-    /// Reads `variables` from a section. A velocity that is left out is 0.
-    pub(crate) fn read(section: Section, variables: &[&str], scope: &mut Scope) -> Result<Self> {
-        let mut outputs = Vec::new();
-        for name in variables {
-            outputs.push(match section.get(name) {
-                None if is_motion(name) => scope.constant(0.0),
-                _ => scope.expression(section.require(name, "1.0")?)?,
-            });
+    pub(crate) fn new(terms: &[Id], scope: &Scope) -> Arc<Self> {
+        Arc::new(Self { program: scope.program(terms), spacings: scope.spacings() })
+    }
+
+    /// Reads a state from a section.
+    pub(crate) fn read(
+        section: Section,
+        physics: &Physics,
+        scope: &mut Scope,
+    ) -> Result<Arc<Self>> {
+        Ok(Self::new(&Self::terms(section, physics, scope)?, scope))
+    }
+
+    /// The primitive variables of a section's state. A velocity or tracer that is left out is 0.
+    pub(crate) fn terms(section: Section, physics: &Physics, scope: &mut Scope) -> Result<Vec<Id>> {
+        let heat = physics.gas().map(|_| Heat::read(section, scope)).transpose()?;
+        let (variables, pressure) = (physics.variables(), physics.pressure());
+        let mut terms = or_zero(section, &variables, scope)?;
+        section.require(variables[pressure], "1.0")?;
+        if let (Some(gas), Some(Heat::Temperature(temperature))) = (physics.gas(), heat) {
+            terms[0] = scope.density(gas, terms[pressure], temperature);
         }
-        Ok(Self { program: scope.program(&outputs), spacings: scope.spacings() })
+        Ok(terms)
     }
 
     /// Whether a tiny rough region has rough ones far to both sides, so that it holds no lone jump.
@@ -45,11 +89,6 @@ impl Formulas {
             && is_rough(-64.0)
             && is_rough(64.0)
     }
-}
-
-/// Whether a variable is a velocity or a momentum, and so may be left out of any data.
-pub(crate) fn is_motion(variable: &str) -> bool {
-    variable.starts_with("velocity") || variable.starts_with("momentum")
 }
 
 impl Profile for Formulas {
@@ -76,44 +115,5 @@ impl Profile for Formulas {
 
     fn is_steady(&self) -> bool {
         !self.program.uses(TIME)
-    }
-}
-
-/// The `[source]` section: rates of the conserved variables that it names.
-#[derive(Clone)]
-pub(crate) struct Rates {
-    pub(crate) program: Program,
-    /// The conserved variable of each of the program's outputs.
-    pub(crate) variables: Vec<usize>,
-}
-
-impl Rates {
-    pub(crate) fn read(
-        section: Section,
-        conserved: &[&str],
-        scope: &mut Scope,
-    ) -> Result<Option<Self>> {
-        let (mut outputs, mut variables) = (Vec::new(), Vec::new());
-        for (variable, name) in conserved.iter().enumerate() {
-            let Some(node) = section.get(name) else { continue };
-            let rate = scope.expression(node)?;
-            if scope.value(rate) != Some(0.0) {
-                outputs.push(rate);
-                variables.push(variable);
-            }
-        }
-        Ok((!outputs.is_empty()).then(|| Self { program: scope.program(&outputs), variables }))
-    }
-}
-
-impl Source for Rates {
-    fn add(&self, batch: &mut SourceBatch) {
-        let positions: [&[f64]; 3] =
-            from_fn(|axis| if self.program.uses(axis) { batch.position(axis) } else { &[] });
-        let coordinate = |axis: usize, point: usize| positions[axis][point];
-        self.program.run(batch.len(), coordinate, batch.time(), |output, first, values| {
-            let rates = &mut batch.rate(self.variables[output])[first..];
-            rates.iter_mut().zip(values).for_each(|(rate, value)| *rate += value);
-        });
     }
 }

@@ -47,18 +47,35 @@ impl Initial {
         sides: &[Side],
         scope: &mut Scope,
     ) -> Result<Self> {
-        let variables = physics.variables();
-        let section = root.required("initial", &[&variables[..], &["file"]].concat())?;
-        let Some(node) = section.get("file") else {
-            return Ok(Self::Formulas(Arc::new(Formulas::read(section, &variables, scope)?)));
+        let keys = physics.state_keys();
+        let section = root.required("initial", &[&keys[..], &["file", "resample"]].concat())?;
+        let resample = match section.get("resample") {
+            Some(node @ Node { value: Value::Switch(is_on), .. }) => is_on.then_some(node),
+            Some(node) => return Err(node.wrong_type("true or false, without quotes")),
+            None => None,
         };
-        section.forbid(&variables, "cannot go with `file`", "give either a file or expressions")?;
-        Self::from_file(node, files, physics, grid, sides).map_err(|error| error.at(&node.origin))
+        let initial = match section.get("file") {
+            Some(node) => {
+                let help = "give either a file or expressions";
+                section.forbid(&keys, "cannot go with `file`", help)?;
+                Self::from_file(node, files, resample.is_some(), physics, grid, sides)
+                    .map_err(|error| error.at(&node.origin))?
+            }
+            None => Self::Formulas(Formulas::read(section, physics, scope)?),
+        };
+        match resample.filter(|_| !matches!(initial, Self::Cells(_))) {
+            Some(node) => Err(node
+                .origin
+                .error("`resample` applies only to an NPZ file")
+                .with_help("remove it; expressions and tables fit any grid")),
+            None => Ok(initial),
+        }
     }
 
     fn from_file(
         node: &Node,
         files: Files,
+        resample: bool,
         physics: &Physics,
         grid: &Grid,
         sides: &[Side],
@@ -70,7 +87,7 @@ impl Initial {
             Files::Beside(folder) => {
                 let path = locate(name, folder, node.origin.is_option())?;
                 if is_archive(&path)? {
-                    return CellFile::open(path, physics, grid, sides).map(Self::Cells);
+                    return CellFile::open(path, resample, physics, grid, sides).map(Self::Cells);
                 }
                 let pieces = text::pieces(&path, "the table", MAX_TABLE_MEGABYTES)?;
                 let table = table::read(&path.to_string_lossy(), pieces, physics, grid)?;
@@ -119,7 +136,7 @@ impl Initial {
         }
     }
 
-    /// `is_consulted` says whether a boundary or the exact solution goes on using the data.
+    /// `is_consulted` says whether a boundary, the sponge or the exact solution goes on using the data.
     pub(crate) fn attachment(&self, is_consulted: bool) -> Attachment {
         match self {
             Self::Formulas(_) => Attachment::None,

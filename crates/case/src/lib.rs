@@ -20,6 +20,7 @@
 mod boundary;
 mod builtin;
 mod case;
+mod checks;
 mod columns;
 mod document;
 mod edits;
@@ -27,15 +28,19 @@ mod error;
 mod exact;
 mod explain;
 mod expression;
+mod forcing;
 mod formulas;
 mod initial;
+mod labels;
+mod measures;
 mod names;
 mod npz;
 mod overrides;
-mod probe;
+mod sample;
 mod section;
 mod settings;
 mod setup;
+mod source;
 mod stored;
 mod table;
 mod text;
@@ -43,6 +48,7 @@ mod text;
 pub use builtin::{Builtin, builtin, builtins};
 pub use case::Case;
 pub use error::{CaseError, Location};
+pub use measures::Formula;
 pub use overrides::Overrides;
 
 /// The value of a constant expression, such as `5/3` or `1/pi`.

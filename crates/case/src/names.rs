@@ -23,7 +23,9 @@ pub(crate) fn nearest<'a>(name: &str, valid: &[&'a str]) -> Option<&'a str> {
     let name: String = fold(name).chars().take(64).collect();
     let synonym = variable_for_symbol(&name).or(match name.as_str() {
         "reflect" | "reflecting" | "reflective" | "slip" | "symmetry" | "solid" => Some("wall"),
-        "transmissive" | "open" | "extrapolate" | "outlet" | "neumann" => Some("outflow"),
+        "transmissive" | "open" | "extrapolate" | "neumann" => Some("outflow"),
+        "non_reflecting" | "nonreflecting" | "freestream" | "free_stream" => Some("far-field"),
+        "mu" => Some("viscosity"),
         "fixed" | "dirichlet" => Some("initial"),
         "left" => Some("x_low"),
         "right" => Some("x_high"),
@@ -62,6 +64,10 @@ pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
 }
 
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
+
+/// The arrays that describe a frame's grid and time, besides the axes, or are kept for that.
+pub(crate) const GRID_ARRAYS: [&str; 8] =
+    ["time", "solid", "x_faces", "y_faces", "z_faces", "volume", "fluid_fraction", "level"];
 
 /// A point as `x = 0.5, y = 1`.
 pub(crate) fn position(point: [f64; 3], dimensions: usize) -> String {

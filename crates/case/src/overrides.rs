@@ -68,7 +68,7 @@ impl Overrides {
     /// Refuses changes that would make a resumed run a different problem.
     pub(crate) fn check_resumable(&self) -> Result<()> {
         let refuse = |option: &Origin| {
-            let help = "only `time.end` and the keys of [output] can change; start a new run";
+            let help = "only `time.end`, `time.steady` and the keys of [output] can change; start a new run";
             Err(option.error("this cannot change when a run resumes").with_help(help))
         };
         for change in &self.changes {
@@ -94,11 +94,16 @@ impl Overrides {
             match path[..] {
                 ["output", "every"] => draft.remove("output", |key| key == "times"),
                 ["output", "times"] => draft.remove("output", |key| key == "every"),
-                [section @ "initial", "file"] | [section @ "exact", "kind"] => {
-                    draft.remove(section, |_| true);
-                }
+                ["initial", "file"] => draft.remove("initial", |key| key != "resample"),
+                ["exact", "kind"] => draft.remove("exact", |_| true),
                 ["exact", _] => draft.remove("exact", |key| key == "kind"),
                 _ => {}
+            }
+            if let [section @ ("initial" | "exact" | "sponge" | "equilibrium"), key] = path[..] {
+                let pair = ["density", "temperature"];
+                if pair.contains(&key) {
+                    draft.remove(section, |other| other != key && pair.contains(&other));
+                }
             }
             let value = text.parse().unwrap_or_else(|_| toml_edit::Value::from(text));
             draft.set(&path, value, &change.option)?;
@@ -108,7 +113,12 @@ impl Overrides {
 }
 
 pub(crate) fn can_change_on_resuming(path: &[String]) -> bool {
-    path[0] == "output" || path == ["time", "end"]
+    path[0] == "output" || path == ["time", "end"] || path == ["time", "steady"]
+}
+
+/// Whether a section's keys are the user's own names, whose letter case is kept.
+pub(crate) fn keeps_spelling(section: &str) -> bool {
+    ["define", "probes", "integrals", "fields"].contains(&section)
 }
 
 impl Change {
@@ -126,8 +136,7 @@ impl Change {
         if !(2..=3).contains(&path.len()) || path.iter().any(String::is_empty) {
             return Err(malformed());
         }
-        if path[0] == "define" {
-            // Definitions may differ in letter case alone.
+        if keeps_spelling(&path[0]) {
             path[1] = key.split('.').nth(1).unwrap_or_default().trim().to_owned();
         }
         Ok((path, value.trim()))

@@ -4,7 +4,7 @@ use crate::document::Node;
 use crate::error::{CaseError, Result};
 use crate::names::{self, fold};
 
-const SECTIONS: [&str; 10] = [
+const SECTIONS: [&str; 15] = [
     "equations",
     "domain",
     "time",
@@ -12,19 +12,37 @@ const SECTIONS: [&str; 10] = [
     "initial",
     "boundary",
     "source",
+    "sponge",
+    "equilibrium",
     "exact",
+    "probes",
+    "integrals",
+    "fields",
     "scheme",
     "output",
 ];
 
 /// Where keys belong, for the help on one that has strayed.
 const KEYS: [(&str, &[&str]); 6] = [
-    ("equations", &["gamma", "p_infinity", "gravity"]),
-    ("domain", &["cells", "solid"]),
-    ("time", &["end", "cfl"]),
-    ("initial", &["file"]),
+    (
+        "equations",
+        &[
+            "gamma",
+            "p_infinity",
+            "gravity",
+            "gas_constant",
+            "tracers",
+            "viscosity",
+            "prandtl",
+            "schmidt",
+            "diffusivity",
+        ],
+    ),
+    ("domain", &["cells", "solid", "solid_wall"]),
+    ("time", &["start", "end", "cfl", "steady"]),
+    ("initial", &["file", "resample"]),
     ("scheme", &["weights", "solver"]),
-    ("output", &["times", "every", "checkpoint_seconds"]),
+    ("output", &["times", "every", "checkpoint_seconds", "picture"]),
 ];
 
 #[derive(Clone, Copy)]
@@ -42,10 +60,11 @@ impl<'a> Section<'a> {
     /// Refuses any key that is not `valid`, so that none is ignored.
     pub(crate) fn new(name: &'a str, node: &'a Node, valid: &[&str]) -> Result<Self> {
         let section = Self { name, node };
-        let mut seen = Vec::new();
+        let (folded, mut seen) =
+            (valid.iter().map(|key| fold(key)).collect::<Vec<_>>(), Vec::new());
         for entry in node.entries()? {
             let key = fold(&entry.key);
-            if !valid.contains(&key.as_str()) {
+            if !folded.contains(&key) {
                 return Err(section.unknown(&entry.key, valid).at(&entry.origin));
             }
             if seen.contains(&key) {
@@ -63,6 +82,10 @@ impl<'a> Section<'a> {
 
     pub(crate) fn get(&self, key: &str) -> Option<&'a Node> {
         self.node.get(key)
+    }
+
+    pub(crate) fn has_any(&self, keys: &[&str]) -> bool {
+        keys.iter().any(|key| self.get(key).is_some())
     }
 
     /// The value of a key that must be there. `example` is a value to suggest.
@@ -86,7 +109,8 @@ impl<'a> Section<'a> {
 
     /// Refuses these keys, which are valid in the section but not together with another.
     pub(crate) fn forbid(&self, keys: &[&str], reason: &str, help: &str) -> Result<()> {
-        match self.node.entries()?.iter().find(|entry| keys.contains(&fold(&entry.key).as_str())) {
+        let keys: Vec<String> = keys.iter().map(|key| fold(key)).collect();
+        match self.node.entries()?.iter().find(|entry| keys.contains(&fold(&entry.key))) {
             Some(entry) => {
                 Err(entry.origin.error(format!("`{}` {reason}", entry.key)).with_help(help))
             }

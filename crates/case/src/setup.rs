@@ -5,17 +5,18 @@ use std::sync::Arc;
 
 use grp4_solver::Profile;
 
-use crate::boundary::{self, Side};
+use crate::boundary::{self, Side, Wall};
 use crate::document::{Entry, Node};
 use crate::error::{Origin, Result};
 use crate::exact::{Exact, Problem};
 use crate::expression::Scope;
-use crate::formulas::Rates;
+use crate::forcing::Forcing;
 use crate::initial::{Files, Initial};
+use crate::measures::Measures;
 use crate::names;
 use crate::overrides::{Draft, Overrides};
 use crate::section::Section;
-use crate::settings::{Domain, Method, Physics, Schedule};
+use crate::settings::{Domain, Method, Physics, Schedule, Transport};
 
 /// All that a case says, checked.
 pub(crate) struct Setup {
@@ -26,7 +27,10 @@ pub(crate) struct Setup {
     pub(crate) schedule: Schedule,
     pub(crate) initial: Initial,
     pub(crate) sides: Vec<Side>,
-    pub(crate) source: Option<Rates>,
+    pub(crate) solid_wall: Option<Wall>,
+    pub(crate) transport: Transport,
+    pub(crate) forcing: Forcing,
+    pub(crate) measures: Measures,
     pub(crate) exact: Option<Arc<dyn Profile>>,
     pub(crate) warnings: Vec<String>,
     pub(crate) inputs: Vec<PathBuf>,
@@ -51,22 +55,21 @@ impl Setup {
         let root = Section::root(&tree)?;
         let is_resumed = matches!(files, Files::Stored(_));
 
-        let domain = Domain::section(root)?;
-        let dimensions = Domain::dimensions(domain);
+        let (region, equations) = (Domain::section(root)?, Physics::section(root)?);
+        let dimensions = Domain::dimensions(region);
         let definitions = root.get("define").map_or(Ok(&[][..]), Node::entries)?;
         let scope = &mut Scope::new(definitions, dimensions)?;
-        let physics = Physics::read(root, dimensions, scope)?;
-        let domain = Domain::read(domain, overrides.cells_option(), scope)?;
-        let time = root.required("time", &["end", "cfl"])?;
+        let physics = Physics::read(equations, dimensions, scope)?;
+        let domain = Domain::read(region, overrides.cells_option(), scope)?;
+        let transport = Transport::read(equations, &physics, scope)?;
+        let time = root.required("time", &["start", "end", "cfl", "steady"])?;
         let schedule = Schedule::read(root, time, is_resumed, scope)?;
         let method = Method::read(root, time, dimensions, scope)?;
-        let sides = boundary::read(root, &physics.variables(), &domain, schedule.end, scope)?;
+        let sides = boundary::read(root, &physics, &domain, &schedule, scope)?;
+        let solid_wall = Wall::of_solid(region, &physics, scope)?;
         let initial = Initial::read(root, files, &physics, &domain.grid, &sides, scope)?;
-        let conserved = physics.conserved_variables();
-        let source = match root.optional("source", &conserved)? {
-            Some(section) => Rates::read(section, &conserved, scope)?,
-            None => None,
-        };
+        let forcing = Forcing::read(root, &physics, &initial, scope)?;
+        let measures = Measures::read(root, &physics, &domain, scope)?;
         let data_file = initial.path().filter(|_| !is_resumed);
         let inputs = data_file.into_iter().flat_map(std::path::absolute).collect();
         let mut setup = Self {
@@ -77,7 +80,10 @@ impl Setup {
             schedule,
             initial,
             sides,
-            source,
+            solid_wall,
+            transport,
+            forcing,
+            measures,
             exact: None,
             warnings: Vec::new(),
             inputs,
@@ -85,8 +91,7 @@ impl Setup {
             toml: String::new(),
             resumable_toml: String::new(),
         };
-        setup.check_initial()?;
-        setup.check_source()?;
+        setup.check_data()?;
 
         let is_changed = overrides.changes_any_of(&[
             "equations",
@@ -95,6 +100,7 @@ impl Setup {
             "initial",
             "boundary",
             "source",
+            "sponge",
         ]);
         match Exact::read(root, &setup.problem(), scope)? {
             Exact::None => {}
@@ -121,14 +127,14 @@ impl Setup {
     }
 
     fn problem(&self) -> Problem<'_> {
-        let has_gravity = self.physics.gravity.iter().flatten().any(|&g| g != 0.0);
         Problem {
             physics: &self.physics,
             grid: self.domain.grid,
             initial: &self.initial,
             sides: &self.sides,
-            end: self.schedule.end,
-            is_forced: has_gravity || self.source.is_some() || self.domain.solid.is_some(),
+            start: self.schedule.start,
+            duration: self.schedule.end - self.schedule.start,
+            is_forced: self.forcing.acts() || self.transport.acts() || self.domain.solid.is_some(),
         }
     }
 

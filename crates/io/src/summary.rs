@@ -14,7 +14,7 @@ use crate::error::Error;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// It reached its end time.
+    /// It reached its end time, or a steady state.
     #[default]
     Finished,
     /// It could not go on.
@@ -71,6 +71,9 @@ pub struct Summary {
     /// Why it failed, if it did.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
+    /// Whether the flow has stopped changing, if the case asks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steady: Option<bool>,
     /// The case's name.
     pub case: String,
     /// The time reached.

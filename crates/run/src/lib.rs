@@ -34,6 +34,7 @@ mod picture;
 mod ranks;
 mod run;
 mod setup;
+mod steady;
 mod summary;
 pub mod text;
 

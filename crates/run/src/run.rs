@@ -12,6 +12,7 @@ use crate::error::{Error, ErrorKind};
 use crate::folder::{Destination, Lock, files};
 use crate::output::Output;
 use crate::ranks::Ranks;
+use crate::steady::Steadiness;
 use crate::summary::{self, Elapsed};
 use crate::{setup, text};
 
@@ -28,6 +29,7 @@ pub struct Run {
     simulation: Simulation,
     output: Option<Output>,
     elapsed: Elapsed,
+    steadiness: Option<Steadiness>,
 }
 
 /// Why a run stops short of its end.
@@ -47,8 +49,9 @@ impl Run {
     /// Sets up a run that writes nothing. A case that cannot fit in memory is refused.
     pub fn new(case: &Case, ranks: &Ranks) -> Result<Self, Error> {
         let simulation = setup::start(case, ranks)?;
+        let steadiness = Steadiness::new(case, &simulation, None);
         let (case, ranks) = (case.clone(), ranks.clone());
-        Ok(Self { case, ranks, simulation, output: None, elapsed: Elapsed::default() })
+        Ok(Self { case, ranks, simulation, output: None, elapsed: Elapsed::default(), steadiness })
     }
 
     /// Makes the run fill a folder, from its current state on.
@@ -63,7 +66,7 @@ impl Run {
 
     /// Takes up the run in a folder from its checkpoint.
     ///
-    /// `time.end` and the keys of `[output]` may change, in the folder's `case.toml` or by
+    /// `time.end`, `time.steady` and the keys of `[output]` may change, in the folder's `case.toml` or by
     /// `overrides`.
     pub fn resume(
         folder: impl AsRef<Path>,
@@ -83,8 +86,9 @@ impl Run {
         let lock = ranks.agree(lock.transpose())?;
         let (case, simulation, saved) = setup::restore(folder, overrides, ranks)?;
         let elapsed = Elapsed::restore(&saved);
+        let steadiness = Steadiness::new(&case, &simulation, Some(&saved));
         let output = Some(Output::open(folder, lock, &case, &simulation, Some(saved), ranks)?);
-        Ok(Self { case, ranks: ranks.clone(), simulation, output, elapsed })
+        Ok(Self { case, ranks: ranks.clone(), simulation, output, elapsed, steadiness })
     }
 
     /// The case.
@@ -127,18 +131,25 @@ impl Run {
         Ok(())
     }
 
-    /// Advances to the end of the case, and [finishes](Self::finish).
+    /// Whether the last step changed the flow by less than the case's `time.steady`.
+    pub fn is_steady(&self) -> bool {
+        self.steadiness.as_ref().is_some_and(Steadiness::is_reached)
+    }
+
+    /// Advances to the end of the case, or until it is steady, and [finishes](Self::finish).
     pub fn complete(&mut self, observer: &mut Observer) -> Result<Summary, Error> {
-        self.advance_to(self.case.end(), observer)?;
+        while self.simulation.time() < self.case.end() && !self.is_steady() {
+            self.try_step(self.case.end(), observer).map_err(|stop| self.abandon(stop))?;
+        }
         self.finish()
     }
 
     /// Takes the current state as the result: measures its errors, and writes the checkpoint, the
     /// `final` files and the summary.
     pub fn finish(&mut self) -> Result<Summary, Error> {
-        self.write_frame_if_due().map_err(|error| self.abandon(error.into()))?;
+        self.write_frame_if_due(self.is_steady()).map_err(|error| self.abandon(error.into()))?;
         let saved = self.save(true).map_err(|error| self.with_hint(error));
-        let mut summary = summary::measure(&self.case, &self.simulation, &self.elapsed);
+        let mut summary = self.summary();
         match saved.and_then(|()| summary::add_errors(&mut summary, &self.case, &self.simulation)) {
             Ok(()) => self.write_summary(&summary).map(|()| summary),
             Err(error) => Err(self.record_failure(error)),
@@ -146,12 +157,19 @@ impl Run {
     }
 
     fn try_step(&mut self, until: f64, observer: &mut Observer) -> Result<(), Stop> {
-        self.write_frame_if_due()?;
+        self.write_frame_if_due(false)?;
         let times = self.case.output_times();
         let next = times.get(times.partition_point(|&time| time <= self.simulation.time()));
         let target = next.map_or(until, |&next| until.min(next));
         let started = Instant::now();
+        let full_size = self.simulation.stable_step().min(self.case.end() - self.case.start());
         let size = self.simulation.step(target).map_err(Stop::Solver)?;
+        if let Some(steadiness) = &mut self.steadiness {
+            steadiness.update(&self.simulation, size / full_size);
+        }
+        if let Some(output) = &mut self.output {
+            output.note(self.steadiness.as_ref());
+        }
         self.elapsed.solve += started.elapsed().as_secs_f64();
 
         let wish = observer(&self.simulation);
@@ -169,7 +187,7 @@ impl Run {
         if is_stopped && self.simulation.time() != self.case.end() {
             return Err(Stop::Requested);
         }
-        self.write_frame_if_due()?;
+        self.write_frame_if_due(false)?;
         if is_due {
             self.write(|output, simulation, elapsed| {
                 output.sync_frames();
@@ -182,17 +200,17 @@ impl Run {
     /// Does `work` on the folder, if there is one, and counts its time.
     fn write(
         &mut self,
-        work: impl FnOnce(&mut Output, &Simulation, &Elapsed) -> Result<(), Error>,
+        work: impl FnOnce(&mut Output, &mut Simulation, &Elapsed) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let Some(output) = &mut self.output else { return Ok(()) };
         let started = Instant::now();
-        let result = work(output, &self.simulation, &self.elapsed);
+        let result = work(output, &mut self.simulation, &self.elapsed);
         self.elapsed.parts.output += started.elapsed().as_secs_f64();
         result
     }
 
-    fn write_frame_if_due(&mut self) -> Result<(), Error> {
-        self.write(|output, simulation, _| output.write_frame_if_due(simulation))
+    fn write_frame_if_due(&mut self, is_last: bool) -> Result<(), Error> {
+        self.write(|output, simulation, _| output.write_frame_if_due(simulation, is_last))
     }
 
     fn save(&mut self, has_final_state: bool) -> Result<(), Error> {
@@ -200,6 +218,12 @@ impl Run {
             output.write_checkpoint(simulation, elapsed)?;
             if has_final_state { output.write_final(simulation) } else { Ok(()) }
         })
+    }
+
+    fn summary(&self) -> Summary {
+        let mut summary = summary::measure(&self.case, &self.simulation, &self.elapsed);
+        summary.steady = self.steadiness.as_ref().map(Steadiness::is_reached);
+        summary
     }
 
     fn write_summary(&self, summary: &Summary) -> Result<(), Error> {
@@ -219,7 +243,7 @@ impl Run {
     }
 
     fn record_failure(&self, error: Error) -> Error {
-        let mut summary = summary::measure(&self.case, &self.simulation, &self.elapsed);
+        let mut summary = self.summary();
         (summary.status, summary.message) = match error.kind {
             ErrorKind::Interrupted => (Status::Interrupted, None),
             _ => (Status::Failed, error.message.clone()),

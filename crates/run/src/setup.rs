@@ -14,7 +14,8 @@ use crate::ranks::Ranks;
 pub(crate) fn start(case: &Case, ranks: &Ranks) -> Result<Simulation, Error> {
     partition(case, ranks)?;
     let builder = ranks.agree(case.initial_builder(ranks.rank(), ranks.count()))?;
-    ranks.agree(builder.exchange(ranks.exchange()).build().map_err(|error| case.explain(error)))
+    let built = builder.exchange(ranks.exchange()).build().map_err(|error| case.explain(error));
+    ranks.agree(built.and_then(|simulation| case.probes(&simulation).map(|_| simulation)))
 }
 
 pub(crate) fn restore(

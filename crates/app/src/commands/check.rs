@@ -2,7 +2,7 @@
 
 use grp4_run::text::{self, rounded};
 use grp4_run::{Error, Ranks, Run};
-use grp4_solver::Simulation;
+use grp4_solver::StepLimit;
 use indicatif::DecimalBytes;
 
 use crate::arguments::CheckArguments;
@@ -14,17 +14,24 @@ pub(crate) fn check(arguments: &CheckArguments, ranks: &Ranks) -> Result<(), Err
     // Only a full set-up finds every cell and boundary face with bad data.
     let run = Run::new(&case, ranks)?;
 
-    let memory = Simulation::memory_estimate(case.equations(), &case.grid(), case.scheme());
-    let first_step = run.simulation().stable_step().min(case.end());
-    let steps = (case.end() / first_step).ceil().max(case.output_times().len() as f64);
+    let duration = case.end() - case.start();
+    let first_step = run.simulation().stable_step().min(duration);
+    let steps = (duration / first_step).ceil().max(case.output_times().len() as f64);
+    let (limit, assumption) = match run.simulation().step_limit() {
+        StepLimit::Diffusion => ("diffusion", "diffusion keeps its initial rate"),
+        StepLimit::Source => ("a source", "the source stays as stiff"),
+        _ => ("waves", "waves keep their initial speeds"),
+    };
+    let sooner = if case.steady().is_some() { ", or sooner if steady" } else { "" };
     let rows = [
         ("cells", text::grid(&case.grid())),
         ("scheme", format!("{} at CFL {}", case.scheme().name(), rounded(case.cfl(), 6))),
-        ("end", format!("t = {}", rounded(case.end(), 6))),
+        ("end", format!("t = {}{sooner}", rounded(case.end(), 6))),
         ("frames", (case.output_times().len() + 1).to_string()),
         ("exact solution", if case.exact().is_some() { "yes" } else { "no" }.into()),
-        ("memory", format!("about {}", DecimalBytes(memory as u64))),
-        ("steps", format!("about {}, if waves keep their initial speeds", rounded(steps, 3))),
+        ("memory", format!("about {}", DecimalBytes(case.memory_estimate() as u64))),
+        ("first step", format!("{}, limited by {limit}", rounded(first_step, 3))),
+        ("steps", format!("about {}, if {assumption}", rounded(steps, 3))),
     ];
     let table = console::table(&rows.map(|(label, value)| vec![format!("  {label}"), value]));
     ranks.on_first(|| console::print(&format!("{} is valid\n{table}", case.name())))

@@ -35,6 +35,9 @@ pub(crate) struct PlotArguments {
     /// In 3-D, one slice instead of the mid-planes, such as z=0.25
     #[arg(long, value_name = "AXIS=VALUE", value_parser = slice)]
     slice: Option<(usize, f64)>,
+    /// Draw the probes and integrals against time
+    #[arg(long)]
+    history: bool,
     /// Make a GIF of all the frames
     #[arg(long)]
     animate: bool,
@@ -71,6 +74,7 @@ pub(crate) fn plot(arguments: PlotArguments, ranks: &Ranks) -> Result<(), Error>
     plot.schlieren = arguments.schlieren;
     plot.slice = arguments.slice;
     plot.animation_rate = arguments.animate.then_some(arguments.fps.unwrap_or(10));
+    plot.history = arguments.history;
     plot.out = arguments.out;
     console::print(&format!("{}\n", plot.draw(&runs)?.display()))
 }

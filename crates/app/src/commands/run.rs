@@ -39,8 +39,9 @@ fn complete(mut run: Run, path: &Path, quiet: bool, ranks: &Ranks) -> Result<(),
 
 fn closing_lines(summary: &Summary, variable: &str, path: &Path) -> String {
     let mut text = format!(
-        "Finished at t = {}: {} in {}, {} million cell-steps a second\n",
+        "Finished at t = {}{}: {} in {}, {} million cell-steps a second\n",
         rounded(summary.time, 6),
+        summary.steady.map_or("", |is_steady| if is_steady { ", steady" } else { ", not steady" }),
         counted(summary.steps, "step"),
         console::duration(summary.solve_seconds),
         rounded(summary.cell_steps_per_second / 1e6, 3),

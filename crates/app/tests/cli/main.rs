@@ -6,6 +6,7 @@ mod converge;
 #[cfg(unix)]
 mod inputs;
 mod inspect;
+mod measures;
 mod plot;
 mod refusals;
 mod resume;

@@ -7,7 +7,7 @@ use grp4_solver::{End, Grid, Profile, Region, Regularity};
 
 use super::problem::{Beyond, Problem, Reason, wrap};
 use crate::boundary::Side;
-use crate::probe;
+use crate::sample;
 
 pub(super) struct Advected {
     velocity: [f64; 3],
@@ -34,7 +34,7 @@ impl Advected {
             let end = if velocity[axis] < 0.0 { End::High } else { End::Low };
             let side = &problem.sides[Side::index(axis, end)];
             let is_still = velocity[axis] == 0.0;
-            let beyond = if is_still { Beyond::Edge } else { Beyond::of(side, problem.initial)? };
+            let beyond = if is_still { Beyond::Edge } else { Beyond::of(side, problem)? };
             Ok((side.coordinate(&problem.grid), beyond))
         };
         let upstream =
@@ -77,7 +77,7 @@ impl Profile for Advected {
     fn sample(&self, points: &[[f64; 3]], time: f64, states: &mut [f64]) {
         for (point, state) in points.iter().zip(states) {
             let foot = self.foot(*point, time);
-            *state = probe::scalar(self.data(foot.entry), self.inside(foot.point), foot.time);
+            *state = sample::scalar(self.data(foot.entry), self.inside(foot.point), foot.time);
         }
     }
 

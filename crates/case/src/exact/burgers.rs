@@ -10,7 +10,7 @@ use std::sync::Arc;
 use grp4_solver::{Grid, Profile, Region, Regularity};
 
 use super::problem::{Beyond, Problem, Reason, wrap};
-use crate::probe::{self, moved};
+use crate::sample::{self, moved};
 
 pub(super) struct Burgers {
     grid: Grid,
@@ -26,7 +26,7 @@ pub(super) struct Burgers {
 impl Burgers {
     pub(super) fn new(initial: Arc<dyn Profile>, problem: &Problem) -> Result<Self, Reason> {
         let grid = problem.grid;
-        let beyond = problem.sides.iter().map(|side| match Beyond::of(side, problem.initial)? {
+        let beyond = problem.sides.iter().map(|side| match Beyond::of(side, problem)? {
             Beyond::Data(data) if !data.is_steady() => {
                 Err(format!("the data at `{}` vary in time", side.name()))
             }
@@ -39,7 +39,7 @@ impl Burgers {
         };
         let resolution = (0..grid.dimensions()).map(finest).fold(f64::INFINITY, f64::min);
         let mut solution = Self { grid, initial, beyond, range: [f64::MAX, f64::MIN], resolution };
-        for point in probe::centres(&grid) {
+        for point in sample::centres(&grid) {
             let outside = problem.sides.iter().flat_map(|side| {
                 [-resolution, resolution]
                     .map(|step| moved(point, side.axis, side.coordinate(&grid) + step))
@@ -65,7 +65,7 @@ impl Burgers {
                 _ => {}
             }
         }
-        probe::scalar(&**data, point, 0.0)
+        sample::scalar(&**data, point, 0.0)
     }
 
     fn value(&self, point: [f64; 3], time: f64) -> f64 {

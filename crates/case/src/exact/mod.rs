@@ -2,6 +2,7 @@
 
 mod advection;
 mod burgers;
+mod delay;
 mod problem;
 mod riemann;
 
@@ -11,6 +12,7 @@ use grp4_solver::Profile;
 
 use self::advection::Advected;
 use self::burgers::Burgers;
+use self::delay::delayed;
 pub(crate) use self::problem::Problem;
 use self::problem::Reason;
 use self::riemann::ShockTube;
@@ -32,12 +34,12 @@ pub(crate) enum Exact {
 
 impl Exact {
     pub(crate) fn read(root: Section, problem: &Problem, scope: &mut Scope) -> Result<Self> {
-        let variables = problem.physics.variables();
+        let variables = problem.physics.state_keys();
         let Some(section) = root.optional("exact", &[&variables[..], &["kind"]].concat())? else {
             return Ok(Self::None);
         };
         let Some(node) = section.get("kind") else {
-            let profile = Arc::new(Formulas::read(section, &variables, scope)?);
+            let profile = Formulas::read(section, problem.physics, scope)?;
             return Ok(Self::Known { profile, warning: None });
         };
         section.forbid(&variables, "cannot go with `kind`", "give either a kind or expressions")?;
@@ -57,17 +59,22 @@ fn solve(kind: &str, problem: &Problem) -> Result<Exact, Reason> {
         return Ok(Exact::None);
     }
     if problem.is_forced {
-        return Err("it knows nothing of gravity, sources or solids".into());
+        return Err("it knows nothing of gravity, sources, sponges, diffusion or solids".into());
     }
     let initial = problem.initial.profile().ok_or("it needs initial expressions or a table")?;
-    let known = |profile| Exact::Known { profile, warning: None };
+    let initial = problem.since_start(initial);
+    let known =
+        |profile, warning| Exact::Known { profile: delayed(profile, problem.start), warning };
     Ok(match problem.physics.law {
         Law::Euler { gas } if kind == "riemann" => {
-            let tube = ShockTube::find(gas, &*initial, &problem.grid)?;
-            Exact::Known { warning: tube.disturbance(problem), profile: Arc::new(tube) }
+            let tube = ShockTube::find(gas, &*initial, problem)?;
+            let warning = tube.disturbance(problem);
+            known(Arc::new(tube), warning)
         }
         Law::Euler { .. } => return Err("it is for advection and Burgers' equation".into()),
-        Law::Advection { velocity } => known(Arc::new(Advected::new(velocity, initial, problem)?)),
-        Law::Burgers => known(Arc::new(Burgers::new(initial, problem)?)),
+        Law::Advection { velocity } => {
+            known(Arc::new(Advected::new(velocity, initial, problem)?), None)
+        }
+        Law::Burgers => known(Arc::new(Burgers::new(initial, problem)?), None),
     })
 }

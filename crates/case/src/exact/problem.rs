@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use grp4_solver::{Grid, Profile};
 
+use super::delay::delayed;
 use crate::boundary::{Kind, Side};
 use crate::initial::Initial;
 use crate::settings::Physics;
@@ -14,9 +15,17 @@ pub(crate) struct Problem<'a> {
     pub(crate) grid: Grid,
     pub(crate) initial: &'a Initial,
     pub(crate) sides: &'a [Side],
-    pub(crate) end: f64,
-    /// Whether gravity, a source or a solid acts on the flow.
+    pub(crate) start: f64,
+    pub(crate) duration: f64,
+    /// Whether gravity, a source, a sponge, diffusion or a solid acts on the flow.
     pub(crate) is_forced: bool,
+}
+
+impl Problem<'_> {
+    /// Data in the time since the start, which is what each kind of solution works in.
+    pub(super) fn since_start(&self, data: Arc<dyn Profile>) -> Arc<dyn Profile> {
+        delayed(data, -self.start)
+    }
 }
 
 /// Why a kind of exact solution does not solve a problem.
@@ -31,15 +40,15 @@ pub(super) enum Beyond {
 }
 
 impl Beyond {
-    pub(super) fn of(side: &Side, initial: &Initial) -> Result<Self, Reason> {
+    pub(super) fn of(side: &Side, problem: &Problem) -> Result<Self, Reason> {
         match side.kind() {
             Some(Kind::Periodic) => Ok(Self::OtherSide),
             Some(Kind::Outflow) => Ok(Self::Edge),
-            Some(Kind::Initial) => Ok(Self::Data(initial.beyond(side))),
-            Some(Kind::Inflow(profile)) => Ok(Self::Data(profile.clone())),
-            Some(Kind::Wall) | None => {
-                Err(format!("`{}` is a wall or a mix of kinds", side.name()))
+            Some(Kind::Initial) => {
+                Ok(Self::Data(problem.since_start(problem.initial.beyond(side))))
             }
+            Some(Kind::Inflow(profile)) => Ok(Self::Data(problem.since_start(profile.clone()))),
+            _ => Err(format!("`{}` is a wall or a mix of kinds", side.name())),
         }
     }
 }

@@ -2,14 +2,16 @@
 
 use grp4_physics::StiffenedGas;
 use grp4_riemann::{ExactRiemann, Primitive, Wave};
-use grp4_solver::{Grid, Profile, Region, Regularity};
+use grp4_solver::{Profile, Region, Regularity};
 
 use super::problem::{Problem, Reason};
 use crate::boundary::{Kind, Side};
-use crate::probe::{self, moved};
+use crate::sample::{self, moved};
 
 pub(super) struct ShockTube {
     axis: usize,
+    /// The pressure's place in a state.
+    pressure: usize,
     diaphragm: f64,
     /// The primitive states below and above the diaphragm.
     states: [Vec<f64>; 2],
@@ -23,10 +25,12 @@ impl ShockTube {
     pub(super) fn find(
         gas: StiffenedGas,
         initial: &dyn Profile,
-        grid: &Grid,
+        problem: &Problem,
     ) -> Result<Self, Reason> {
-        let state = |point| probe::state(initial, grid.dimensions() + 2, point, 0.0);
-        let points = probe::centres(grid);
+        let (grid, pressure) = (&problem.grid, problem.physics.pressure());
+        let count = problem.physics.equations.variable_count();
+        let state = |point| sample::state(initial, count, point, 0.0);
+        let points = sample::centres(grid);
         let (first, last) = (points[0], points[points.len() - 1]);
         let states = [state(first), state(last)];
         let differs = |&axis: &usize| state(moved(first, axis, last[axis])) != states[0];
@@ -51,33 +55,35 @@ impl ShockTube {
         let [left, right] = states.each_ref().map(|state| Primitive {
             density: state[0],
             velocity: state[1 + axis],
-            pressure: state[state.len() - 1],
+            pressure: state[pressure],
         });
         let solution = ExactRiemann::new(gas, left, right).map_err(|error| error.to_string())?;
         let (left, right) = (speeds(solution.left_wave()), speeds(solution.right_wave()));
         let contact = solution.star().map_or(left[1].midpoint(right[0]), |star| star.velocity);
-        Ok(Self { axis, diaphragm, states, solution, waves: [left, [contact; 2], right] })
+        Ok(Self { axis, pressure, diaphragm, states, solution, waves: [left, [contact; 2], right] })
     }
 
     /// A warning if a boundary sends in waves, of which this solution knows nothing.
     pub(super) fn disturbance(&self, problem: &Problem) -> Option<String> {
         let count = self.states[0].len();
-        let centres = probe::centres(&problem.grid);
+        let centres = sample::centres(&problem.grid);
         let disturbs = |side: &&Side| {
             let face = |centre| moved(centre, side.axis, side.coordinate(&problem.grid));
             [centres[0], centres[centres.len() - 1]].map(face).into_iter().any(|point| {
-                let [start, end] = [0.0, problem.end].map(|t| probe::state(self, count, point, t));
+                let [start, end] =
+                    [0.0, problem.duration].map(|t| sample::state(self, count, point, t));
                 match side.kind() {
                     Some(Kind::Outflow) => false,
                     Some(Kind::Periodic) => {
                         side.axis == self.axis && self.states[0] != self.states[1]
                     }
                     Some(Kind::Wall) => start[1 + side.axis] != 0.0 || end[1 + side.axis] != 0.0,
-                    Some(Kind::Initial) => start != end,
-                    Some(Kind::Inflow(data)) => {
-                        probe::state(&**data, count, point, problem.end) != end
+                    Some(Kind::Initial | Kind::FarField(None)) => start != end,
+                    Some(Kind::Inflow(data) | Kind::FarField(Some(data))) => {
+                        sample::state(&**data, count, point, problem.start + problem.duration)
+                            != end
                     }
-                    None => true,
+                    _ => true,
                 }
             })
         };
@@ -111,11 +117,11 @@ impl Profile for ShockTube {
         let [left, [contact, _], right] = self.waves;
         for (point, state) in points.iter().zip(states.chunks_mut(self.states[0].len())) {
             let speed = self.speed(point[self.axis], time);
-            // Velocities along the diaphragm change only at the contact.
+            // Tracers and velocities along the diaphragm change only at the contact.
             state.copy_from_slice(&self.states[usize::from(speed > contact)]);
             if (left[0]..=right[1]).contains(&speed) {
                 let Primitive { density, velocity, pressure } = self.solution.sample(speed);
-                (state[0], state[1 + self.axis], state[state.len() - 1]) =
+                (state[0], state[1 + self.axis], state[self.pressure]) =
                     (density, velocity, pressure);
             }
         }

@@ -177,6 +177,6 @@ impl Operation {
                 }
             };
         }
-        loops!(Negate Add Subtract Multiply Divide Square Sqrt Abs Less LessOrEqual And Or If);
+        loops!(Negate Add Subtract Multiply Divide Square Sqrt Abs Min Max Less LessOrEqual And Or If);
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use grp4_solver::{Region, Regularity};
 
-use super::graph::{Graph, Id, Node, TIME};
+use super::graph::{Graph, Id, Node, TEMPERATURE, TIME};
 use super::interval::Interval;
 use super::operation::holds;
 
@@ -26,17 +26,21 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub(super) fn new(graph: &Graph, outputs: &[Id]) -> Self {
+    /// The term `temperature`, if given, is taken as an input instead of being computed.
+    pub(super) fn new(graph: &Graph, outputs: &[Id], temperature: Option<Id>) -> Self {
+        let node = |id: Id| {
+            if Some(id) == temperature { Node::Input(TEMPERATURE) } else { graph.nodes()[id] }
+        };
         let mut needed = BTreeSet::new();
         let mut unvisited = outputs.to_vec();
         while let Some(id) = unvisited.pop() {
-            if let (true, Node::Apply(_, operands)) = (needed.insert(id), graph.nodes()[id]) {
+            if let (true, Node::Apply(_, operands)) = (needed.insert(id), node(id)) {
                 unvisited.extend(operands);
             }
         }
         let ids: Vec<Id> = needed.into_iter().collect();
         let renumber = |id: Id| ids.partition_point(|&other| other < id);
-        let step = |&id: &Id| match graph.nodes()[id] {
+        let step = |&id: &Id| match node(id) {
             Node::Apply(operation, operands) => Node::Apply(operation, operands.map(renumber)),
             leaf => leaf,
         };
@@ -53,6 +57,22 @@ impl Program {
         self.steps.contains(&Node::Input(input))
     }
 
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = usize> {
+        self.steps.iter().filter_map(|step| match step {
+            Node::Input(input) => Some(*input),
+            _ => None,
+        })
+    }
+
+    /// Evaluates a function of one input.
+    pub(crate) fn map(&self, arguments: &[f64], values: &mut [f64]) {
+        let read =
+            |_, first, row: &mut [f64]| row.copy_from_slice(&arguments[first..][..row.len()]);
+        self.run_rows(arguments.len(), read, |_, first, results| {
+            values[first..][..results.len()].copy_from_slice(results);
+        });
+    }
+
     /// Evaluates at `count` points, whose coordinates are `coordinate(axis, point)`.
     ///
     /// Results go to `deliver(output, first point, values)`, a batch at a time.
@@ -61,6 +81,20 @@ impl Program {
         count: usize,
         coordinate: impl Fn(usize, usize) -> f64,
         time: f64,
+        deliver: impl FnMut(usize, usize, &[f64]),
+    ) {
+        let read = |input: usize, first: usize, row: &mut [f64]| match input {
+            TIME => row.fill(time),
+            axis => row.iter_mut().zip(first..).for_each(|(x, point)| *x = coordinate(axis, point)),
+        };
+        self.run_rows(count, read, deliver);
+    }
+
+    /// Like [`Self::run`], with a row of any input from `read(input, first point, values)`.
+    pub(crate) fn run_rows(
+        &self,
+        count: usize,
+        mut read: impl FnMut(usize, usize, &mut [f64]),
         mut deliver: impl FnMut(usize, usize, &[f64]),
     ) {
         ROWS.with_borrow_mut(|rows| {
@@ -74,10 +108,7 @@ impl Program {
                     let row = &mut later[..width];
                     match *step {
                         Node::Constant(bits) => row.fill(f64::from_bits(bits)),
-                        Node::Input(TIME) => row.fill(time),
-                        Node::Input(axis) => {
-                            (0..width).for_each(|i| row[i] = coordinate(axis, first + i));
-                        }
+                        Node::Input(input) => read(input, first, row),
                         Node::Apply(operation, operands) => {
                             let operands = operands.map(|id| &earlier[id * width..][..width]);
                             operation.apply_to_rows(operands, row);

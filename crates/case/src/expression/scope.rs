@@ -1,17 +1,20 @@
-//! Names: the built-in ones and the case's own definitions.
+//! Names: the built-in ones, the state's, and the case's own definitions.
 
 use std::collections::{BTreeMap, HashSet};
 use std::f64::consts::PI;
 
-use super::graph::{Graph, Id, TIME};
+use grp4_solver::Equations;
+
+use super::graph::{Graph, Id, TEMPERATURE, TIME};
 use super::operation::FUNCTIONS;
 use super::program::Program;
+use super::state::{self, Flow, Gas, StateName};
 use super::syntax::{self, Term};
 use crate::document::{Entry, Node, Value};
 use crate::error::{CaseError, Origin, Result};
 use crate::names::{self, AXES};
 
-const BUILT_IN: [&str; 10] = ["x", "y", "z", "t", "pi", "π", "gamma", "dx", "dy", "dz"];
+pub(crate) const BUILT_IN: [&str; 10] = ["x", "y", "z", "t", "pi", "π", "gamma", "dx", "dy", "dz"];
 /// The most terms that an expression may have with its definitions written out in full.
 const MAX_EXPANSION: u64 = 10_000_000;
 /// The most distinct terms in a case, which bounds the time and memory of an evaluation.
@@ -21,6 +24,14 @@ const MAX_TERMS: usize = 100_000;
 struct Resolved {
     id: Id,
     expansion: u64,
+    /// The most of the flow that it needs, and the name of the state that needs it.
+    needs: (Flow, usize),
+}
+
+impl Resolved {
+    fn leaf(id: Id) -> Self {
+        Self { id, expansion: 1, needs: (Flow::Nothing, 0) }
+    }
 }
 
 /// Turns a case's expressions into constants and programs.
@@ -34,11 +45,14 @@ pub(crate) struct Scope<'a> {
     resolved: Vec<Option<Resolved>>,
     /// `gamma` and the spacings, once they are known.
     parameters: Vec<(String, f64)>,
+    /// The names of the state, once the equations are known.
+    state: Vec<StateName>,
 }
 
 enum Meaning {
     Definition(usize),
     BuiltIn(&'static str),
+    State(usize),
 }
 
 /// An expression that is part-way through being added to the graph.
@@ -76,12 +90,30 @@ impl<'a> Scope<'a> {
             index.entry(key.to_lowercase()).or_default().push(number);
         }
         let resolved = vec![None; definitions.len()];
-        let (graph, parameters) = Default::default();
-        Ok(Self { graph, dimensions, definitions, index, resolved, parameters })
+        let (graph, parameters, state) = Default::default();
+        Ok(Self { graph, dimensions, definitions, index, resolved, parameters, state })
     }
 
     pub(crate) fn provide(&mut self, name: &str, value: f64) {
         self.parameters.push((name.to_owned(), value));
+    }
+
+    pub(crate) fn provide_state(&mut self, equations: &Equations, gas: Option<Gas>) {
+        let names = [equations.primitive_names(), equations.conserved_names()];
+        self.state = match gas {
+            Some(gas) => state::of_gas(&mut self.graph, gas, self.dimensions, names),
+            None => state::of_scalar(&mut self.graph),
+        };
+    }
+
+    /// The term for a name of the state, whatever `[define]` says.
+    pub(crate) fn state_term(&self, name: &str) -> Option<Id> {
+        self.state.iter().find(|known| known.name == name).map(|known| known.id)
+    }
+
+    /// The density of a gas at a pressure and temperature.
+    pub(crate) fn density(&mut self, gas: Gas, pressure: Id, temperature: Id) -> Id {
+        gas.counterpart_term(&mut self.graph, pressure, temperature)
     }
 
     /// The size of a cell along each axis, once the grid is known.
@@ -99,8 +131,42 @@ impl<'a> Scope<'a> {
         })
     }
 
+    /// An expression in position and time.
     pub(crate) fn expression(&mut self, node: &Node) -> Result<Id> {
-        let id = self.resolve(node, None)?.id;
+        self.expression_of(Flow::Nothing, node)
+    }
+
+    /// The value of the key `what`, which may depend on the temperature and on nothing else.
+    pub(crate) fn function_of_temperature(
+        &mut self,
+        node: &Node,
+        what: &str,
+    ) -> Result<(Id, Program)> {
+        let id = self.expression_of(Flow::Derivatives, node)?;
+        let program = Program::new(&self.graph, &[id], self.state_term("temperature"));
+        if program.inputs().all(|input| input == TEMPERATURE) {
+            return Ok((id, program));
+        }
+        let help = match self.index.contains_key("temperature") {
+            true => "`temperature` in [define] hides the gas's own; rename it",
+            false => "it cannot depend on position, time or another variable",
+        };
+        let message = format!("`{what}` must be a number or an expression of `temperature`");
+        Err(node.origin.error(message).with_help(help))
+    }
+
+    /// An expression that may also use as much of the flow as is `offered`.
+    pub(crate) fn expression_of(&mut self, offered: Flow, node: &Node) -> Result<Id> {
+        let Resolved { id, needs: (needed, name), .. } = self.resolve(node, None)?;
+        if needed > offered {
+            let (what, sections) = match needed {
+                Flow::Derivatives => ("a derivative of the state", "[integrals] and [fields]"),
+                _ => ("a name of the state", "[source], [integrals] and [fields]"),
+            };
+            let message = format!("`{}` is {what}, which has no value here", self.state[name].name);
+            let help = format!("only {sections} know it; name a value of your own under [define]");
+            return Err(node.origin.error(message).with_help(help));
+        }
         match self.graph.value(id) {
             Some(value) if !value.is_finite() => Err(node
                 .origin
@@ -119,7 +185,7 @@ impl<'a> Scope<'a> {
     }
 
     pub(crate) fn program(&self, outputs: &[Id]) -> Program {
-        Program::new(&self.graph, outputs)
+        Program::new(&self.graph, outputs, None)
     }
 
     /// The definitions that nothing has used so far, once they are checked too.
@@ -148,10 +214,11 @@ impl<'a> Scope<'a> {
                 continue;
             };
             let resolved = match term {
-                Term::Number(value) => Resolved { id: self.graph.constant(*value), expansion: 1 },
+                Term::Number(value) => Resolved::leaf(self.graph.constant(*value)),
                 Term::Apply(operation, operands) => {
                     let id = self.graph.apply(*operation, operands.map(|i| current.done[i].id));
-                    Resolved { id, expansion: 1 }
+                    let [a, b, c] = operands.map(|i| current.done[i].needs);
+                    Resolved { needs: a.max(b).max(c), ..Resolved::leaf(id) }
                 }
                 Term::Name(span) => {
                     let name = &current.text[span.clone()];
@@ -159,7 +226,11 @@ impl<'a> Scope<'a> {
                     match self.meaning(name).map_err(|error| error.at(&here()))? {
                         Meaning::BuiltIn(name) => {
                             let id = self.built_in(name).map_err(|error| error.at(&here()))?;
-                            Resolved { id, expansion: 1 }
+                            Resolved::leaf(id)
+                        }
+                        Meaning::State(number) => {
+                            let StateName { id, needs, .. } = self.state[number];
+                            Resolved { needs: (needs, number), ..Resolved::leaf(id) }
                         }
                         Meaning::Definition(number) => match self.resolved[number] {
                             Some(resolved) => resolved,
@@ -193,7 +264,7 @@ impl<'a> Scope<'a> {
             let help = "put the data in a table or an NPZ file, named by `initial.file`";
             return Err(pending.origin.error(message).with_help(help));
         }
-        let result = Resolved { id: pending.done[pending.done.len() - 1].id, expansion };
+        let result = Resolved { expansion, ..pending.done[pending.done.len() - 1] };
         if let Some(number) = pending.definition {
             self.resolved[number] = Some(result);
         }
@@ -211,7 +282,10 @@ impl<'a> Scope<'a> {
             (_, Some(known), _) if known == name || similar.is_empty() => {
                 Ok(Meaning::BuiltIn(known))
             }
-            (_, None, []) => Err(self.unknown(name)),
+            (_, None, []) => {
+                let found = self.state.iter().position(|known| known.name.to_lowercase() == lower);
+                found.map(Meaning::State).ok_or_else(|| self.unknown(name))
+            }
             _ => Err(CaseError::new(format!("`{name}` matches several names but for letter case"))
                 .with_help("spell it exactly as it is defined")),
         }
@@ -231,7 +305,7 @@ impl<'a> Scope<'a> {
             }
             ("x" | "y" | "z", Some(axis), _) => Ok(self.graph.input(axis)),
             ("gamma", ..) => Err(CaseError::new("`gamma` has no value here")
-                .with_help("only the Euler equations have one, and it cannot depend on itself")),
+                .with_help("only a gas has one, and it cannot depend on itself")),
             _ => Err(CaseError::new(format!("`{name}` has no value here"))
                 .with_help("the grid and `gamma` cannot depend on the size of a cell")),
         }
@@ -239,7 +313,8 @@ impl<'a> Scope<'a> {
 
     fn unknown(&self, name: &str) -> CaseError {
         let defined = self.definitions.iter().map(|entry| entry.key.as_str());
-        let known: Vec<&str> = defined.chain(BUILT_IN).collect();
+        let state = self.state.iter().map(|known| known.name.as_str());
+        let known: Vec<&str> = defined.chain(BUILT_IN).chain(state).collect();
         let lower = name.to_lowercase();
         let help = if FUNCTIONS.iter().any(|(function, _)| *function == lower) {
             format!("a function needs brackets: {lower}(...)")

@@ -32,7 +32,7 @@ pub(super) fn parse(text: &str, origin: &Origin) -> Result<Vec<Term>> {
     Ok(grammar.terms)
 }
 
-pub(super) fn is_name(text: &str) -> bool {
+pub(crate) fn is_name(text: &str) -> bool {
     name.parse(text).is_ok() && !["and", "or", "not"].contains(&text.to_lowercase().as_str())
 }
 

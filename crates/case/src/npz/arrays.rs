@@ -3,34 +3,58 @@
 use std::path::Path;
 
 use grp4_io::NpzReader;
-use grp4_solver::Grid;
+use grp4_solver::{Block, Grid};
 
 use super::coordinates::{self, Order, STANDARD, unreadable};
+use super::resample::Resampling;
 use crate::columns::{Columns, meaning};
 use crate::error::{CaseError, Result};
-use crate::names;
+use crate::names::{self, fold};
 use crate::settings::Physics;
 
-/// An open file whose arrays are known to fit the grid.
+/// An open file whose arrays are known to fit the grid, or to cover it.
 pub(super) struct Arrays {
     reader: NpzReader,
     names: Vec<String>,
-    pub(super) columns: Columns,
+    columns: Columns,
     order: Order,
+    grid: Grid,
+    /// The file's own grid, if its cells are resampled.
+    pub(super) source: Option<Grid>,
 }
 
 impl Arrays {
-    pub(super) fn open(path: &Path, physics: &Physics, grid: &Grid) -> Result<Self> {
+    pub(super) fn open(
+        path: &Path,
+        resample: bool,
+        physics: &Physics,
+        grid: &Grid,
+    ) -> Result<Self> {
         let mut reader = NpzReader::open(path).map_err(unreadable)?;
         let names = field_names(&mut reader, physics);
         let columns = Columns::find(&names, physics, "array").map_err(|(_, error)| error)?;
         let order = coordinates::order(&mut reader, grid)?;
-        let mut arrays = Self { reader, names, columns, order };
-        for index in arrays.columns.indices.clone().into_iter().flatten() {
-            arrays.check_shape(index, grid)?;
+        let mut arrays = Self { reader, names, columns, order, grid: *grid, source: None };
+        if resample {
+            let cells = arrays.own_cells()?;
+            arrays.source = Some(coordinates::own_grid(&mut arrays.reader, cells, grid)?);
         }
-        coordinates::check(&mut arrays.reader, grid)?;
+        let own = arrays.source.unwrap_or(*grid);
+        for index in arrays.columns.indices.clone().into_iter().flatten() {
+            arrays.check_shape(index, &own)?;
+        }
+        coordinates::check(&mut arrays.reader, &own)?;
         Ok(arrays)
+    }
+
+    /// The cells along each axis of the variable that has the most indices.
+    fn own_cells(&mut self) -> Result<[usize; 3]> {
+        let mut shape = Vec::new();
+        for &index in self.columns.indices.iter().flatten() {
+            let other = self.reader.shape(&self.names[index]).map_err(unreadable)?;
+            shape = std::cmp::max_by_key(shape, other, Vec::len);
+        }
+        Ok(self.order.map(|place| shape.iter().rev().nth(place).copied().unwrap_or(1)))
     }
 
     fn check_shape(&mut self, index: usize, grid: &Grid) -> Result<()> {
@@ -50,21 +74,52 @@ impl Arrays {
         let help = if shape.iter().rev().eq(&expected) {
             format!("{indexed}: transpose it")
         } else {
-            format!("{indexed} and are not resampled: make `cells` match")
+            format!("{indexed} and are not resampled: make `cells` match, or set resample = true")
         };
         let message =
             format!("the array `{name}` has shape {shape:?}, but the grid needs {expected:?}");
         Err(CaseError::new(message).with_help(help))
     }
 
-    /// Each variable over a block of cells, with x fastest.
-    pub(super) fn read(&mut self, start: [usize; 3], cells: [usize; 3]) -> Result<Vec<Vec<f64>>> {
+    /// The conserved variables over a block of the case's grid, with x fastest.
+    pub(super) fn conserved(&mut self, block: Block, physics: &Physics) -> Result<Vec<Vec<f64>>> {
+        let resampling = self.source.map(|old| Resampling::new(&old, &self.grid, block));
+        let own = resampling.as_ref().map_or(block, |resampling| resampling.source);
+        let mut planes = self.read(own, physics)?;
+        if !self.columns.are_conserved {
+            convert(&mut planes, |state| physics.equations.to_conserved(state));
+        }
+        let Some(resampling) = resampling else { return Ok(planes) };
+        let solid = self.names.iter().position(|name| name == "solid");
+        let solid = solid.map(|index| self.read_array(index, own.start(), own.cells()));
+        Ok(resampling.apply(
+            planes,
+            solid.transpose().map_err(unreadable)?.as_deref(),
+            &physics.equations,
+        ))
+    }
+
+    /// The primitive ones.
+    pub(super) fn primitive(&mut self, block: Block, physics: &Physics) -> Result<Vec<Vec<f64>>> {
+        if self.source.is_none() && !self.columns.are_conserved {
+            return self.read(block, physics);
+        }
+        let mut planes = self.conserved(block, physics)?;
+        convert(&mut planes, |state| physics.equations.to_primitive(state));
+        Ok(planes)
+    }
+
+    /// Each of the file's variables over a block of its own cells.
+    fn read(&mut self, block: Block, physics: &Physics) -> Result<Vec<Vec<f64>>> {
+        let (start, cells) = (block.start(), block.cells());
         let indices = self.columns.indices.clone();
         let plane = |index: Option<usize>| match index {
             Some(index) => self.read_array(index, start, cells).map_err(unreadable),
             None => Ok(vec![0.0; cells.iter().product()]),
         };
-        indices.into_iter().map(plane).collect()
+        let mut planes = indices.into_iter().map(plane).collect::<Result<Vec<_>>>()?;
+        convert(&mut planes, |values| self.columns.complete(values, physics));
+        Ok(planes)
     }
 
     fn read_array(
@@ -94,13 +149,28 @@ impl Arrays {
     }
 }
 
+fn convert(planes: &mut [Vec<f64>], change: impl Fn(&mut [f64])) {
+    let mut state = vec![0.0; planes.len()];
+    for cell in 0..planes[0].len() {
+        state.iter_mut().zip(&*planes).for_each(|(value, plane)| *value = plane[cell]);
+        change(&mut state);
+        planes.iter_mut().zip(&state).for_each(|(plane, value)| plane[cell] = *value);
+    }
+}
+
 /// The names of the arrays, and of those single numbers that may stand for a variable. The others
 /// are notes, such as `gamma`, or a reference value beside a whole array.
 fn field_names(reader: &mut NpzReader, physics: &Physics) -> Vec<String> {
     let primitive = physics.variables();
-    let variables = [&primitive[..], &physics.conserved_variables()].concat();
+    let variables = [physics.state_keys(), physics.conserved_variables()].concat();
     let (numbers, mut fields): (Vec<_>, Vec<_>) = (reader.names().into_iter())
         .partition(|name| reader.shape(name).is_ok_and(|shape| shape.is_empty()));
+    // A run's own output may have a field such as `p` beside the `pressure`.
+    let spelt: Vec<String> = fields.iter().map(|name| fold(name)).collect();
+    fields.retain(|name| {
+        let variable = fold(&meaning(name, &primitive));
+        variable == fold(name) || !spelt.contains(&variable)
+    });
     let taken: Vec<String> = fields.iter().map(|name| meaning(name, &primitive)).collect();
     fields.extend(numbers.into_iter().filter(|name| {
         let variable = names::nearest(name, &variables);

@@ -76,7 +76,7 @@ impl Coordinate {
         Err(CaseError::new(format!(
             "the file's `{name}` runs from {low} to {high}, and the domain from {start} to {end}{detail}"
         ))
-        .with_help(format!("make [domain] match the file, or remove the array `{name}`")))
+        .with_help(format!("make [domain] match the file, or remove the array `{name}`, or set resample = true")))
     }
 }
 
@@ -102,6 +102,45 @@ pub(super) fn order(reader: &mut NpzReader, grid: &Grid) -> Result<Order> {
         None if open.contains(&axis) => free[0],
         None => axis,
     }))
+}
+
+/// The grid of a file whose arrays have these `cells`. It must cover the case's `grid`.
+pub(super) fn own_grid(reader: &mut NpzReader, cells: [usize; 3], grid: &Grid) -> Result<Grid> {
+    let mut bounds = Vec::new();
+    for axis in 0..grid.dimensions() {
+        let (name, count, domain) = (AXES[axis], cells[axis], grid.bounds(axis));
+        let values = Coordinate::read(reader, axis, grid)?.map_or(Vec::new(), |found| found.values);
+        if count == 1 && values.len() <= 1 && reader.names().iter().any(|own| fold(own) == name) {
+            bounds.push(domain);
+            continue;
+        } else if values.len() < 2 || ![count, count + 1].contains(&values.len()) {
+            let message = format!("the file cannot be resampled without its coordinates `{name}`");
+            let help = format!("save the cells' centres or faces as `{name}`, as final.npz does");
+            return Err(CaseError::new(message).with_help(help));
+        }
+        let (first, last) = (values[0], values[values.len() - 1]);
+        let spacing = (last - first) / (values.len() - 1) as f64;
+        let slack = 1e-3 * spacing + 2.0 * f64::from(f32::EPSILON) * first.abs().max(last.abs());
+        let is_even = |(k, x): (usize, &f64)| (x - (first + k as f64 * spacing)).abs() <= slack;
+        if !(spacing > 0.0 && values.iter().enumerate().all(is_even)) {
+            let message = format!("the file's `{name}` does not rise in equal steps");
+            return Err(CaseError::new(message).with_help("only a uniform grid can be resampled"));
+        }
+        let reach = if values.len() == count { 0.5 * spacing } else { 0.0 };
+        // An end that is the domain's but for rounding must lose none of its cell.
+        let [low, high] = [(first - reach, domain[0]), (last + reach, domain[1])]
+            .map(|(own, other)| if (own - other).abs() <= slack { other } else { own });
+        if low > domain[0] || high < domain[1] {
+            let [low, high, start, end] = [low, high, domain[0], domain[1]].map(short);
+            return Err(CaseError::new(format!(
+                "the file covers {name} from {low} to {high}, but the domain runs from {start} to {end}"
+            ))
+            .with_help("keep the domain within the file's"));
+        }
+        bounds.push([low, high]);
+    }
+    Grid::new(&bounds, &cells[..bounds.len()])
+        .map_err(|error| CaseError::new(format!("the file's grid is unusable: {error}")))
 }
 
 /// Refuses coordinates that are not the grid's.

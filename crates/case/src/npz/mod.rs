@@ -2,13 +2,15 @@
 
 mod arrays;
 mod coordinates;
+mod resample;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use grp4_solver::{End, Equations, Grid, Profile, Region, Regularity};
+use grp4_solver::{Block, End, Grid, Profile, Region, Regularity};
 
 use self::arrays::Arrays;
+use self::resample::Resampling;
 use crate::boundary::Side;
 use crate::error::Result;
 use crate::settings::Physics;
@@ -16,6 +18,8 @@ use crate::stored::{self, Attachment};
 
 pub(crate) struct CellFile {
     path: PathBuf,
+    /// The file's own grid, if its cells are resampled.
+    source: Option<Grid>,
     /// The outermost cells of each side. Empty where the side does not hold the initial data.
     edges: Vec<Arc<Edge>>,
 }
@@ -23,11 +27,12 @@ pub(crate) struct CellFile {
 impl CellFile {
     pub(crate) fn open(
         path: PathBuf,
+        resample: bool,
         physics: &Physics,
         grid: &Grid,
         sides: &[Side],
     ) -> Result<Self> {
-        let mut arrays = Arrays::open(&path, physics, grid)?;
+        let mut arrays = Arrays::open(&path, resample, physics, grid)?;
         let mut edges = Vec::new();
         for side in sides {
             let mut edge = Edge { grid: *grid, axis: side.axis, planes: Vec::new() };
@@ -36,14 +41,11 @@ impl CellFile {
                 if side.end == End::High {
                     start[side.axis] = grid.cells()[side.axis] - 1;
                 }
-                edge.planes = arrays.read(start, edge.cells())?;
-                if arrays.columns.are_conserved {
-                    convert(&mut edge.planes, &physics.equations, Equations::to_primitive);
-                }
+                edge.planes = arrays.primitive(Block::new(start, edge.cells()), physics)?;
             }
             edges.push(Arc::new(edge));
         }
-        Ok(Self { path, edges })
+        Ok(Self { path, source: arrays.source, edges })
     }
 
     pub(crate) fn restore(
@@ -65,7 +67,7 @@ impl CellFile {
             }
             edges.push(Arc::new(edge));
         }
-        Ok(Self { path, edges })
+        Ok(Self { path, source: None, edges })
     }
 
     pub(crate) fn attachment(&self) -> Attachment {
@@ -83,26 +85,17 @@ impl CellFile {
     /// The conserved variables of a block of cells.
     pub(crate) fn block(
         &self,
-        start: [usize; 3],
-        cells: [usize; 3],
+        block: Block,
         physics: &Physics,
         grid: &Grid,
     ) -> Result<Vec<Vec<f64>>> {
-        let mut arrays = Arrays::open(&self.path, physics, grid)?;
-        let mut planes = arrays.read(start, cells)?;
-        if !arrays.columns.are_conserved {
-            convert(&mut planes, &physics.equations, Equations::to_conserved);
-        }
-        Ok(planes)
+        Arrays::open(&self.path, self.source.is_some(), physics, grid)?.conserved(block, physics)
     }
-}
 
-fn convert(planes: &mut [Vec<f64>], equations: &Equations, change: fn(&Equations, &mut [f64])) {
-    let mut state = vec![0.0; planes.len()];
-    for cell in 0..planes[0].len() {
-        state.iter_mut().zip(&*planes).for_each(|(value, plane)| *value = plane[cell]);
-        change(equations, &mut state);
-        planes.iter_mut().zip(&state).for_each(|(plane, value)| plane[cell] = *value);
+    /// The cells of the file that resampling holds at once, over all ranks.
+    pub(crate) fn resampled_cells(&self, grid: &Grid) -> usize {
+        let whole = Block::new([0; 3], grid.cells());
+        self.source.map_or(0, |old| Resampling::new(&old, grid, whole).source.cell_count())
     }
 }
 

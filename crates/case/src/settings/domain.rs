@@ -23,7 +23,7 @@ pub(crate) struct Domain {
 
 impl Domain {
     pub(crate) fn section(root: Section<'_>) -> Result<Section<'_>> {
-        root.required("domain", &["x", "y", "z", "cells", "solid"])
+        root.required("domain", &["x", "y", "z", "cells", "solid", "solid_wall"])
     }
 
     pub(crate) fn dimensions(section: Section) -> usize {

@@ -4,9 +4,12 @@ mod domain;
 mod method;
 mod physics;
 mod schedule;
+mod transport;
 mod values;
 
 pub(crate) use domain::Domain;
 pub(crate) use method::Method;
 pub(crate) use physics::{Law, Physics};
 pub(crate) use schedule::Schedule;
+pub(crate) use transport::Transport;
+pub(crate) use values::per_axis;

@@ -1,4 +1,4 @@
-//! The end time, and the `[output]` section.
+//! When a run starts and ends, and the `[output]` section.
 
 use super::values::positive;
 use crate::document::Node;
@@ -12,11 +12,14 @@ const MAX_FRAMES: usize = 9999;
 const DEFAULT_CHECKPOINT_SECONDS: f64 = 300.0;
 
 pub(crate) struct Schedule {
+    pub(crate) start: f64,
     pub(crate) end: f64,
+    /// The relative change in a step below which the run ends sooner.
+    pub(crate) steady: Option<f64>,
     /// Increasing, and ending with `end`.
     pub(crate) times: Vec<f64>,
     pub(crate) has_frames: bool,
-    /// Whether `output.times` goes on past an end that was moved.
+    /// Whether `output.times` reaches past a start or end that was moved.
     pub(crate) is_cut_short: bool,
     pub(crate) checkpoint_seconds: f64,
 }
@@ -29,8 +32,12 @@ impl Schedule {
         scope: &mut Scope,
     ) -> Result<Self> {
         let end_node = time.require("end", "1.0")?;
-        let end = positive(end_node, "end", scope)?;
-        let output = root.optional("output", &["times", "every", "checkpoint_seconds"])?;
+        // Adding 0 turns -0 into 0.
+        let start = time.get("start").map_or(Ok(0.0), |node| scope.number(node))? + 0.0;
+        let end = read_end(end_node, start, scope)?;
+        let steady = time.get("steady").map(|node| read_steady(node, scope)).transpose()?;
+        let output =
+            root.optional("output", &["times", "every", "checkpoint_seconds", "picture"])?;
         let get = |key| output.and_then(|output| output.get(key));
         let mut times = match (get("times"), get("every")) {
             (Some(_), Some(every)) => {
@@ -40,13 +47,17 @@ impl Schedule {
             (Some(times), _) => {
                 let is_moved =
                     end_node.origin.is_option() || (is_resumed && !times.origin.is_option());
-                listed(times, if is_moved { f64::INFINITY } else { end }, scope)?
+                let earliest = match time.get("start") {
+                    Some(node) if node.origin.is_option() || is_resumed => f64::NEG_INFINITY,
+                    _ => start,
+                };
+                listed(times, [earliest, if is_moved { f64::INFINITY } else { end }], scope)?
             }
-            (_, Some(every)) => regular(every, end, scope)?,
+            (_, Some(every)) => regular(every, start, end, scope)?,
             _ => Vec::new(),
         };
-        let is_cut_short = times.iter().any(|&time| is_before(end, time));
-        times.retain(|&time| time > 0.0 && is_before(time, end));
+        let is_cut_short = times.iter().any(|&time| time < start || is_before(end, time));
+        times.retain(|&time| is_before(start, time) && is_before(time, end));
         times.push(end);
         let frames = get("times").or(get("every"));
         if let Some(node) = frames.filter(|_| times.len() > MAX_FRAMES) {
@@ -57,22 +68,44 @@ impl Schedule {
             Some(node) => positive(node, "checkpoint_seconds", scope)?,
             None => DEFAULT_CHECKPOINT_SECONDS,
         };
-        Ok(Self { end, times, has_frames: frames.is_some(), is_cut_short, checkpoint_seconds })
+        let has_frames = frames.is_some();
+        Ok(Self { start, end, steady, times, has_frames, is_cut_short, checkpoint_seconds })
     }
+}
+
+fn read_end(node: &Node, start: f64, scope: &mut Scope) -> Result<f64> {
+    let end = if start == 0.0 { positive(node, "end", scope)? } else { scope.number(node)? + 0.0 };
+    if !(is_before(start, end) && (end - start).is_finite()) {
+        let message = format!("the run cannot go from t = {} to {}", short(start), short(end));
+        return Err(node.origin.error(message).with_help("`end` must come after `start`"));
+    }
+    Ok(end)
+}
+
+fn read_steady(node: &Node, scope: &mut Scope) -> Result<f64> {
+    let change = scope.number(node)?;
+    if !(0.0..1.0).contains(&change) {
+        let error = node.origin.error(format!("`steady` cannot be {}", short(change)));
+        return Err(error.with_help("give a small relative change, such as 1e-9, or 0 to run on"));
+    }
+    Ok(change)
 }
 
 /// Whether `a` comes before `b` by more than rounding.
 fn is_before(a: f64, b: f64) -> bool {
-    b - a > 1e-12 * b
+    b - a > 1e-12 * b.abs()
 }
 
-fn listed(node: &Node, latest: f64, scope: &mut Scope) -> Result<Vec<f64>> {
+fn listed(node: &Node, [earliest, latest]: [f64; 2], scope: &mut Scope) -> Result<Vec<f64>> {
     let mut times = Vec::new();
     for item in node.items() {
-        let time = scope.number(item)?;
-        if time < 0.0 || is_before(latest, time) {
+        let time = scope.number(item)? + 0.0;
+        if time < earliest || is_before(latest, time) {
             let message = format!("the output time {} is outside the run", short(time));
-            return Err(item.origin.error(message).with_help("give times from 0 to `time.end`"));
+            return Err(item
+                .origin
+                .error(message)
+                .with_help("give times from the start to `time.end`"));
         }
         times.push(time);
     }
@@ -81,20 +114,22 @@ fn listed(node: &Node, latest: f64, scope: &mut Scope) -> Result<Vec<f64>> {
     Ok(times)
 }
 
-fn regular(node: &Node, end: f64, scope: &mut Scope) -> Result<Vec<f64>> {
+fn regular(node: &Node, start: f64, end: f64, scope: &mut Scope) -> Result<Vec<f64>> {
     let every = positive(node, "every", scope)?;
-    let count = (end / every).floor();
+    let count = ((end - start) / every).floor();
     if count > MAX_FRAMES as f64 {
         return Err(too_many(node, count));
     }
-    let multiples = (1..=count as usize).map(|frame| nearest_decimal(frame as f64 * every));
-    Ok(multiples.filter(|&time| time < end).collect())
+    let multiples = (1..=count as usize).map(|frame| nearest_decimal(start + frame as f64 * every));
+    let mut times: Vec<f64> = multiples.filter(|&time| time < end).collect();
+    times.dedup();
+    Ok(times)
 }
 
 /// Makes 3 × 0.05 exactly 0.15, so that a run which ends there and resumes takes the same steps.
 fn nearest_decimal(time: f64) -> f64 {
     let decimal: f64 = format!("{time:.11e}").parse().unwrap_or(time);
-    if (decimal - time).abs() <= 2.0 * f64::EPSILON * time { decimal } else { time }
+    if (decimal - time).abs() <= 2.0 * f64::EPSILON * time.abs() { decimal } else { time }
 }
 
 fn too_many(node: &Node, count: f64) -> CaseError {

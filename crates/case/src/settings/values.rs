@@ -15,7 +15,7 @@ pub(super) fn positive(node: &Node, what: &str, scope: &mut Scope) -> Result<f64
 }
 
 /// The items of a list that has one for each axis.
-pub(super) fn per_axis<'a>(node: &'a Node, what: &str, dimensions: usize) -> Result<&'a [Node]> {
+pub(crate) fn per_axis<'a>(node: &'a Node, what: &str, dimensions: usize) -> Result<&'a [Node]> {
     let items = node.items();
     if items.len() == dimensions {
         return Ok(items);

@@ -44,12 +44,17 @@ pub(crate) fn read(
             for (value, column) in state.iter_mut().zip(&columns.indices) {
                 *value = column.map_or(Ok(0.0), &mut number)?;
             }
+            columns.complete(&mut state, physics);
             if columns.are_conserved {
                 physics.equations.to_primitive(&mut state);
             }
             table.states.extend(&state);
             if first_fault.is_none() {
-                let unphysical = physics.fault(&state).map(|(variable, error)| {
+                let fault = match columns.has_temperature {
+                    true => physics.fault_at_temperature(&state),
+                    false => physics.fault(&state),
+                };
+                let unphysical = fault.map(|(variable, error)| {
                     error.at(&body.slice(row[columns.indices[variable].unwrap_or(coordinate)]))
                 });
                 first_fault =

@@ -3,8 +3,11 @@
 mod exact;
 mod expressions;
 mod files;
+mod gas;
+mod measures;
 mod npz;
 mod overrides;
 mod refusals;
+mod resample;
 mod support;
 mod tables;

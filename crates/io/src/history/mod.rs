@@ -41,6 +41,11 @@ impl History {
         Ok(Self { path: path.to_owned(), file: BufWriter::new(file), last_step, backup })
     }
 
+    /// Reads some columns of a history, which a run may still be writing or an editor have saved.
+    pub fn read(path: impl AsRef<Path>, columns: &[&str]) -> Result<Vec<Vec<f64>>, Error> {
+        resaved::read(path.as_ref(), columns)
+    }
+
     /// The step of the last row, if there is one.
     pub fn last_step(&self) -> Option<u64> {
         self.last_step

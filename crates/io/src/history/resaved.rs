@@ -44,6 +44,28 @@ pub(super) fn restore(
     Ok(backup)
 }
 
+/// Some columns in the order of their steps, from every row that is whole.
+pub(super) fn read(path: &Path, columns: &[&str]) -> Result<Vec<Vec<f64>>, Error> {
+    let names = [&["step"], columns].concat();
+    let (mut layout, mut rows) = (None::<Layout>, Vec::new());
+    for piece in TextReader::new(File::open(path).map_err(Error::reading(path))?) {
+        // A line with no end may stop in the middle of a number.
+        let piece = piece.map_err(Error::reading(path))?;
+        for line in piece.split_inclusive('\n').filter_map(|line| line.strip_suffix('\n')) {
+            match &layout {
+                Some(layout) => rows.extend(layout.row(line)),
+                None => layout = Layout::of_header(line, &names),
+            }
+        }
+    }
+    if layout.is_none() {
+        let problem = format!("it lacks one of the columns {}", names.join(", "));
+        return Err(Error::invalid(path, "history", problem));
+    }
+    rows.sort_by_key(|row| row.0);
+    Ok((0..columns.len()).map(|column| rows.iter().map(|row| row.1[column]).collect()).collect())
+}
+
 /// Copies a file to the first of `NAME.1.bak`, `NAME.2.bak`, ... that is free.
 fn back_up(path: &Path) -> Result<PathBuf, Error> {
     let mut backup = PathBuf::new();

@@ -23,7 +23,7 @@ pub(super) fn difference(
     let quantities = || (0..count).map(Quantity::Conserved).chain([Quantity::Solid]);
     let fields: Vec<Field> = [coarse, fine]
         .into_iter()
-        .flat_map(|simulation| quantities().map(move |quantity| (simulation, quantity)))
+        .flat_map(|simulation| quantities().map(move |quantity| Field::Held(simulation, quantity)))
         .collect();
 
     // The primitive variables, then the conserved ones.
@@ -58,7 +58,9 @@ pub(super) fn difference(
     let names = equations.primitive_names().iter().chain(equations.conserved_names()).cloned();
     let with_mean =
         |norms: ErrorNorms| ErrorNorms::new(norms.l1, norms.l1 / fluid_volume, norms.max);
-    Ok(names.zip(norms.into_iter().map(with_mean)).collect())
+    // Backwards, so that a tracer's name keeps the error of its mass fraction.
+    let named: Vec<_> = names.zip(norms.into_iter().map(with_mean)).collect();
+    Ok(named.into_iter().rev().collect())
 }
 
 /// Each field's means over one row of a grid of `coarse` cells, read from a grid of `fine` cells.

@@ -11,16 +11,27 @@ use crate::error::Error;
 pub(crate) const CHECKPOINT: &str = "checkpoint.bin";
 pub(crate) const CASE: &str = "case.toml";
 pub(crate) const HISTORY: &str = "history.csv";
+pub(crate) const PROBES: &str = "probes.csv";
 pub(crate) const SERIES: &str = "solution.pvd";
 pub(crate) const SUMMARY: &str = "summary.json";
 pub(crate) const FINAL_NPZ: &str = "final.npz";
 pub(crate) const FINAL_CSV: &str = "final.csv";
 pub(crate) const FINAL_PICTURE: &str = "final.png";
 pub(crate) const PLOT: &str = "plot.png";
+pub(crate) const HISTORY_PLOT: &str = "history.png";
 pub(crate) const ANIMATION: &str = "animation.gif";
 
-/// The files that describe how a run ended.
-const CLOSING: [&str; 4] = [SUMMARY, FINAL_NPZ, FINAL_CSV, FINAL_PICTURE];
+const SURFACES: [&str; 7] = ["x_low", "x_high", "y_low", "y_high", "z_low", "z_high", "solid"];
+
+pub(crate) fn surface_name(surface: &str) -> String {
+    format!("surface-{surface}.csv")
+}
+
+/// Whether a file describes how a run ended.
+fn is_closing(name: &str) -> bool {
+    [SUMMARY, FINAL_NPZ, FINAL_CSV, FINAL_PICTURE].contains(&name)
+        || SURFACES.iter().any(|surface| surface_name(surface) == name)
+}
 
 pub(crate) fn frame_name(index: usize, extension: &str) -> String {
     format!("frame-{index:04}.{extension}")
@@ -34,13 +45,13 @@ fn frame_index(name: &str) -> Option<usize> {
 
 /// Whether a file is one that is drawn on request, after the run.
 pub(super) fn is_plot(name: &str) -> bool {
-    [PLOT, ANIMATION].contains(&name.strip_suffix(PARTIAL_SUFFIX).unwrap_or(name))
+    [PLOT, HISTORY_PLOT, ANIMATION].contains(&name.strip_suffix(PARTIAL_SUFFIX).unwrap_or(name))
 }
 
 fn is_ours(name: &str) -> bool {
     let name = name.strip_suffix(PARTIAL_SUFFIX).unwrap_or(name);
-    [CHECKPOINT, CASE, HISTORY, SERIES].contains(&name)
-        || CLOSING.contains(&name)
+    [CHECKPOINT, CASE, HISTORY, PROBES, SERIES].contains(&name)
+        || is_closing(name)
         || is_plot(name)
         || frame_index(name).is_some()
 }
@@ -81,7 +92,7 @@ pub(crate) fn rewind(folder: &Path, frame_count: usize, is_complete: bool) -> Re
     remove(folder, |name| {
         name.ends_with(PARTIAL_SUFFIX)
             || frame_index(name).is_some_and(|index| index >= frame_count)
-            || (!is_complete && CLOSING.contains(&name))
+            || (!is_complete && is_closing(name))
     })
 }
 

@@ -1,5 +1,6 @@
 //! The output folder.
 
+pub(crate) mod columns;
 mod destination;
 pub(crate) mod files;
 mod lock;

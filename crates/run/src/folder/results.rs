@@ -57,8 +57,8 @@ impl Results {
 
     /// Every file that reading these results may open.
     pub(crate) fn inputs(&self) -> Vec<PathBuf> {
-        let own =
-            [files::CHECKPOINT, files::CASE, files::FINAL_NPZ].map(|name| self.dir.join(name));
+        let own = [files::CHECKPOINT, files::CASE, files::FINAL_NPZ, files::HISTORY, files::PROBES]
+            .map(|name| self.dir.join(name));
         let frames = self.frames.iter().map(|(_, path)| path);
         own.iter().chain(frames).chain(self.case.inputs()).cloned().collect()
     }

@@ -1,6 +1,7 @@
 //! Turns saved states into pictures.
 
 mod figure;
+mod history;
 mod maps;
 mod plot;
 mod profiles;

@@ -7,6 +7,7 @@ use grp4_io::PARTIAL_SUFFIX;
 use grp4_plot::Animation;
 
 use super::figure::{figure, save};
+use super::history;
 use super::still::Still;
 use super::view::{View, widest};
 use crate::error::Error;
@@ -18,7 +19,8 @@ const MOST_VARIABLES: usize = 4;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Plot {
-    /// By default the primitive variables in 1-D, and else the first of them.
+    /// By default the case's `output.picture`, or the primitive variables in 1-D, and else the
+    /// first of them.
     pub variables: Vec<String>,
     /// A lower and an upper bound along x, then optionally y and z.
     pub window: Vec<f64>,
@@ -34,6 +36,9 @@ pub struct Plot {
     pub slice: Option<(usize, f64)>,
     /// Makes a GIF of all frames, with this many a second.
     pub animation_rate: Option<u8>,
+    /// Draws probes and integrals against time instead. `variables` then chooses among them, and
+    /// `window` is in time.
+    pub history: bool,
     /// The `.png`, `.svg` or `.gif` to write. By default it goes in the first run's folder.
     pub out: Option<PathBuf>,
 }
@@ -44,6 +49,9 @@ impl Plot {
         if runs.is_empty() {
             return Err(Error::bad_input("there is no run to draw"));
         }
+        if self.history {
+            return draw_history(self, runs);
+        }
         let view = view(self, runs)?;
         let path = destination(self, runs)?;
         match self.animation_rate {
@@ -52,6 +60,23 @@ impl Plot {
         }
         Ok(path)
     }
+}
+
+fn draw_history(choices: &Plot, runs: &[Results]) -> Result<PathBuf, Error> {
+    let Plot { variables, window, range, out, .. } = choices.clone();
+    if *choices != (Plot { variables, window, range, out, history: true, ..Plot::default() }) {
+        return Err(Error::bad_input(
+            "--history goes only with --variable, --window, --range and --out",
+        ));
+    }
+    let window = match choices.window[..] {
+        [] => None,
+        [from, to] if from < to => Some([from, to]),
+        _ => return Err(Error::bad_input("with --history, --window takes two times, such as 0,2")),
+    };
+    let path = destination(choices, runs)?;
+    save(&history::figure(runs, &choices.variables, window, choices.range)?, &path)?;
+    Ok(path)
 }
 
 fn stills(runs: &[Results], frame: Option<usize>) -> Result<Vec<Still<'_>>, Error> {
@@ -103,10 +128,16 @@ fn view(choices: &Plot, runs: &[Results]) -> Result<View, Error> {
             .filter(|name| !equations.primitive_names().contains(name))
             .cloned(),
     );
-    let variables: Vec<String> =
-        choices.variables.iter().map(|name| name.trim().to_lowercase()).collect();
-    if let Some(name) = variables.iter().find(|name| !known.contains(name)) {
-        return refuse(&format!("there is no variable `{name}`; choose from {}", known.join(", ")));
+    known.extend(case.fields().iter().map(|field| field.name().to_owned()));
+    let mut variables = Vec::new();
+    for name in choices.variables.iter().map(|name| name.trim().to_lowercase()) {
+        let Some(found) = known.iter().find(|known| known.to_lowercase() == name) else {
+            return refuse(&format!(
+                "there is no variable `{name}`; choose from {}",
+                known.join(", ")
+            ));
+        };
+        variables.push(found.clone());
     }
 
     let mut view = View::new(case, variables);
@@ -124,6 +155,7 @@ fn destination(choices: &Plot, runs: &[Results]) -> Result<PathBuf, Error> {
     let is_plain = *choices == Plot::default() && runs.len() == 1;
     let (name, extensions) = match choices.animation_rate.is_some() {
         true => (files::ANIMATION, &["gif"][..]),
+        false if choices.history => (files::HISTORY_PLOT, &["png", "svg"][..]),
         false if is_plain && dir.join(files::FINAL_NPZ).exists() => {
             (files::FINAL_PICTURE, &["png", "svg"][..])
         }

@@ -2,6 +2,9 @@
 
 use grp4_case::Case;
 
+/// A 1-D picture shows this many variables at most, however many tracers there are.
+const MOST_PROFILES: usize = 9;
+
 /// The least and the greatest value of a variable.
 pub(crate) type ValueRange = Option<[f64; 2]>;
 
@@ -21,10 +24,11 @@ impl View {
     /// The whole domain, with `variables` or else the case's usual ones.
     pub(crate) fn new(case: &Case, mut variables: Vec<String>) -> Self {
         if variables.is_empty() {
-            variables = case.equations().primitive_names().to_vec();
-            if case.grid().dimensions() > 1 {
-                variables.truncate(1);
-            }
+            variables = case.picture().to_vec();
+        }
+        if variables.is_empty() {
+            let most = if case.grid().dimensions() > 1 { 1 } else { MOST_PROFILES };
+            variables = case.equations().primitive_names().iter().take(most).cloned().collect();
         }
         Self {
             ranges: vec![None; variables.len()],

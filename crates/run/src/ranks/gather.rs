@@ -6,14 +6,31 @@
 use std::io;
 use std::ops::Range;
 
+use grp4_case::Formula;
 use grp4_io::CellSource;
-use grp4_solver::{Block, Quantity, Simulation};
+use grp4_solver::{Block, Quantity, ReadError, Simulation, Survey};
 
 use super::communicator::Communicator;
 use crate::error::Error;
 
 /// A quantity over a simulation's whole grid.
-pub(crate) type Field<'a> = (&'a Simulation, Quantity);
+#[derive(Clone, Copy)]
+pub(crate) enum Field<'a> {
+    Held(&'a Simulation, Quantity),
+    Derived(&'a Simulation, &'a Survey<'a>, &'a Formula),
+}
+
+impl Field<'_> {
+    /// Reads this rank's cells, in its own numbering.
+    fn read(self, first: usize, values: &mut [f64]) -> Result<(), ReadError> {
+        match self {
+            Self::Held(simulation, quantity) => simulation.read(quantity, first, values),
+            Self::Derived(_, survey, formula) => {
+                survey.read(&|cells, values| formula.evaluate(cells, values), first, values)
+            }
+        }
+    }
+}
 
 /// The fields of a gather, with cells numbered over the whole grid.
 pub(crate) struct Cells<'a>(&'a mut ReadCells<'a>);
@@ -35,8 +52,7 @@ pub(super) fn alone(
     work: impl FnOnce(&mut Cells) -> Result<(), Error>,
 ) -> Result<(), Error> {
     work(&mut Cells(&mut |field, first_cell, values| {
-        let (simulation, quantity) = fields[field];
-        simulation.read(quantity, first_cell, values).map_err(io::Error::other)
+        fields[field].read(first_cell, values).map_err(io::Error::other)
     }))
 }
 
@@ -47,7 +63,7 @@ pub(super) fn lead(
 ) -> Result<(), Error> {
     let mut part = Vec::new();
     let result = work(&mut Cells(&mut |field, first_cell, values| {
-        let (simulation, quantity) = fields[field];
+        let (Field::Held(simulation, _) | Field::Derived(simulation, ..)) = fields[field];
         let size = simulation.grid().cells();
         for rank in 0..world.ranks() {
             let block = simulation.partition().block(rank);
@@ -57,7 +73,7 @@ pub(super) fn lead(
             }
             part.resize(own.len(), 0.0);
             if rank == 0 {
-                simulation.read(quantity, own.start, &mut part).map_err(io::Error::other)?;
+                fields[field].read(own.start, &mut part).map_err(io::Error::other)?;
             } else {
                 world.send(rank, &[field, own.start, own.len()].map(|number| number as f64));
                 world.receive(rank, &mut part);
@@ -82,10 +98,8 @@ pub(super) fn serve(world: &dyn Communicator, fields: &[Field]) -> Result<(), Er
             return result;
         }
         let [field, first_cell, count] = request.map(|number| number as usize);
-        let (simulation, quantity) = fields[field];
         part.resize(count, 0.0);
-        result =
-            result.and(simulation.read(quantity, first_cell, &mut part).map_err(Error::failed));
+        result = result.and(fields[field].read(first_cell, &mut part).map_err(Error::failed));
         world.send(0, &part);
     }
 }

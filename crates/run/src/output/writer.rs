@@ -9,16 +9,20 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use grp4_case::Case;
-use grp4_io::{Checkpoint, Frame, History, Summary};
+use grp4_io::{Checkpoint, Summary};
 use grp4_solver::{Quantity, Simulation};
 
+use super::arrays::{Variables, describe, survey};
+use super::surface;
+use super::tables::Tables;
 use crate::error::Error;
 use crate::folder::{Lock, files};
 use crate::picture;
 use crate::ranks::{Field, Ranks};
+use crate::steady::Steadiness;
 use crate::summary::Elapsed;
 
-/// How far the history and the VTK series on disk may lag behind the run.
+/// How far the tables and the VTK series on disk may lag behind the run.
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
 
 pub(crate) struct Output {
@@ -32,8 +36,7 @@ pub(crate) struct Output {
     saved: Option<(u64, usize)>,
     /// How many frames the VTK series on disk lists, if that is known.
     listed_frames: Option<usize>,
-    /// On the first rank only.
-    history: Option<History>,
+    tables: Tables,
     last_checkpoint: Instant,
     last_flush: Instant,
     _lock: Option<Lock>,
@@ -64,7 +67,7 @@ impl Output {
             record,
             saved,
             listed_frames: None,
-            history: None,
+            tables: Tables::new(case, simulation)?,
             last_checkpoint: Instant::now(),
             last_flush: Instant::now(),
             _lock: lock,
@@ -79,15 +82,7 @@ impl Output {
                 let text = case.toml().as_bytes();
                 grp4_io::write_atomically(case_file, |file| file.write_all(text))?;
             }
-            let columns = history_columns(simulation);
-            let history = History::open(path.join(files::HISTORY), &columns, simulation.steps())?;
-            output.warnings.extend(history.backup().map(|backup| {
-                let (name, backup) = (files::HISTORY, backup.display());
-                format!(
-                    "{name} has lines or columns that are not this run's; it is kept as {backup}"
-                )
-            }));
-            output.history = Some(history);
+            output.warnings.extend(output.tables.open(path, case, simulation.steps())?);
             Ok(())
         })?;
         ranks.agree(output.record_step(simulation, 0.0))?;
@@ -99,27 +94,27 @@ impl Output {
         self.last_checkpoint.elapsed().as_secs_f64() >= self.case.checkpoint_seconds()
     }
 
-    /// Adds the current step to the history, unless it is there. Fails on the first rank alone.
+    /// Keeps how steady the run is, for the next checkpoint.
+    pub(crate) fn note(&mut self, steadiness: Option<&Steadiness>) {
+        Steadiness::store(steadiness, &mut self.record);
+    }
+
+    /// Adds the current step to the tables, unless it is there. Fails on the first rank alone.
     pub(crate) fn record_step(&mut self, simulation: &Simulation, size: f64) -> Result<(), Error> {
-        let totals = simulation.totals();
-        let step = simulation.steps();
-        if let Some(history) = self.history.as_mut().filter(|rows| rows.last_step() != Some(step)) {
-            let minima = simulation.minima();
-            let minima = watched_minima(simulation).map(|variable| minima[variable]);
-            history
-                .record(step, [simulation.time(), size].into_iter().chain(totals).chain(minima))?;
-        }
+        self.tables.record(&self.case, simulation, size)?;
         if self.last_flush.elapsed() >= FLUSH_INTERVAL {
             self.flush()?;
         }
         Ok(())
     }
 
-    /// Brings the history and the VTK series on disk up to date. Fails on the first rank alone.
+    /// Brings the tables and the VTK series on disk up to date. Fails on the first rank alone.
     fn flush(&mut self) -> Result<(), Error> {
         self.last_flush = Instant::now();
-        let Some(history) = &mut self.history else { return Ok(()) };
-        history.flush()?;
+        if !self.tables.is_open() {
+            return Ok(());
+        }
+        self.tables.flush()?;
         let times = &self.record.frame_times;
         if self.case.grid().dimensions() > 1 && self.listed_frames != Some(times.len()) {
             let frames = (times.iter().enumerate())
@@ -131,25 +126,26 @@ impl Output {
         Ok(())
     }
 
-    /// Writes the current state as a frame, if it is the first or at an output time, and is not
-    /// the last frame already.
-    pub(crate) fn write_frame_if_due(&mut self, simulation: &Simulation) -> Result<(), Error> {
+    /// Writes the current state as a frame, if it is the first, at an output time or `is_last`, and
+    /// is not the last frame already.
+    pub(crate) fn write_frame_if_due(
+        &mut self,
+        simulation: &Simulation,
+        is_last: bool,
+    ) -> Result<(), Error> {
         let now = simulation.time();
         let is_output_time = self.case.output_times().binary_search_by(|time| time.total_cmp(&now));
-        if self
-            .record
-            .frame_times
-            .last()
-            .is_some_and(|&last| last == now || is_output_time.is_err())
-        {
+        let is_due = is_last || is_output_time.is_ok();
+        if self.record.frame_times.last().is_some_and(|&last| last == now || !is_due) {
             return Ok(());
         }
+        let survey = survey(simulation, self.case.fields());
         let index = self.record.frame_times.len();
         let path = |extension| self.path.join(files::frame_name(index, extension));
-        let (frame, fields) = describe(simulation, Variables::All);
+        let (frame, fields) = describe(&self.case, simulation, &survey, Variables::All);
         self.ranks.gather(&fields, |cells| Ok(grp4_io::write_npz(path("npz"), &frame, cells)?))?;
         if simulation.grid().dimensions() > 1 {
-            let (frame, fields) = describe(simulation, Variables::Primitive);
+            let (frame, fields) = describe(&self.case, simulation, &survey, Variables::Primitive);
             self.ranks
                 .gather(&fields, |cells| Ok(grp4_io::write_vti(path("vti"), &frame, cells)?))?;
         }
@@ -175,7 +171,7 @@ impl Output {
         elapsed.store(simulation, &mut self.record);
         let planes = 0..simulation.stored_planes();
         let fields: Vec<Field> =
-            planes.map(|plane| (simulation, Quantity::Stored(plane))).collect();
+            planes.map(|plane| Field::Held(simulation, Quantity::Stored(plane))).collect();
         self.ranks.gather(&fields, |cells| {
             Ok(self.record.write(self.path.join(files::CHECKPOINT), cells)?)
         })?;
@@ -201,9 +197,16 @@ impl Output {
         }
     }
 
-    /// Writes the `final` files from the current state.
-    pub(crate) fn write_final(&self, simulation: &Simulation) -> Result<(), Error> {
-        let (frame, fields) = describe(simulation, Variables::All);
+    /// Writes the surfaces' tables and the `final` files from the current state.
+    pub(crate) fn write_final(&self, simulation: &mut Simulation) -> Result<(), Error> {
+        for (name, wall) in self.case.surfaces() {
+            let (path, pieces) =
+                (self.path.join(files::surface_name(name)), simulation.surface(wall));
+            self.ranks
+                .on_first(|| surface::write(&path, &pieces, self.case.grid().dimensions()))?;
+        }
+        let survey = survey(simulation, self.case.fields());
+        let (frame, fields) = describe(&self.case, simulation, &survey, Variables::All);
         self.ranks.gather(&fields, |cells| {
             let data = self.path.join(files::FINAL_NPZ);
             grp4_io::write_npz(&data, &frame, cells)?;
@@ -217,53 +220,4 @@ impl Output {
     pub(crate) fn write_summary(&self, summary: &Summary) -> Result<(), Error> {
         self.ranks.on_first(|| Ok(summary.write(self.path.join(files::SUMMARY))?))
     }
-}
-
-#[derive(PartialEq)]
-enum Variables {
-    Primitive,
-    All,
-}
-
-/// The current state as a frame, and the field behind each of its names.
-fn describe(simulation: &Simulation, variables: Variables) -> (Frame, Vec<Field<'_>>) {
-    let equations = simulation.equations();
-    let primitive = equations.primitive_names();
-    let mut names: Vec<&str> = primitive.iter().map(String::as_str).collect();
-    let mut quantities: Vec<Quantity> = (0..names.len()).map(Quantity::Primitive).collect();
-    for (variable, name) in equations.conserved_names().iter().enumerate() {
-        if variables == Variables::All && !primitive.contains(name) {
-            names.push(name);
-            quantities.push(Quantity::Conserved(variable));
-        }
-    }
-    if simulation.has_solid() {
-        names.push("solid");
-        quantities.push(Quantity::Solid);
-    }
-    let velocity: Vec<usize> =
-        (0..names.len()).filter(|&field| is_velocity(names[field])).collect();
-    let mut frame = Frame::new(*simulation.grid(), simulation.time(), names);
-    if !velocity.is_empty() {
-        frame = frame.with_vector("velocity", &velocity);
-    }
-    (frame, quantities.into_iter().map(|quantity| (simulation, quantity)).collect())
-}
-
-fn is_velocity(name: &str) -> bool {
-    name.starts_with("velocity_")
-}
-
-/// The primitive variables whose least value the history follows.
-fn watched_minima(simulation: &Simulation) -> impl Iterator<Item = usize> {
-    let names = simulation.equations().primitive_names();
-    (0..names.len()).filter(|&variable| !is_velocity(&names[variable]))
-}
-
-fn history_columns(simulation: &Simulation) -> Vec<String> {
-    let equations = simulation.equations();
-    let totals = equations.conserved_names().iter().map(|name| format!("total_{name}"));
-    let minima = watched_minima(simulation)
-        .map(|variable| format!("min_{}", equations.primitive_names()[variable]));
-    ["time", "step_size"].map(String::from).into_iter().chain(totals).chain(minima).collect()
 }

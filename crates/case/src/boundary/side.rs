@@ -1,30 +1,21 @@
-//! The `[boundary]` section.
+//! The sides of the domain, each with one kind of boundary or several.
 
 use std::sync::Arc;
 
 use grp4_solver::{Boundary, End, Grid, Patch, Profile};
 
-use crate::document::{Node, Value};
+use super::kind::Kind;
+use crate::document::Node;
 use crate::error::Result;
 use crate::expression::{Program, Scope, TIME};
-use crate::formulas::Formulas;
 use crate::names::{self, AXES, short};
-use crate::probe;
+use crate::sample;
 use crate::section::Section;
-use crate::settings::Domain;
+use crate::settings::{Domain, Physics, Schedule};
 
 const SIDES: [&str; 6] = ["x_low", "x_high", "y_low", "y_high", "z_low", "z_high"];
 pub(crate) const UNCOVERED_HELP: &str =
     "end the list with an entry that has no `where`, such as { kind = \"wall\" }";
-
-#[derive(Clone)]
-pub(crate) enum Kind {
-    Periodic,
-    Outflow,
-    Wall,
-    Initial,
-    Inflow(Arc<dyn Profile>),
-}
 
 /// One entry of a side, which holds wherever its condition does.
 pub(crate) struct Stretch {
@@ -78,7 +69,11 @@ impl Side {
     }
 
     pub(crate) fn holds_initial_data(&self) -> bool {
-        self.stretches.iter().any(|stretch| matches!(stretch.kind, Kind::Initial))
+        self.stretches.iter().any(|stretch| stretch.kind.holds_initial_data())
+    }
+
+    pub(crate) fn has_no_slip(&self) -> bool {
+        self.stretches.iter().any(|stretch| matches!(stretch.kind, Kind::NoSlip(_)))
     }
 
     pub(crate) fn stretch_at(&self, point: [f64; 3], time: f64) -> Option<&Stretch> {
@@ -87,13 +82,7 @@ impl Side {
 
     /// `initial` gives the initial data beyond this side, if they are needed.
     pub(crate) fn boundary(&self, initial: impl Fn() -> Arc<dyn Profile>) -> Boundary {
-        let plain = |stretch: &Stretch| match &stretch.kind {
-            Kind::Periodic => Boundary::periodic(),
-            Kind::Outflow => Boundary::outflow(),
-            Kind::Wall => Boundary::wall(),
-            Kind::Initial => Boundary::inflow(initial()),
-            Kind::Inflow(profile) => Boundary::inflow(profile.clone()),
-        };
+        let plain = |stretch: &Stretch| stretch.kind.boundary(&initial);
         let patch = |stretch: &Stretch| match stretch.condition.clone() {
             Some(condition) => {
                 let patch = Patch::new(plain(stretch), move |point, t| condition.holds(point, t));
@@ -107,26 +96,37 @@ impl Side {
         }
     }
 
-    /// Looks for a gap between the entries, now or later. The solver checks every face at t = 0.
-    fn check_covered(&self, domain: &Domain, end: f64) -> Result<()> {
-        if self.stretches.iter().any(|stretch| stretch.condition.is_none()) {
-            return Ok(());
-        }
+    /// The centres of a sample of the faces that touch the fluid.
+    fn faces(&self, domain: &Domain) -> Vec<[f64; 3]> {
         let grid = &domain.grid;
-        let intervals = if self.stretches.iter().any(Stretch::moves) { 64 } else { 0 };
         let layer = if self.end == End::Low { 0 } else { grid.cells()[self.axis] - 1 };
-        let mut cells = probe::centres(grid);
-        cells.retain(|&cell| {
+        let cells = sample::centres(grid).into_iter().filter(|&cell| {
             cell[self.axis] == grid.centre(self.axis, layer) && !domain.is_solid(cell)
         });
-        for time in (0..=intervals).map(|step| end * f64::from(step) / 64.0) {
-            let mut faces =
-                cells.iter().map(|&cell| probe::moved(cell, self.axis, self.coordinate(grid)));
-            if let Some(face) = faces.find(|&face| self.stretch_at(face, time).is_none()) {
-                let place = names::position(face, grid.dimensions());
-                let message =
-                    format!("no entry of `{}` covers {place} at t = {}", self.name(), short(time));
+        cells.map(|cell| sample::moved(cell, self.axis, self.coordinate(grid))).collect()
+    }
+
+    /// Looks for a gap between the entries, now or later, and for bad values at the start. The
+    /// solver checks every face then.
+    fn check(&self, physics: &Physics, domain: &Domain, schedule: &Schedule) -> Result<()> {
+        let (faces, start, end) = (self.faces(domain), schedule.start, schedule.end);
+        let place = |face| names::position(face, domain.grid.dimensions());
+        let intervals = if self.stretches.iter().any(Stretch::moves) { 64 } else { 0 };
+        for time in (0..=intervals).map(|step| start + (end - start) * f64::from(step) / 64.0) {
+            if let Some(&face) = faces.iter().find(|&&face| self.stretch_at(face, time).is_none()) {
+                let (name, place, time) = (self.name(), place(face), short(time));
+                let message = format!("no entry of `{name}` covers {place} at t = {time}");
                 return Err(self.node.origin.error(message).with_help(UNCOVERED_HELP));
+            }
+        }
+        let normal = (self.axis, if self.end == End::Low { 1.0 } else { -1.0 });
+        for face in faces {
+            if let Some(Stretch { kind, node, .. }) = self.stretch_at(face, start) {
+                kind.check(node, normal, (face, start), physics).map_err(|error| {
+                    error.reworded(|fault| {
+                        format!("{fault} on `{}`, at {}", self.name(), place(face))
+                    })
+                })?;
             }
         }
         Ok(())
@@ -136,9 +136,9 @@ impl Side {
 /// Reads every side, in the order of [`Side::index`].
 pub(crate) fn read(
     root: Section,
-    variables: &[&str],
+    physics: &Physics,
     domain: &Domain,
-    end_time: f64,
+    schedule: &Schedule,
     scope: &mut Scope,
 ) -> Result<Vec<Side>> {
     let names = &SIDES[..2 * domain.grid.dimensions()];
@@ -146,10 +146,10 @@ pub(crate) fn read(
     let mut sides = Vec::new();
     for (index, name) in names.iter().enumerate() {
         let node = section.require(name, "\"outflow\"")?;
-        let stretches = read_stretches(node, &format!("boundary.{name}"), variables, scope)?;
+        let stretches = read_stretches(node, &format!("boundary.{name}"), physics, scope)?;
         let (axis, end) = (index / 2, [End::Low, End::High][index % 2]);
         let side = Side { axis, end, stretches, node: node.clone() };
-        side.check_covered(domain, end_time)?;
+        side.check(physics, domain, schedule)?;
         sides.push(side);
     }
     if let Some(pair) = sides.chunks(2).find(|pair| pair[0].is_periodic() != pair[1].is_periodic())
@@ -168,7 +168,7 @@ pub(crate) fn read(
 fn read_stretches(
     side: &Node,
     name: &str,
-    variables: &[&str],
+    physics: &Physics,
     scope: &mut Scope,
 ) -> Result<Vec<Stretch>> {
     let mut stretches: Vec<Stretch> = Vec::new();
@@ -177,7 +177,7 @@ fn read_stretches(
             let help = "the first match holds, so only the last entry may lack a `where`";
             return Err(node.origin.error("this entry can never apply").with_help(help));
         }
-        let stretch = read_stretch(node, name, variables, scope)?;
+        let stretch = read_stretch(node, name, physics, scope)?;
         let is_partial = stretch.condition.is_some() || side.items().len() > 1;
         if is_partial && matches!(stretch.kind, Kind::Periodic) {
             let error = node.origin.error("part of a side cannot be periodic");
@@ -191,33 +191,8 @@ fn read_stretches(
     Ok(stretches)
 }
 
-fn read_stretch(node: &Node, name: &str, variables: &[&str], scope: &mut Scope) -> Result<Stretch> {
-    let keys = [&["kind", "where"], variables].concat();
-    let table = match node.value {
-        Value::Table(_) => Some(Section::new(name, node, &keys)?),
-        _ => None,
-    };
-    let kind_node = table.map_or(Ok(node), |table| table.require("kind", "\"inflow\""))?;
-    let kinds = ["periodic", "outflow", "wall", "initial", "inflow"].map(|name| (name, name));
-    let kind = match (kind_node.choice("boundary", &kinds)?, table) {
-        ("periodic", _) => Kind::Periodic,
-        ("outflow", _) => Kind::Outflow,
-        ("wall", _) => Kind::Wall,
-        ("initial", _) => Kind::Initial,
-        (_, Some(table)) => Kind::Inflow(Arc::new(Formulas::read(table, variables, scope)?)),
-        (_, None) => {
-            let state: String = variables.iter().map(|name| format!(", {name} = 1")).collect();
-            let help = format!("write {{ kind = \"inflow\"{state} }}, or use \"initial\"");
-            return Err(node.origin.error("an inflow needs its state").with_help(help));
-        }
-    };
-    if let Some(table) = table.filter(|_| !matches!(kind, Kind::Inflow(_))) {
-        table.forbid(
-            variables,
-            "applies only to an inflow",
-            "remove it, or set kind = \"inflow\"",
-        )?;
-    }
+fn read_stretch(node: &Node, name: &str, physics: &Physics, scope: &mut Scope) -> Result<Stretch> {
+    let kind = Kind::read(node, name, physics, scope)?;
     let condition = node.get("where").map(|node| scope.expression(node)).transpose()?;
     let condition = condition.map(|id| Arc::new(scope.program(&[id])));
     Ok(Stretch { kind, condition, node: node.clone() })
