@@ -29,6 +29,11 @@ enum Task {
     },
     /// Draws error against time from docs/error-time.csv.
     Performance,
+    /// Runs the flows of docs/validation.md, and fails if one is out of tolerance.
+    Validation {
+        /// The flows to run; the others keep their results. The default is all of them.
+        names: Vec<String>,
+    },
 }
 
 fn main() -> Result<()> {
@@ -37,6 +42,7 @@ fn main() -> Result<()> {
         Task::Convergence { quick } => convergence::run(quick),
         Task::Gallery { names } => gallery::run(&names),
         Task::Performance => performance::run(),
+        Task::Validation { names } => xtask::validation::regenerate(&docs(""), &names),
     })
 }
 

@@ -1,0 +1,3 @@
+//! The part of the tasks that the tests share.
+
+pub mod validation;

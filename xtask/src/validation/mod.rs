@@ -1,0 +1,16 @@
+//! Flows with known answers, each run from a case file alone.
+
+mod flow;
+mod manufactured;
+mod open_sides;
+mod page;
+mod row;
+mod rows;
+mod sources;
+mod tracers;
+mod viscous;
+mod viscous_benchmarks;
+
+pub use page::regenerate;
+pub use row::Check;
+pub use rows::run_small;

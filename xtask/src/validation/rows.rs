@@ -1,0 +1,105 @@
+//! The list of flows.
+
+use anyhow::{Context, Result};
+
+use super::row::{Check, Row, Size};
+use super::{manufactured, open_sides, sources, tracers, viscous, viscous_benchmarks};
+
+pub(super) const ROWS: [Row; 16] = [
+    Row {
+        name: "duct",
+        setup: "The built-in case: from rest, between a reservoir at p = ρ = 1 and an outlet at 0.8.",
+        run: open_sides::duct,
+    },
+    Row {
+        name: "liquid-throttle",
+        setup: "`duct` with water (γ = 4.4, p∞ = 6e8), from 100 bar to 30. The velocity is Bernoulli's.",
+        run: open_sides::liquid_throttle,
+    },
+    Row {
+        name: "loudspeaker",
+        setup: "An inlet with u = 0.001 sin 20t, and a far field opposite, on 200 cells.",
+        run: open_sides::loudspeaker,
+    },
+    Row {
+        name: "pulse",
+        setup: "The built-in case, against a box too large to echo. The echo is the largest difference in\n\
+                pressure, over the wave's height at t = 0.8. The sponge lies outside, 0.5 wide, with a rate of 20 d²\n\
+                at a depth d.",
+        run: open_sides::pulse,
+    },
+    Row {
+        name: "leaving-vortex",
+        setup: "The isentropic vortex of strength 5 drifts at u = 1 out of a box of far-field sides, on 80² cells.\n\
+                What it leaves is the largest departure from the ambient pressure between t = 9 and 10.",
+        run: open_sides::leaving_vortex,
+    },
+    Row {
+        name: "blast-in-the-open",
+        setup: "A disc of radius 0.2 at 10 times the pressure, in a quadrant of 50² cells with far-field sides, at t = 10.",
+        run: open_sides::blast_in_the_open,
+    },
+    Row {
+        name: "atmosphere",
+        setup: "Three atmospheres at rest with `[equilibrium]`, on 50² cells at t = 1; and the built-in case.",
+        run: sources::atmosphere,
+    },
+    Row {
+        name: "drag-and-heating",
+        setup: "A density wave slows under drag and heats in proportion to its pressure, on 80 and 160 cells.\n\
+                The stiff step is given as a share of the step without drag.",
+        run: sources::drag_and_heating,
+    },
+    Row {
+        name: "detonation",
+        setup: "The built-in case, with 10 cells to the half-reaction length, between t = 5 and 20.",
+        run: sources::detonation,
+    },
+    Row {
+        name: "shock-bubble",
+        setup: "The built-in case, with a second, uniform tracer; and a smooth tracer on 40² and 80² cells.",
+        run: tracers::shock_bubble,
+    },
+    Row {
+        name: "viscous-shock",
+        setup: "The built-in case, Becker's profile at Pr = 3/4, on 160 and 320 cells.",
+        run: viscous::viscous_shock,
+    },
+    Row {
+        name: "manufactured",
+        setup: "Periodic waves in density, temperature and each velocity, with Sutherland's law. Sources make them exact.",
+        run: manufactured::manufactured,
+    },
+    Row {
+        name: "couette",
+        setup: "The built-in case on 16 and 32 cells, against T = T₀ + Pr U² y(1 − y)/(2c_p).",
+        run: viscous::couette,
+    },
+    Row {
+        name: "scalars",
+        setup: "A Gaussian that drifts and diffuses, on 64² and 128² cells; and Burgers' tanh front, on 160 and 320.",
+        run: viscous::scalars,
+    },
+    Row {
+        name: "viscous-shock-tube",
+        setup: "The built-in case on 500×250 cells. The published values are those of Zhou, Xu and Liu, Phys. Fluids 30\n\
+                (2018), taken at second hand.",
+        run: viscous_benchmarks::viscous_shock_tube,
+    },
+    Row {
+        name: "taylor-green-1600",
+        setup: "The built-in case on 64³ cells. The published values are those of Dairay et al., J. Comput. Phys. 337 (2017).",
+        run: viscous_benchmarks::taylor_green,
+    },
+];
+
+pub(super) fn find(name: &str) -> Result<&'static Row> {
+    let known = || ROWS.map(|row| row.name).join(", ");
+    let found = ROWS.iter().find(|row| row.name == name);
+    found.with_context(|| format!("there is no flow `{name}`; choose from {}", known()))
+}
+
+/// Runs the small version of a flow, which takes a second or two.
+pub fn run_small(name: &str) -> Result<Vec<Check>> {
+    Ok((find(name)?.run)(Size::Small)?.checks)
+}
