@@ -4,6 +4,7 @@
 
 mod conservation;
 mod documentation;
+mod faults;
 mod hard;
 mod shocks;
 mod smooth;

@@ -2,7 +2,9 @@
 
 use grp4_case::Overrides;
 
-use crate::support::{Run, assert_at_most, assert_density_error, assert_near, cells, last_above};
+use crate::support::{
+    Run, assert_at_most, assert_density_error, assert_near, assert_within, cells, last_above,
+};
 
 #[test]
 fn sod() {
@@ -31,16 +33,26 @@ fn pressure_ratio() {
 #[test]
 fn water_tube_converges_to_the_exact_solution() {
     let [coarse, fine] = ["200", "800"].map(|grid| Run::new("water-tube", &cells(grid)));
-    // An error of less than one cell's worth of each variable's total variation.
-    for (variable, variation) in [("density", 447.0), ("velocity_x", 463.0), ("pressure", 1e9)] {
+    // A wave spread linearly over four cells has the error of one cell's worth of its jump. Shocks and
+    // the corners of fans then converge at first order, and a contact at 5/6 under fifth-order stencils.
+    let variables =
+        [("density", 447.0, 5.0 / 6.0), ("velocity_x", 463.0, 1.0), ("pressure", 1e9, 1.0)];
+    for (variable, variation, order) in variables {
         let (coarse, fine) = (coarse.errors(variable)[0], fine.errors(variable)[0]);
         assert_at_most(variable, coarse, variation / 200.0);
-        assert_at_most(variable, fine, coarse / 3.0);
+        assert_at_most(variable, fine, coarse / 4f64.powf(order));
     }
     // The star state, from a separate solution of the jump conditions.
     let plateau = |variable| fine.values(variable)[240..560].iter().sum::<f64>() / 320.0;
     assert_near("star pressure", plateau("pressure"), 4.5576e8, 1e5);
     assert_near("star velocity", plateau("velocity_x"), 231.60, 0.05);
+    // The exact solution stays between its initial and star states. Allow 0.1% of each jump.
+    for run in [&coarse, &fine] {
+        for (variable, [low, high]) in [("pressure", [1e5, 1e9]), ("velocity_x", [0.0, 231.6])] {
+            let slack = 1e-3 * (high - low);
+            assert_within(variable, &run.values(variable), [low - slack, high + slack]);
+        }
+    }
 }
 
 #[test]
@@ -81,21 +93,49 @@ fn the_mach_stem_meets_the_floor_in_its_place() {
     assert_near("Mach stem", run.x(stem), 2.78, 0.04);
 }
 
-/// The pressure before the step swings about the value of Rayleigh's pitot formula for Mach 3.
-fn check_forward_step(overrides: &Overrides) {
-    let mut run = Run::start("forward-step", overrides);
+/// Rayleigh's pitot formula at Mach 3.
+const PITOT_PRESSURE: f64 = 12.061;
+
+/// The pressure at the foot of the step, at `time`.
+fn pressure_before_step(run: &mut Run, time: f64) -> f64 {
     let face = run.solid().iter().position(|&solid| solid).unwrap();
-    assert_near("face of the step", run.x(face), 0.6, run.case.grid().spacing(0));
-    let pressure = |eighths: u8| {
-        run.advance_to(f64::from(eighths) / 8.0);
-        run.values("pressure")[face - 1]
-    };
-    assert_near("stagnation pressure", (8..=32).map(pressure).sum::<f64>() / 25.0, 12.06, 0.25);
+    assert!((run.x(face) - 0.6).abs() < run.case.grid().spacing(0));
+    run.advance_to(time);
+    run.values("pressure")[face - 1]
+}
+
+/// A captured curved shock has an error of first order, which two grids eliminate. What remains is
+/// smaller by the cell's width over the step's height. Besides, a bow shock that still creeps at
+/// speed s changes the pitot pressure by 2s/3 of itself, and s is below 0.015 from t = 2 on.
+fn check_forward_step(rows: u32) {
+    let [coarse, fine] = [rows, 2 * rows].map(|rows| {
+        let mut run = Run::start("forward-step", &cells(&format!("{}x{rows}", 3 * rows)));
+        (16..=24)
+            .map(|eighths| pressure_before_step(&mut run, f64::from(eighths) / 8.0))
+            .sum::<f64>()
+            / 9.0
+    });
+    let remainder = (fine - coarse).abs() / (0.2 * f64::from(rows));
+    assert_near(
+        "stagnation pressure",
+        2.0 * fine - coarse,
+        PITOT_PRESSURE,
+        remainder + 0.01 * PITOT_PRESSURE,
+    );
 }
 
 #[test]
 fn forward_step() {
-    check_forward_step(&cells("90x30"));
+    check_forward_step(15);
+}
+
+/// Until the corner's fan arrives at t = 0.1, the foot sees a plane shock that stops the flow.
+#[test]
+fn the_forward_step_first_reflects_a_plane_shock() {
+    let mach = 1.8 + (1.0f64 + 1.8 * 1.8).sqrt();
+    let exact = (7.0 * mach * mach - 1.0) / 6.0;
+    let pressure = pressure_before_step(&mut Run::start("forward-step", &Overrides::new()), 0.07);
+    assert_near("reflected pressure", pressure, exact, 0.01 * exact);
 }
 
 /// Along the top, far from the corner, the shock keeps its speed of 5.09.
@@ -114,6 +154,6 @@ fn corner_diffraction() {
 #[test]
 #[ignore = "takes minutes"]
 fn solid_bodies_at_full_size() {
-    check_forward_step(&Overrides::new());
+    check_forward_step(40);
     check_corner_diffraction(&Overrides::new());
 }

@@ -90,3 +90,16 @@ pub(crate) fn assert_density_error(name: &str, limit: f64) {
 pub(crate) fn last_above(values: &[f64], level: f64) -> usize {
     values.iter().rposition(|&value| value > level).unwrap()
 }
+
+/// The least and the greatest value.
+pub(crate) fn range(values: &[f64]) -> [f64; 2] {
+    let (least, most) = (f64::INFINITY, f64::NEG_INFINITY);
+    values.iter().fold([least, most], |[least, most], &value| [least.min(value), most.max(value)])
+}
+
+#[track_caller]
+pub(crate) fn assert_within(what: &str, values: &[f64], [low, high]: [f64; 2]) {
+    let [least, most] = range(values);
+    println!("{what}: {least:.6e} to {most:.6e} (limits {low:e} and {high:e})");
+    assert!(low <= least && most <= high, "{what} spans {least} to {most}, not {low} to {high}");
+}

@@ -1,4 +1,4 @@
-use grp4_lanes::{Real, each, symmetric_sum};
+use grp4_lanes::{Mask, Real, each, symmetric_sum};
 
 use crate::{EquationOfState, Law, Waves};
 
@@ -20,6 +20,10 @@ const ENERGY_RESOLUTION: f64 = 4e-15;
 
 /// The pressure ratio across two cells above which a shock counts as strong.
 const STRONG_SHOCK_RATIO: f64 = 3.0;
+/// A shock counts as slow not at all at the first pressure ratio across two cells, and fully at the second.
+const SLOW_SHOCK_RATIOS: [f64; 2] = [1.3, 2.0];
+/// The same for its speed on the grid, over the speed of sound behind it.
+const SLOW_SHOCK_SPEEDS: [f64; 2] = [0.6, 0.45];
 
 impl<G: EquationOfState> Euler<G> {
     /// The equations for a material.
@@ -114,6 +118,12 @@ fn length_squared<V: Real, const N: usize>(a: [V; N]) -> V {
         4 => a[1] * a[1] + a[2] * a[2],
         _ => symmetric_sum([a[1] * a[1], a[2] * a[2], a[3] * a[3]]),
     }
+}
+
+/// 0 at `from` and 1 from `to` on. It is negative before `from`.
+#[inline(always)]
+fn ramp<V: Real>(value: V, [from, to]: [f64; 2]) -> V {
+    ((value - from) * (1.0 / (to - from))).min(value.constant(1.0))
 }
 
 #[derive(Clone, Copy)]
@@ -247,6 +257,27 @@ impl<G: EquationOfState, const N: usize> Law<N> for Euler<G> {
     }
 
     #[inline(always)]
+    fn slow_shock_between<V: Real>(&self, lower: [V; N], upper: [V; N]) -> V {
+        let (jump, zero): ([V; N], V) = (each!(k => upper[k] - lower[k]), lower[0].zero());
+        let (lower, upper) = (self.flow(lower), self.flow(upper));
+        let (a, b) = (
+            lower.pressure - self.gas.least_pressure(),
+            upper.pressure - self.gas.least_pressure(),
+        );
+        let shock = upper.velocity[1].less(lower.velocity[1])
+            & (a.min(b) * SLOW_SHOCK_RATIOS[0]).less(a.max(b));
+        if !shock.any() {
+            return zero;
+        }
+        // The velocity jumps along the shock's normal, and its speed is the jump of ρv·n over that of ρ.
+        let normal: [V; N] = each!(k => upper.velocity[k] - lower.velocity[k]);
+        let sound = V::select(a.less(b), upper.sound, lower.sound);
+        let speed = dot(normal, jump).abs() / (dot(normal, normal).sqrt() * jump[0].abs() * sound);
+        let weight = ramp(a.max(b) / a.min(b), SLOW_SHOCK_RATIOS) * ramp(speed, SLOW_SHOCK_SPEEDS);
+        V::select(shock & speed.less(zero.constant(SLOW_SHOCK_SPEEDS[0])), weight, zero)
+    }
+
+    #[inline(always)]
     fn to_primitive<V: Real>(&self, state: [V; N]) -> [V; N] {
         let volume = state[0].recip();
         let mut primitive: [V; N] = each!(k => state[k] * volume);
@@ -264,6 +295,16 @@ impl<G: EquationOfState, const N: usize> Law<N> for Euler<G> {
         state[N - 1] = self.gas.internal_energy(density, primitive[N - 1])
             + length_squared(primitive) * (density * 0.5);
         state
+    }
+
+    #[inline(always)]
+    fn change_to_primitive<V: Real>(&self, state: [V; N], change: [V; N]) -> [V; N] {
+        self.primitive_change(state, change)
+    }
+
+    #[inline(always)]
+    fn change_to_conserved<V: Real>(&self, primitive: [V; N], change: [V; N]) -> [V; N] {
+        self.conserved_change(primitive, change)
     }
 
     fn conserved_name(&self, variable: usize) -> String {

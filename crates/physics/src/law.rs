@@ -15,6 +15,7 @@ pub trait Law<const N: usize>: Clone + Send + Sync + 'static {
     const POSITIVES: usize = 0;
 
     /// The wave, if any, across which only the [`scale`](Law::scale) jumps: a contact.
+    /// The scale must then be the first variable, both conserved and primitive.
     const CONTACT: Option<usize> = None;
 
     /// The flux along the first axis.
@@ -72,6 +73,14 @@ pub trait Law<const N: usize>: Clone + Send + Sync + 'static {
         lower[0].zero().above_zero()
     }
 
+    /// How surely a shock that is slow on the grid lies between two states along the first axis, from
+    /// 0 to 1. Such a shock sheds a ripple for each cell that it crosses, so it gets some viscosity.
+    /// Only a law with a [momentum](Law::MOMENTUM) and a [contact](Law::CONTACT) is asked.
+    #[inline(always)]
+    fn slow_shock_between<V: Real>(&self, lower: [V; N], _upper: [V; N]) -> V {
+        lower[0].zero()
+    }
+
     /// The law with `axis` and the first axis swapped. A law that is the same in every direction keeps this default.
     fn along(&self, _axis: usize) -> Self {
         self.clone()
@@ -87,6 +96,22 @@ pub trait Law<const N: usize>: Clone + Send + Sync + 'static {
     #[inline(always)]
     fn to_conserved<V: Real>(&self, primitive: [V; N]) -> [V; N] {
         primitive
+    }
+
+    /// The change of the primitive variables that a small `change` of `state` makes.
+    /// The default is a central difference.
+    #[inline(always)]
+    fn change_to_primitive<V: Real>(&self, state: [V; N], change: [V; N]) -> [V; N] {
+        let [above, below] = each!(end => self.to_primitive(nudged(state, change, end)));
+        each!(k => (above[k] - below[k]) * (0.5 / NUDGE))
+    }
+
+    /// The change of the conserved variables that a small `change` of the `primitive` ones makes.
+    /// The default is a central difference.
+    #[inline(always)]
+    fn change_to_conserved<V: Real>(&self, primitive: [V; N], change: [V; N]) -> [V; N] {
+        let [above, below] = each!(end => self.to_conserved(nudged(primitive, change, end)));
+        each!(k => (above[k] - below[k]) * (0.5 / NUDGE))
     }
 
     /// The name of a conserved variable.
@@ -108,6 +133,14 @@ pub trait Law<const N: usize>: Clone + Send + Sync + 'static {
             right: SMatrix::from_fn(|row, column| waves.join(unit(column))[row]),
         }
     }
+}
+
+/// The step of a central difference, near the cube root of the rounding error.
+const NUDGE: f64 = 1.0 / 131_072.0;
+
+#[inline(always)]
+fn nudged<V: Real, const N: usize>(state: [V; N], change: [V; N], end: usize) -> [V; N] {
+    each!(k => change[k].scale_add([NUDGE, -NUDGE][end], state[k]))
 }
 
 /// An eigensystem, applied in closed form.

@@ -6,8 +6,8 @@ use grp4_physics::{Law, Waves};
 use crate::face::{Side, Solution};
 
 /// A wave slower than this share of the fastest counts as standing, and takes from both sides.
-/// Without the band, the sign of a rounding error would pick the side.
-pub(crate) const STANDING: f64 = 1e-9;
+/// Without the band, the sign of a rounding error would pick the side. Within it rounding grows by its inverse.
+pub(crate) const STANDING: f64 = 1e-7;
 
 /// The acoustic GRP, for any system. Its error is of second order in the jump.
 #[inline(always)]

@@ -1,12 +1,15 @@
 //! The quasi-one-dimensional GRP (Li and Du 2016, appendix A.2): the fluxes along a face act as a
 //! source in the problem across it.
 
-use grp4_lanes::{Real, each};
+use grp4_lanes::{Mask, Real, each};
 use grp4_physics::Law;
 
 use crate::acoustic::{acoustic_grp, upwind};
 use crate::face::{Side, Solution};
 use crate::grp::Grp;
+
+/// Beyond this ratio of the two sides' densities, one side's rates are not of the other's size.
+const UNLIKE_DENSITIES: f64 = 4.0;
 
 /// The GRP at a point of a face that is normal to the first axis, in two or three dimensions.
 ///
@@ -64,9 +67,24 @@ pub fn multidimensional_grp<L: Grp<N>, V: Real, const N: usize, const TANGENTS: 
 pub fn upwind_tangential<L: Law<N>, V: Real, const N: usize>(
     law: &L,
     value: [V; N],
-    _states: [[V; N]; 2],
-    rates: [[V; N]; 2],
+    states: [[V; N]; 2],
+    mut rates: [[V; N]; 2],
 ) -> [V; N] {
+    if const { L::CONTACT.is_some() } {
+        // The dense side's change of momentum would be a huge acceleration to thin gas on the
+        // face, so each side hands over its changes of velocity and pressure instead.
+        let [left, right] = each!(side => law.scale(states[side]));
+        let unlike = (left.min(right) * UNLIKE_DENSITIES).less(left.max(right))
+            & law.scale(value).above_zero();
+        if unlike.any() {
+            let primitive = law.to_primitive(value);
+            rates = each!(side => {
+                let change = law.change_to_primitive(states[side], rates[side]);
+                let handed = law.change_to_conserved(primitive, change);
+                each!(k => V::select(unlike, handed[k], rates[side][k]))
+            });
+        }
+    }
     upwind(&law.waves(value), rates[0], rates[1])
 }
 

@@ -9,12 +9,15 @@ mod fallback;
 mod frame;
 mod images;
 mod limiters;
+mod monotone;
 mod point;
 mod polynomial;
 mod rates;
 mod rough;
 mod scalar;
+mod slow_shocks;
 mod smooth;
+mod tolerance;
 mod update;
 
 pub(crate) use compiled::{Compiled, Kernel};

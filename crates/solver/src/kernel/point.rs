@@ -39,7 +39,9 @@ pub(super) fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const R
             FaceSolver::Nonlinear => zero.isolate(
                 #[inline(always)]
                 || {
-                    let solution = law.nonlinear_grp(left, right)?;
+                    // The other lanes get a problem that needs neither a second iteration nor the branch for two fans.
+                    let state = select(strong, right.state, scale(left.state, 1.0 + 1e-9));
+                    let solution = law.nonlinear_grp(left, Side::new(state, right.slope))?;
                     Some(Solution::new(
                         solution.value,
                         if RATES { solution.rate } else { [zero; N] },

@@ -9,9 +9,10 @@ use grp4_riemann::{Grp, Solution};
 
 use super::frame::{Frame, mirror, mirror_slope, turn};
 use super::images::{Line, folded_line};
-use super::limiters::{keep_physical, quiet_contact};
-use super::point;
+use super::limiters::{is_far_from_linear, keep_physical, undershoots};
 use super::polynomial::{FacePolynomial, Point, face_mean, mixed_difference};
+use super::tolerance::Tolerance;
+use super::{monotone, point, slow_shocks};
 use crate::tile::arithmetic::{add, mean, select, size, subtract, zero_where};
 use crate::tile::{FaceSolution, Scratch, Site, Sweep, lanes_of, marked_vectors};
 
@@ -59,15 +60,23 @@ pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
     scratch: &mut Scratch,
 ) {
     let set = sweep.job.method.instruction_set;
+    let tolerance = Tolerance::new::<L, N, D>(&frame.laws[0], sweep.job.extremes);
     if sweep.job.method.scheme.is_hermite() {
-        on_lanes!(set, |zero| reconstruct::<L, _, N, D, true>(zero, sweep, frame, scratch));
+        on_lanes!(set, |zero| reconstruct::<L, _, N, D, true>(
+            zero, sweep, frame, tolerance, scratch
+        ));
     } else {
-        on_lanes!(set, |zero| reconstruct::<L, _, N, D, false>(zero, sweep, frame, scratch));
+        on_lanes!(set, |zero| reconstruct::<L, _, N, D, false>(
+            zero, sweep, frame, tolerance, scratch
+        ));
     }
     if sweep.job.has_rates() {
-        on_lanes!(set, |zero| solve::<L, _, N, D, true>(zero, sweep, frame, scratch));
+        on_lanes!(set, |zero| solve::<L, _, N, D, true>(zero, sweep, frame, tolerance, scratch));
     } else {
-        on_lanes!(set, |zero| solve::<L, _, N, D, false>(zero, sweep, frame, scratch));
+        on_lanes!(set, |zero| solve::<L, _, N, D, false>(zero, sweep, frame, tolerance, scratch));
+    }
+    if const { L::CONTACT.is_some() } && sweep.job.needs_values {
+        on_lanes!(set, |zero| slow_shocks::add_viscosity(zero, sweep, frame, scratch));
     }
 }
 
@@ -77,6 +86,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
     zero: V,
     sweep: &Sweep,
     frame: &Frame<L, D>,
+    tolerance: Tolerance,
     scratch: &mut Scratch,
 ) {
     let (law, stride, weights) =
@@ -117,7 +127,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
             let averages = [line.states[2], line.states[3]];
             let waves = law.waves(mean(averages[0], averages[1]));
             let scale = (law.scale(averages[0]) + law.scale(averages[1])) * 0.5;
-            let weighting = Weighting::new(weights, scale);
+            let weighting = Weighting::new(weights, scale * tolerance.amplitude);
             let steps: [[V; N]; 5] =
                 each!(k => waves.split(subtract(line.states[k + 1], line.states[k])));
             let rises: [[V; N]; 4] = each!(k => waves.split(line.slopes[k + 1]));
@@ -132,14 +142,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                 let least: [V; N] = each!(k => stencils[k].least_smoothness());
                 weightings = each!(k => weighting.tolerating(size(least) - least[k]));
             }
-            let mut fields: [Face<V>; N] = each!(k => stencils[k].weighted(&weightings[k]));
-            if let Some(quiet) = quiet_contact(law, &line.states, &steps) {
-                for field in (0..N).filter(|&field| Some(field) != L::CONTACT) {
-                    let Face { left, right, left_slope, right_slope, .. } = &mut fields[field];
-                    [*left, *right, *left_slope, *right_slope] =
-                        zero_where(quiet, [*left, *right, *left_slope, *right_slope]);
-                }
-            }
+            let fields: [Face<V>; N] = each!(k => stencils[k].weighted(&weightings[k]));
             let offsets =
                 [waves.join(each!(k => fields[k].left)), waves.join(each!(k => fields[k].right))];
             let slopes = [
@@ -151,6 +154,22 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                 states.store(site, kept[side].0);
                 side_slopes.store(site, zero_where(kept[side].1, slopes[side]));
             }
+            if const { L::CONTACT.is_some() } {
+                let (offsets, slopes) =
+                    ([offsets[0][0], offsets[1][0]], [slopes[0][0], slopes[1][0]]);
+                let limited = is_far_from_linear(law, &line.states, &steps, scale)
+                    | undershoots::<L, V, N>(&line.states, steps[2], offsets);
+                if limited.any() {
+                    let data =
+                        monotone::across_face(frame, sweep.job.step, &line.states, offsets, slopes);
+                    for ((states, side_slopes), [state, slope]) in sides.iter_mut().zip(data) {
+                        // Rounding can spoil a pressure that is tiny beside its neighbour's.
+                        let limited = limited & law.admits(state);
+                        states.store_where(limited, site, state);
+                        side_slopes.store_where(limited, site, slope);
+                    }
+                }
+            }
         }
     }
 }
@@ -160,6 +179,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     zero: V,
     sweep: &Sweep,
     frame: &Frame<L, D>,
+    tolerance: Tolerance,
     scratch: &mut Scratch,
 ) {
     let (frame, nothing) = (&frame.clone(), Solution::new([zero; N], [zero; N]));
@@ -175,7 +195,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             let mut across_shock = zero.mask(0);
             for side in 0..2 {
                 let (polynomial, shocked) = weighted_polynomial::<L, V, N, D, RATES>(
-                    zero, sweep, frame, scratch, site, side,
+                    zero, sweep, frame, tolerance, scratch, site, side,
                 );
                 across_shock = across_shock | (shocked & !zero.mask(walls[side]));
                 data[0][side] = physical_point(&frame.laws[0], &polynomial, 0);
@@ -206,11 +226,16 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                     }
                 }
             }
-            scratch.faces[frame.axes[0]].store_where::<V, N, RATES>(
-                active,
-                site,
-                face_mean(&solutions[..Frame::<L, D>::POINTS]),
-            );
+            let faces = &mut scratch.faces[frame.axes[0]];
+            let face = face_mean(&solutions[..Frame::<L, D>::POINTS]);
+            if sweep.job.needs_values {
+                faces.value.store_where(active, site, face.state.value);
+                faces.flux.store_where(active, site, face.flux.value);
+            }
+            if RATES {
+                faces.value_rate.store_where(active, site, face.state.rate);
+                faces.flux_rate.store_where(active, site, face.flux.rate);
+            }
         }
     }
 }
@@ -221,6 +246,7 @@ fn weighted_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, cons
     zero: V,
     sweep: &Sweep,
     frame: &Frame<L, D>,
+    tolerance: Tolerance,
     scratch: &Scratch,
     site: Site,
     side: usize,
@@ -229,7 +255,10 @@ fn weighted_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, cons
     let cell = site.step(frame.strides[0], side as isize - 1);
     let mut polynomial =
         FacePolynomial::flat(buffers[0].load(zero, site), buffers[1].load(zero, site));
-    let weighting = Weighting::new(sweep.job.method.weights, frame.laws[0].scale(polynomial.state));
+    let weighting = Weighting::new(
+        sweep.job.method.weights,
+        frame.laws[0].scale(polynomial.state) * tolerance.amplitude,
+    );
     let (mut across_shock, mut least_trust) = (zero.mask(0), zero.constant(1.0));
     if const { D == 1 } {
         return (polynomial, across_shock);
@@ -256,15 +285,8 @@ fn weighted_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, cons
         let waves = law.waves(turned[2]);
         across_shock = across_shock | law.strong_shock_between(turned[1], turned[3]);
         let steps: [[V; N]; 4] = each!(k => waves.split(subtract(turned[k + 1], turned[k])));
-        let mut fields: [GaussPoints<V>; N] =
+        let fields: [GaussPoints<V>; N] =
             each!(k => GaussStencil::new(each!(j => steps[j][k])).weighted(&weighting));
-        if let Some(quiet) = quiet_contact(law, &turned, &steps) {
-            for field in (0..N).filter(|&field| Some(field) != L::CONTACT) {
-                let GaussPoints { offset, slopes: [lower, upper], trust, .. } = &mut fields[field];
-                [*offset, *lower, *upper, *trust] =
-                    zero_where(quiet, [*offset, *lower, *upper, *trust]);
-            }
-        }
         let mut trust = fields[0].trust;
         for k in 1..N {
             trust = trust.min(fields[k].trust);
@@ -275,6 +297,18 @@ fn weighted_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, cons
         if const { RATES } {
             tangent.slopes = each!(end => turn::<L, V, N>(direction, waves.join(each!(k => fields[k].slopes[end]))));
             tangent.slope_offset = each!(k => (line.slopes[3][k] - line.slopes[1][k]) * (trust * (0.5 * GAUSS_OFFSET)));
+        }
+        if const { L::CONTACT.is_some() } {
+            let limited = is_far_from_linear(law, &turned, &steps, law.scale(turned[2]));
+            if limited.any() {
+                let slope = monotone::along_face(law, [turned[1], turned[2], turned[3]]);
+                let slope = turn::<L, V, N>(direction, slope);
+                tangent.offset =
+                    select(limited, each!(k => slope[k] * GAUSS_OFFSET), tangent.offset);
+                tangent.slopes = each!(end => select(limited, slope, tangent.slopes[end]));
+                tangent.slope_offset = zero_where(limited, tangent.slope_offset);
+                least_trust = V::select(limited, zero, least_trust);
+            }
         }
     }
     if const { D == 3 } {

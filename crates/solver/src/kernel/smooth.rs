@@ -10,13 +10,12 @@ use grp4_riemann::{Grp, upwind};
 
 use super::frame::Frame;
 use super::polynomial::{FacePolynomial, Tangent, face_mean, mixed_difference};
+use super::tolerance::Tolerance;
 use crate::tile::arithmetic::{mean, scale, size, subtract, zero_where};
 use crate::tile::{Buffer, FaceSolution, Job, Marks, Scratch, Site, Stride, Sweep, lanes_of};
 
-/// The flow is smooth where its fourth and fifth differences are below a share of the law's scale: the
-/// first in a nearly uniform flow, and up to the second as the scale varies over the grid. So the
-/// ripples that linear weights leave stay far below the flow's own features.
-const TOLERANCES: [f64; 2] = [1e-3, 5e-3];
+/// Data look like a jump if their roughness is above this share of the steps beside the face.
+const JUMP_ROUGHNESS: f64 = 0.15;
 /// The jump between the two sides' linear values is this much smaller than the fifth difference.
 const JUMP_WEIGHT: f64 = 10.0;
 
@@ -28,15 +27,20 @@ pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
     scratch: &mut Scratch,
 ) {
     let set = sweep.job.method.instruction_set;
+    let tolerance = Tolerance::new::<L, N, D>(&frame.laws[0], sweep.job.extremes);
     if sweep.job.method.scheme.is_hermite() {
-        on_lanes!(set, |zero| reconstruct::<L, _, N, D, true>(zero, sweep, frame, scratch));
+        on_lanes!(set, |zero| reconstruct::<L, _, N, D, true>(
+            zero, sweep, frame, tolerance, scratch
+        ));
     } else {
-        on_lanes!(set, |zero| reconstruct::<L, _, N, D, false>(zero, sweep, frame, scratch));
+        on_lanes!(set, |zero| reconstruct::<L, _, N, D, false>(
+            zero, sweep, frame, tolerance, scratch
+        ));
     }
     if sweep.job.has_rates() {
-        on_lanes!(set, |zero| solve::<L, _, N, D, true>(zero, sweep, frame, scratch));
+        on_lanes!(set, |zero| solve::<L, _, N, D, true>(zero, sweep, frame, tolerance, scratch));
     } else {
-        on_lanes!(set, |zero| solve::<L, _, N, D, false>(zero, sweep, frame, scratch));
+        on_lanes!(set, |zero| solve::<L, _, N, D, false>(zero, sweep, frame, tolerance, scratch));
     }
 }
 
@@ -47,6 +51,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
     zero: V,
     sweep: &Sweep,
     frame: &Frame<L, D>,
+    tolerance: Tolerance,
     scratch: &mut Scratch,
 ) {
     let (law, stride, span) = (
@@ -56,7 +61,6 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
     );
     let Scratch { cells, rises, states: [states, _], slopes: [slopes, _], walls, solids, .. } =
         scratch;
-    let tolerance = tolerance::<L, N>(sweep.job);
     let (cells, rises, mut states, mut slopes) =
         (cells.fixed::<N>(), rises.fixed::<N>(), states.fixed::<N>(), slopes.fixed::<N>());
     for row in span.rows() {
@@ -93,7 +97,14 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
 
             let fourth = size(waves.split(each!(k => stencils[k].fourth_difference())));
             let roughness = size(waves.split(subtract(right, left))).scale_add(JUMP_WEIGHT, fourth);
-            let mut smooth = roughness.at_most(law.scale(centre) * tolerance);
+            let mut smooth = roughness.at_most(law.scale(centre) * tolerance.noise);
+            if (!smooth).any() {
+                let doubtful = !smooth & roughness.at_most(law.scale(centre) * tolerance.bound);
+                if doubtful.any() {
+                    let beside = size(waves.split(steps[0])) + size(waves.split(steps[2]));
+                    smooth = smooth | (doubtful & roughness.at_most(beside * JUMP_ROUGHNESS));
+                }
+            }
             if blocked != 0 {
                 smooth = smooth & !zero.mask(lanes_of::<V>(blocked, column));
             }
@@ -102,13 +113,6 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
             states.store(site, state);
         }
     }
-}
-
-#[inline(always)]
-fn tolerance<L: Grp<N>, const N: usize>(job: &Job) -> f64 {
-    let (least, most) = (job.extremes.minimum(0), job.extremes.magnitude(0));
-    let contrast = if L::POSITIVES > 0 { 1.0 - (least / most).clamp(0.0, 1.0) } else { 0.0 };
-    TOLERANCES[0] + (TOLERANCES[1] - TOLERANCES[0]) * contrast * contrast
 }
 
 /// How far along a face the smooth scheme reads.
@@ -122,6 +126,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     zero: V,
     sweep: &Sweep,
     frame: &Frame<L, D>,
+    tolerance: Tolerance,
     scratch: &mut Scratch,
 ) {
     let (frame, span) = (&frame.clone(), sweep.span.faces(frame.axes[0], 0));
@@ -129,7 +134,6 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     let Scratch {
         states: [states, _], slopes: [slopes, _], faces, points, point_rates, rough, ..
     } = scratch;
-    let tolerance = tolerance::<L, N>(sweep.job);
     let (states, slopes, mut faces) =
         (states.fixed::<N>(), slopes.fixed::<N>(), faces[frame.axes[0]].local());
     for row in span.rows() {
@@ -141,7 +145,12 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 continue;
             }
             let (polynomial, smooth) = linear_polynomial::<L, V, N, D, RATES>(
-                zero, frame, &states, &slopes, site, tolerance,
+                zero,
+                frame,
+                &states,
+                &slopes,
+                site,
+                tolerance.bound,
             );
             let mut solutions = [at_point(frame, &polynomial, 0); 4];
             if const { D > 1 } {

@@ -1,10 +1,16 @@
+/// The numbers before those of the first variable, and how many each variable has.
+const HEAD: usize = 3;
+const EACH: usize = 3;
+/// Where the density varies by less than this factor, there is no contact to speak of.
+const LEAST_CONTACT: f64 = 1.0001;
+
 /// Numbers that combine over tiles and ranks by their maximum, whatever the order.
 #[derive(Clone, Debug)]
 pub(crate) struct Extremes(pub(crate) Vec<f64>);
 
 impl Extremes {
     pub(crate) fn new(variables: usize) -> Self {
-        Self(vec![f64::NEG_INFINITY; 2 + 2 * variables])
+        Self(vec![f64::NEG_INFINITY; HEAD + EACH * variables])
     }
 
     pub(crate) fn clear(&mut self) {
@@ -15,13 +21,20 @@ impl Extremes {
         self.0.iter_mut().zip(&other.0).for_each(|(own, other)| *own = own.max(*other));
     }
 
-    /// The CFL number of a unit step: the most cells that a signal crosses in unit time.
+    /// The CFL number of a unit step: the most cells that a signal crosses in unit time, or
+    /// the transport rate if that is greater and the grid may hold a contact.
     pub(crate) fn cfl_rate(&self) -> f64 {
-        self.0[0].max(0.0)
+        let has_contact = self.minimum(0) * LEAST_CONTACT < self.maximum(0);
+        self.0[0].max(if has_contact { self.0[2] } else { 0.0 }).max(0.0)
     }
 
     pub(crate) fn include_cfl_rate(&mut self, cfl_rate: f64) {
         self.0[0] = self.0[0].max(cfl_rate);
+    }
+
+    /// The CFL number that a unit step counts for, by what the flow carries along all axes at once.
+    pub(crate) fn include_transport_rate(&mut self, rate: f64) {
+        self.0[2] = self.0[2].max(rate);
     }
 
     /// Whether the boundary data have a fault somewhere.
@@ -35,16 +48,25 @@ impl Extremes {
 
     /// Sets a variable's [`minimum`](Self::minimum) and [`magnitude`](Self::magnitude).
     pub(crate) fn set(&mut self, variable: usize, minimum: f64, magnitude: f64) {
-        self.0[2 + 2 * variable..][..2].copy_from_slice(&[-minimum, magnitude]);
+        self.0[HEAD + EACH * variable..][..2].copy_from_slice(&[-minimum, magnitude]);
+    }
+
+    pub(crate) fn set_maximum(&mut self, variable: usize, maximum: f64) {
+        self.0[HEAD + EACH * variable + 2] = maximum;
     }
 
     /// The least value of a primitive variable.
     pub(crate) fn minimum(&self, variable: usize) -> f64 {
-        -self.0[2 + 2 * variable] + 0.0
+        -self.0[HEAD + EACH * variable] + 0.0
+    }
+
+    /// The greatest value of one of the law's primitive variables.
+    pub(crate) fn maximum(&self, variable: usize) -> f64 {
+        self.0[HEAD + EACH * variable + 2] + 0.0
     }
 
     /// The largest absolute value of a conserved variable.
     pub(crate) fn magnitude(&self, variable: usize) -> f64 {
-        self.0[3 + 2 * variable].max(0.0)
+        self.0[HEAD + EACH * variable + 1].max(0.0)
     }
 }
