@@ -5,7 +5,7 @@ use grp4_lanes::{Lanes, Real, each};
 use super::model::{Pass, Room};
 use super::numbers::Dual;
 use crate::terms::tracers::Bounds;
-use crate::tile::{ROW, Row};
+use crate::tile::{ROW, Site};
 
 /// Beside a jump, the fourth-order part of a slope would drain a cell that has nothing to give. It is
 /// held to these shares of the two-point slope and of what the poorer cell has.
@@ -34,6 +34,7 @@ pub(super) fn on_face<V: Real, const K: usize>(
 }
 
 /// What a quantity must stay within.
+#[inline(always)]
 pub(super) fn bounds_of(pass: &Pass, quantity: usize) -> Option<Bounds> {
     if pass.tracers().contains(&quantity) {
         Some(Bounds::new(pass.sweep.job, 1 + quantity))
@@ -48,17 +49,15 @@ pub(super) fn across<V: Lanes, const K: usize>(zero: V, pass: &Pass, axis: usize
     let span = pass.sweep.span.faces(axis, 2);
     let (stride, first, width) =
         (span.stride(axis), span.columns().start, span.columns().len().next_multiple_of(V::COUNT));
-    let sites = |row: Row| [-2, -1, 0, 1].map(|count| row.site(first).step(stride, count));
-    for quantity in 0..pass.primitives() {
-        let (bounds, turned) = (bounds_of(pass, quantity), pass.turned(axis, quantity));
-        for row in span.rows() {
-            let line = sites(row)
-                .map(|site| room.cells.window(site, K * quantity..K * (quantity + 1), width));
-            let [values, slopes] = [&mut room.values, &mut room.slopes].map(|buffer| {
-                buffer.window_mut(row.site(first), K * turned..K * (turned + 1), width)
-            });
+    for row in span.rows() {
+        let sites: [Site; 4] = each!(k => row.site(first).step(stride, k as isize - 2));
+        for quantity in 0..pass.primitives() {
+            let (bounds, turned) = (bounds_of(pass, quantity), pass.turned(axis, quantity));
+            let line: [[&[f64]; K]; 4] = each!(n => each!(k => &room.cells.window(sites[n], K * quantity + k..K * quantity + k + 1, width)[..width]));
+            let values = room.values.window_mut(sites[2], K * turned..K * (turned + 1), width);
+            let slopes = room.slopes.window_mut(sites[2], K * turned..K * (turned + 1), width);
             for at in (0..width).step_by(V::COUNT) {
-                let cells = each!(n => Dual::<V, K>(each!(k => zero.load(&line[n][k * ROW..][..width][at..]))));
+                let cells = each!(n => Dual::<V, K>(each!(k => zero.load(&line[n][k][at..]))));
                 let [value, slope] = on_face(cells, bounds, pass.sweep.job.step);
                 let _: [(); K] = each!(k => {
                     value.0[k].store(&mut values[k * ROW..][..width][at..]);
@@ -67,11 +66,11 @@ pub(super) fn across<V: Lanes, const K: usize>(zero: V, pass: &Pass, axis: usize
             }
         }
     }
-    for quantity in (0..pass.count).filter(|_| K > 1) {
-        let turned = pass.turned(axis, quantity);
-        for row in pass.sweep.span.faces(axis, 1).rows() {
-            let line =
-                sites(row).map(|site| room.cell_rates.window(site, quantity..quantity + 1, width));
+    for row in pass.sweep.span.faces(axis, 1).rows().take_while(|_| K > 1) {
+        let sites: [Site; 4] = each!(k => row.site(first).step(stride, k as isize - 2));
+        for quantity in 0..pass.count {
+            let turned = pass.turned(axis, quantity);
+            let line: [&[f64]; 4] = each!(n => &room.cell_rates.window(sites[n], quantity..quantity + 1, width)[..width]);
             let rates = room.face_rates.window_mut(row.site(first), turned..turned + 1, width);
             for at in (0..width).step_by(V::COUNT) {
                 on_face::<V, 1>(each!(n => Dual([zero.load(&line[n][at..])])), None, 1.0)[0]

@@ -51,12 +51,13 @@ pub(super) fn join_fluxes<V: Lanes, const D: usize>(
     targets: &mut Targets,
 ) {
     let (sweep, count) = (pass.sweep, pass.sweep.job.variables.count);
-    for (axis, variable) in
-        (0..D).flat_map(|axis| (pass.first_variable..count).map(move |variable| (axis, variable)))
-    {
+    for axis in 0..D {
         let span = sweep.span.faces(axis, 0);
         let width = span.columns().len().next_multiple_of(V::COUNT);
-        for row in span.rows() {
+        for (row, variable) in span
+            .rows()
+            .flat_map(|row| (pass.first_variable..count).map(move |variable| (row, variable)))
+        {
             let fluxes =
                 scratch.faces[axis].flux.window_mut(row.site(0), variable..variable + 1, width);
             let parts = taken[axis].window(row.site(0), variable..variable + 1, width);
@@ -66,11 +67,17 @@ pub(super) fn join_fluxes<V: Lanes, const D: usize>(
             }
         }
     }
-    for (variable, plane) in
-        targets.rates.iter_mut().skip(count).enumerate().skip(pass.first_variable)
-    {
-        for row in sweep.span.rows() {
-            let sides = Sides::new(sweep, taken.each_ref(), row, variable, width::<V>(sweep));
+    for row in sweep.span.rows() {
+        for (variable, plane) in
+            targets.rates.iter_mut().skip(count).enumerate().skip(pass.first_variable)
+        {
+            let sides = Sides::<D>::new(
+                sweep,
+                each!(axis => &taken[axis]),
+                row,
+                variable,
+                width::<V>(sweep),
+            );
             let rates = &mut plane[sweep.place(row, 0) - targets.first..][..width::<V>(sweep)];
             for at in (0..rates.len()).step_by(V::COUNT) {
                 sides.divergence(zero, at).store(&mut rates[at..]);
@@ -88,8 +95,10 @@ pub(super) fn store_rates<V: Lanes, const D: usize>(
     targets: &mut Targets,
 ) {
     let width = width::<V>(sweep);
-    for (variable, plane) in targets.rates.iter_mut().enumerate().take(sweep.job.variables.count) {
-        for row in sweep.span.rows() {
+    for row in sweep.span.rows() {
+        for (variable, plane) in
+            targets.rates.iter_mut().enumerate().take(sweep.job.variables.count)
+        {
             let sides = Sides::<D>::new(
                 sweep,
                 each!(axis => &scratch.faces[axis].flux),
@@ -163,9 +172,15 @@ pub(super) fn correct_averages<V: Lanes, const D: usize>(
     solids: &Marks,
     targets: &mut Targets,
 ) {
-    for variable in 0..sweep.job.variables.count {
-        for row in sweep.span.rows() {
-            let sides = Sides::new(sweep, taken.each_ref(), row, variable, width::<V>(sweep));
+    for row in sweep.span.rows() {
+        for variable in 0..sweep.job.variables.count {
+            let sides = Sides::<D>::new(
+                sweep,
+                each!(axis => &taken[axis]),
+                row,
+                variable,
+                width::<V>(sweep),
+            );
             let mut rows =
                 Rows::new::<V>(sweep, targets, variable, row, |update| update.acceleration);
             (rows.negligible, rows.frozen) =
@@ -189,9 +204,9 @@ pub(super) fn correct_rises<V: Lanes>(
 ) {
     let (sweep, variables, stride) =
         (pass.sweep, pass.sweep.job.variables, pass.sweep.span.stride(axis));
-    for variable in pass.first_variable..variables.law {
-        let (k, width) = (pass.turned(axis, variable - pass.first_variable), width::<V>(sweep));
-        for row in sweep.span.rows() {
+    for row in sweep.span.rows() {
+        for variable in pass.first_variable..variables.law {
+            let (k, width) = (pass.turned(axis, variable - pass.first_variable), width::<V>(sweep));
             let [lower, upper] = each!(end => face_rates.window(row.site(0).step(stride, end as isize), k..k + 1, width));
             let mut rows = Rows::new::<V>(
                 sweep,

@@ -113,7 +113,7 @@ pub(super) fn update<V: Lanes, const D: usize>(
                 .map(|update| (update, &mut targets.probe[variable][place - targets.first..]));
             for column in sweep.span.vectors::<V>() {
                 let (site, at) = (row.site(column), column as usize);
-                let [rate, acceleration]: [V; 2] = each!(order => if order == 0 || job.has_rates() {
+                let [rate, acceleration]: [V; 2] = each!(order => if [job.needs_values, job.has_rates()][order] {
                     let divergence = sum_over_axes(D, each!(axis => if axis < D {
                         let fluxes = [&scratch.faces[axis].flux, &scratch.faces[axis].flux_rate][order];
                         fluxes.rise_of(zero, site, sweep.span.stride(axis), variable) * -job.inverse_spacing[axis]

@@ -8,6 +8,7 @@ use crate::tile::{Buffer, Job, Scratch, Site, Stride, Sweep};
 const STRAY: f64 = 0.25;
 
 /// One tracer along one axis of a tile.
+#[derive(Clone)]
 pub(super) struct Pass<'a> {
     pub(super) sweep: &'a Sweep<'a>,
     pub(super) axis: usize,
@@ -76,7 +77,9 @@ impl Pass<'_> {
         let (Fraction { mean, rate, flux_excess, offsets }, faces) =
             (fraction, &mut scratch.faces[self.axis]);
         let (job, zero) = (self.sweep.job, mean.zero());
-        self.carry(&mut faces.flux, site, mean, flux_excess[0], only);
+        if job.needs_values {
+            self.carry(&mut faces.flux, site, mean, flux_excess[0], only);
+        }
         if job.has_rates() {
             self.carry(&mut faces.flux_rate, site, mean, flux_excess[1], only);
         }

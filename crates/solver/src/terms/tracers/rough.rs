@@ -4,6 +4,7 @@ use grp4_lanes::{Lanes, each};
 use grp4_reconstruction::{FaceStencil, Weighting};
 
 use super::face::{Fraction, Pass, upwind};
+use crate::tile::arithmetic::gauss_mean;
 use crate::tile::{Marks, Scratch, Site, marked_vectors};
 
 /// A face lies at most this many times as far from its cell's fraction as the bound on the other
@@ -43,11 +44,16 @@ pub(super) fn solve<V: Lanes, const D: usize>(
             let face = FaceStencil::weno5(each!(k => line[k + 1] - line[k])).weighted(&weighting);
 
             let faces = &scratch.faces[pass.axis];
-            let mass_flux = faces.flux.get(zero, site, 0);
-            let volume =
-                faces.value.get(zero, site, 0).max(zero.constant(f64::MIN_POSITIVE)).recip();
+            // The density and the momentum. The second of two stages keeps them at the Gauss points only.
+            let gas: [V; 4] = each!(k => match k {
+                _ if k > D => zero,
+                _ if job.needs_values => faces.value.get(zero, site, k),
+                _ => gauss_mean(1 << (D - 1), #[inline(always)] |number| [scratch.points[number].get(zero, site, k)])[0],
+            });
+            let mass_flux = if job.needs_values { faces.flux.get(zero, site, 0) } else { gas[1] };
+            let volume = gas[0].max(zero.constant(f64::MIN_POSITIVE)).recip();
             // In cells a unit time, along the normal and the tangents.
-            let speeds: [V; 3] = each!(k => if k < D { faces.value.get(zero, site, 1 + k) * volume * pass.inverse_spacing[k] } else { zero });
+            let speeds: [V; 3] = each!(k => if k < D { gas[1 + k] * volume * pass.inverse_spacing[k] } else { zero });
 
             let [left, right]: [[V; 2]; 2] = each!(side => {
                 let (own, cell) = (line[2 + side], cells[2 + side]);
@@ -60,14 +66,13 @@ pub(super) fn solve<V: Lanes, const D: usize>(
                 let later = rate.scale_add(0.5 * job.step, offset).max(least).min(most);
                 [own + offset, (later - offset) * (2.0 / job.step)]
             });
-            let flow = if job.has_rates() {
-                faces.flux_rate.get(zero, site, 0).scale_add(0.25 * job.step, mass_flux)
-            } else {
-                mass_flux
-            };
-            let [mean, rate] = each!(k => upwind(flow, left[k], right[k]));
+            // Each part of the mass flux takes its own upwind side, or a flow that turns would carry a fraction out of a cell that has none.
+            let flow_rate = if job.has_rates() { faces.flux_rate.get(zero, site, 0) } else { zero };
+            let [mean, rate] = each!(k => upwind(mass_flux, left[k], right[k]));
+            let excess_rate =
+                mass_flux.mul_add(rate, flow_rate * (upwind(flow_rate, left[0], right[0]) - mean));
             let fraction =
-                Fraction { mean, rate, flux_excess: [zero, mass_flux * rate], offsets: [zero; 4] };
+                Fraction { mean, rate, flux_excess: [zero, excess_rate], offsets: [zero; 4] };
             pass.store::<V, D>(scratch, site, fraction, Some(zero.mask(lanes)));
         }
     }

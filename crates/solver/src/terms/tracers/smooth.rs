@@ -4,7 +4,7 @@
 //! fraction at the face, and the latter vanishes where the tracer is uniform.
 
 use grp4_lanes::{Lanes, Mask, Real, each};
-use grp4_reconstruction::{FaceStencil, GAUSS_OFFSET, GaussStencil};
+use grp4_reconstruction::{GAUSS_OFFSET, GaussStencil};
 
 use super::face::{Bounds, Fraction, Pass, upwind};
 use crate::tile::arithmetic::{gauss_mean, side_of};
@@ -33,6 +33,7 @@ fn is_smooth<V: Real>(bounds: Bounds, fraction: V, density: V, second: V, fourth
 #[inline(always)]
 pub(super) fn reconstruct<V: Lanes>(zero: V, pass: &Pass, scratch: &Scratch, means: &mut Buffer) {
     let (stride, span) = (pass.strides[0], pass.sweep.span.faces(pass.axis, 2));
+    let (first, width) = (span.columns().start, span.columns().len().next_multiple_of(V::COUNT));
     for row in span.rows() {
         let blocked = if pass.sweep.near_walls {
             scratch.walls.near(row.index, stride, -1..1)
@@ -40,46 +41,75 @@ pub(super) fn reconstruct<V: Lanes>(zero: V, pass: &Pass, scratch: &Scratch, mea
         } else {
             0
         };
-        for column in span.vectors::<V>() {
-            let site = row.site(column);
-            let line: [Site; 6] = each!(k => site.step(stride, k as isize - 3));
-            let densities: [V; 6] = each!(k => scratch.cells.get(zero, line[k], 0));
-            let masses: [V; 6] = each!(k => pass.cells.get(zero, line[k], 0));
-            let flow = scratch.cells.get(zero, line[2], 1) + scratch.cells.get(zero, line[3], 1);
-            let both = densities[2] + densities[3];
-            let fraction = (masses[2] + masses[3]) / both;
-            let excesses: [V; 6] = each!(k => (-fraction).mul_add(densities[k], masses[k]));
+        let line: [Site; 6] = each!(k => row.site(first).step(stride, k as isize - 3));
+        let densities: [&[f64]; 6] =
+            each!(k => &scratch.cells.window(line[k], 0..1, width)[..width]);
+        let masses: [&[f64]; 6] = each!(k => &pass.cells.window(line[k], 0..1, width)[..width]);
+        let momenta: [&[f64]; 2] =
+            each!(k => &scratch.cells.window(line[2 + k], 1..2, width)[..width]);
+        for at in (0..width).step_by(V::COUNT) {
+            let (gas, column) =
+                (Folded::new(each!(k => zero.load(&densities[k][at..]))), first + at as isize);
+            let tracer = Folded::new(each!(k => zero.load(&masses[k][at..])));
+            let fraction = tracer.sums[0] / gas.sums[0];
+            let excess = Folded {
+                sums: each!(k => (-fraction).mul_add(gas.sums[k], tracer.sums[k])),
+                spans: each!(k => (-fraction).mul_add(gas.spans[k], tracer.spans[k])),
+            };
+            let flow = zero.load(&momenta[0][at..]) + zero.load(&momenta[1][at..]);
+            let lean = upwind(flow, zero.constant(-1.0 / 60.0), zero.constant(1.0 / 60.0));
+            let (density, [inner, middle, outer]) = (gas.value(lean), excess.sums);
 
-            let steps: [V; 5] = each!(k => excesses[k + 1] - excesses[k]);
-            let (stencil, gas) = (
-                FaceStencil::weno5(steps),
-                FaceStencil::weno5(each!(k => densities[k + 1] - densities[k])).linear(),
-            );
-            let tracer = stencil.linear();
-            let (left, right) = (excesses[2] + tracer.left, excesses[3] + tracer.right);
-            let density = upwind(flow, densities[2] + gas.left, densities[3] + gas.right);
-
-            let fourth = (right - left).abs().scale_add(20.0, stencil.fourth_difference().abs());
-            let mut smooth = is_smooth(pass.bounds, fraction, both, steps[3] - steps[1], fourth)
-                & (both * 0.25).less(density);
+            let fourth = inner.scale_add(2.0, middle.scale_add(-3.0, outer)).abs();
+            let roughness = excess.fifth_difference().abs().scale_add(2.0 / 3.0, fourth);
+            let mut smooth =
+                is_smooth(pass.bounds, fraction, gas.sums[0], middle - inner, roughness)
+                    & (gas.sums[0] * 0.25).less(density);
             if blocked != 0 {
                 smooth = smooth & !zero.mask(lanes_of::<V>(blocked, column));
             }
             let mass = V::select(
                 smooth,
-                fraction.mul_add(density, upwind(flow, left, right)),
+                fraction.mul_add(density, excess.value(lean)),
                 zero.constant(f64::NAN),
             );
-            means.store(
-                site,
-                [
-                    mass,
-                    density,
-                    fraction.mul_add(gas.left_slope, tracer.left_slope),
-                    gas.left_slope,
-                ],
-            );
+            means.store(row.site(column), [mass, density, tracer.slope(), gas.slope()]);
         }
+    }
+}
+
+/// Six averages around a face: the sums and the differences of each pair that mirrors in it, the inner pair first.
+#[derive(Clone, Copy)]
+struct Folded<V> {
+    sums: [V; 3],
+    spans: [V; 3],
+}
+
+impl<V: Real> Folded<V> {
+    #[inline(always)]
+    fn new(line: [V; 6]) -> Self {
+        Self {
+            sums: each!(k => line[3 + k] + line[2 - k]),
+            spans: each!(k => line[3 + k] - line[2 - k]),
+        }
+    }
+
+    #[inline(always)]
+    fn fifth_difference(self) -> V {
+        self.spans[0].scale_add(10.0, self.spans[1].scale_add(-5.0, self.spans[2]))
+    }
+
+    /// The central value of sixth order. With `lean` = ∓1/60 it becomes the upwind one of fifth order.
+    #[inline(always)]
+    fn value(self, lean: V) -> V {
+        let central =
+            self.sums[0].scale_add(37.0, self.sums[1].scale_add(-8.0, self.sums[2])) * (1.0 / 60.0);
+        lean.mul_add(self.fifth_difference(), central)
+    }
+
+    #[inline(always)]
+    fn slope(self) -> V {
+        self.spans[0].scale_add(15.0 / 12.0, self.spans[1] * (-1.0 / 12.0))
     }
 }
 
@@ -94,14 +124,14 @@ struct Tangent<V> {
 
 /// Solves the smooth faces, and marks the others.
 #[inline(always)]
-pub(super) fn solve<V: Lanes, const D: usize>(
+pub(super) fn solve<V: Lanes, const D: usize, const RATES: bool>(
     zero: V,
     pass: &Pass,
     scratch: &mut Scratch,
     means: &Buffer,
     rough: &mut Marks,
 ) {
-    let (span, has_rates) = (pass.sweep.span.faces(pass.axis, 0), pass.sweep.job.has_rates());
+    let (span, pass) = (pass.sweep.span.faces(pass.axis, 0), &pass.clone());
     for row in span.rows() {
         let mut rough_faces = 0;
         for column in span.vectors::<V>() {
@@ -136,16 +166,12 @@ pub(super) fn solve<V: Lanes, const D: usize>(
                 continue;
             }
 
-            // Other terms may have changed the mass flux from the momentum on the face.
             let faces = &scratch.faces[pass.axis];
-            let surplus = faces.flux.get(zero, site, 0) - faces.value.get(zero, site, 1);
-            let surplus_rate =
-                faces.flux_rate.get(zero, site, 0) - faces.value_rate.get(zero, site, 1);
             let mut points = [[zero; 4]; 4];
             let _: [(); 4] = each!(number => if number < 1 << (D - 1) {
                 let signs = [side_of(number, 0), side_of(number, 1)];
                 // Without time derivatives the kernel keeps no points, and second order is enough for the offsets.
-                let [point_density, momentum] = if has_rates {
+                let [point_density, momentum] = if const { RATES } {
                     scratch.points[number].load(zero, site)
                 } else {
                     each!(k => faces.value.get(zero, site, k) + along_tangents::<V, D>(each!(t => if t + 1 < D {
@@ -157,9 +183,8 @@ pub(super) fn solve<V: Lanes, const D: usize>(
                 smooth = smooth & (density * 0.25).less(point_density);
                 let volume = point_density.recip();
                 let offset = along_tangents::<V, D>(each!(t => tangents[t].offset * signs[t])) * volume;
-                let flow = momentum + surplus;
-                points[number] = [offset, zero, flow * offset, zero];
-                if has_rates {
+                points[number] = [offset, zero, momentum * offset, zero];
+                if const { RATES } {
                     // ρ ∇Y = ∇(ρ(Y − Y₀)) − (Y − Y₀) ∇ρ, and Y_t = −v · ∇Y.
                     let normal = slope + along_tangents::<V, D>(each!(t => tangents[t].normal_slope_offset * signs[t]));
                     let across = (-offset).mul_add(density_slope, normal) * momentum * -pass.inverse_spacing[0];
@@ -170,8 +195,8 @@ pub(super) fn solve<V: Lanes, const D: usize>(
                     } else {
                         zero
                     }));
-                    let (rate, flow_rate) = ((across + along) * (volume * volume), scratch.point_rates[number].get(zero, site, 0) + surplus_rate);
-                    (points[number][1], points[number][3]) = (rate, flow.mul_add(rate, flow_rate * offset));
+                    let (rate, flow_rate) = ((across + along) * (volume * volume), scratch.point_rates[number].get(zero, site, 0));
+                    (points[number][1], points[number][3]) = (rate, momentum.mul_add(rate, flow_rate * offset));
                 }
             });
             if (!smooth).any() {

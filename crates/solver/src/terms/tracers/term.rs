@@ -25,17 +25,29 @@ impl Tracers {
         &self,
         pass: &Pass,
         scratch: &mut Scratch,
-        means: &Buffer,
+        means: &mut Buffer,
         marks: &mut Marks,
     ) {
-        on_lanes!(self.set, |zero| smooth::solve::<_, D>(zero, pass, scratch, means, marks));
+        if pass.sweep.job.has_rates() {
+            on_lanes!(self.set, |zero| smooth::solve::<_, D, true>(
+                zero,
+                pass,
+                scratch,
+                &means.fixed::<{ smooth::MEANS }>(),
+                marks
+            ));
+        } else {
+            on_lanes!(self.set, |zero| smooth::solve::<_, D, false>(
+                zero, pass, scratch, means, marks
+            ));
+        }
         on_lanes!(self.set, |zero| rough::solve::<_, D>(zero, pass, scratch, marks));
     }
 }
 
 impl Term for Tracers {
     fn needs(&self) -> Needs {
-        Needs { values: true, points: true, limits: true, ..Needs::default() }
+        Needs { points: true, limits: true, ..Needs::default() }
     }
 
     fn changes_uniform_flow(&self) -> bool {
