@@ -1,4 +1,4 @@
-"""Times grp4 against itself, back to back: threads, ranks, grid size, memory and schemes. Linux only."""
+"""Times grp4 against itself, back to back: threads, ranks, grid size, memory, schemes, features and builds. Linux only."""
 
 import argparse
 import math
@@ -59,9 +59,51 @@ def schemes(program: list[str], repeats: int) -> None:
             print(f"{case} to {error:g} at CFL {cfls}: GRP4 {times[0]:.3g} s, RK4 {times[1]:.3g} s", flush=True)
 
 
+def cost(label: str, first: Job, second: Job, repeats: int) -> None:
+    """Prints the second job's time for a cell-step, and its peak memory, over the first one's."""
+    pairs = [(first(), second()) for _ in range(repeats)]
+    times = sorted(a.cell_steps_per_second / b.cell_steps_per_second for a, b in pairs)
+    memory = pairs[0][1].peak_bytes / pairs[0][0].peak_bytes
+    spread = f"{times[0]:.2f} to {times[-1]:.2f}"
+    print(f"{label}: time {statistics.median(times):.2f} ({spread}), memory {memory:.2f}", flush=True)
+
+
+def short_run(program: list[str], case: str, cells: str, end: str, *settings: str) -> Job:
+    options = [word for setting in ("exact.kind=none", *settings) for word in ("--set", setting)]
+    return lambda: run(program, case, cells, "--end", end, *options)
+
+
+def features(program: list[str], repeats: int) -> None:
+    """What viscosity and a tracer add to a step."""
+    vortex, shock = ("isentropic-vortex", "320", "0.1"), ("double-mach", "240x60", "0.04")
+    viscous = ("equations.kind=navier-stokes", "equations.viscosity=1e-4")
+    tracer = "equations.tracers=['dye']"
+    for label, flow, settings in [
+        ("viscosity", vortex, viscous),
+        ("viscosity", ("taylor-green", "48", "0.02"), viscous),
+        ("a smooth tracer", vortex, (tracer, "initial.dye=0.5 + 0.4*sin(pi*x/5)")),
+        ("a tracer with a front", shock, (tracer, "initial.dye=x > 0.5")),
+    ]:
+        cost(f"{label}, {flow[0]} {flow[1]}", short_run(program, *flow), short_run(program, *flow, *settings), repeats)
+
+
+def builds(baseline: list[str], program: list[str], repeats: int) -> None:
+    """This build against another, on the cases of docs/performance.md."""
+    for flow in [
+        ("density-wave", "800", "1"),
+        ("blast-waves", "800", "0.038"),
+        ("isentropic-vortex", "160", "0.5"),
+        ("double-mach", "240x60", "0.06"),
+        ("taylor-green", "48", "0.02"),
+        ("explosion-3d", "32", "0.1"),
+    ]:
+        cost(f"{flow[0]} {flow[1]}", short_run(baseline, *flow), short_run(program, *flow), repeats)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", nargs="+", choices=["threads", "ranks", "size", "memory", "schemes"])
+    parser.add_argument("what", nargs="+", choices=["threads", "ranks", "size", "memory", "schemes", "features", "builds"])
+    parser.add_argument("--baseline", help="for builds, the program to compare with")
     parser.add_argument("--program", default=str(RELEASE_BUILD), help="for ranks, build it with --features mpi")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
@@ -90,6 +132,10 @@ def main() -> None:
         print(f"peak bytes a cell at 1280x1280: {vortex('1280', '0.004').peak_bytes / 1280**2:.0f}")
     if "schemes" in arguments.what:
         schemes(program, repeats)
+    if "features" in arguments.what:
+        features(program, repeats)
+    if "builds" in arguments.what:
+        builds([arguments.baseline], program, repeats)
 
 
 if __name__ == "__main__":
