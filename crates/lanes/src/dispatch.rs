@@ -3,6 +3,52 @@
 use crate::real::Lanes;
 use crate::vector::Vector;
 
+/// Evaluates an expression on an instruction set's lanes, as a [`Task`] does, but with no type to declare.
+///
+/// ```
+/// use grp4_lanes::{InstructionSet, Lanes, on_lanes};
+///
+/// #[inline(always)]
+/// fn double<V: Lanes>(zero: V, numbers: &mut [f64]) {
+///     for chunk in numbers.chunks_exact_mut(V::COUNT) {
+///         (zero.load(chunk) * 2.0).store(chunk);
+///     }
+/// }
+///
+/// let mut numbers = [1.5; 8];
+/// on_lanes!(InstructionSet::best(), |zero| double(zero, &mut numbers));
+/// assert_eq!(numbers, [3.0; 8]);
+/// ```
+#[macro_export]
+macro_rules! on_lanes {
+    ($set:expr, |$zero:ident| $work:expr) => {
+        match $set.zero() {
+            $crate::Zero::Portable(zero) => {
+                #[inline(never)]
+                fn enter<R>(zero: f64, work: impl FnOnce(f64) -> R) -> R {
+                    work(zero)
+                }
+                enter(zero, $crate::inlined!($zero, $work))
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::Zero::Avx2(token) => token.enter($crate::inlined!($zero, $work)),
+            #[cfg(target_arch = "x86_64")]
+            $crate::Zero::Avx512(token) => token.enter($crate::inlined!($zero, $work)),
+            #[cfg(target_arch = "aarch64")]
+            $crate::Zero::Neon(token) => token.enter($crate::inlined!($zero, $work)),
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! inlined {
+    ($argument:ident, $work:expr) => {
+        #[inline(always)]
+        |$argument| $work
+    };
+}
+
 /// Work that can run on any lane type.
 pub trait Task {
     /// What the work returns.
@@ -67,7 +113,7 @@ impl InstructionSet {
 
     /// Runs `task` on this instruction set's lanes.
     pub fn run<T: Task>(self, task: T) -> T::Output {
-        crate::on_lanes!(self, |zero| task.run(zero))
+        on_lanes!(self, |zero| task.run(zero))
     }
 
     #[doc(hidden)]
@@ -83,52 +129,6 @@ impl InstructionSet {
             Proof::Neon(simd) => Zero::Neon(Token(simd)),
         }
     }
-}
-
-/// Evaluates an expression on an instruction set's lanes, as a [`Task`] does, but with no type to declare.
-///
-/// ```
-/// use grp4_lanes::{InstructionSet, Lanes, on_lanes};
-///
-/// #[inline(always)]
-/// fn double<V: Lanes>(zero: V, numbers: &mut [f64]) {
-///     for chunk in numbers.chunks_exact_mut(V::COUNT) {
-///         (zero.load(chunk) * 2.0).store(chunk);
-///     }
-/// }
-///
-/// let mut numbers = [1.5; 8];
-/// on_lanes!(InstructionSet::best(), |zero| double(zero, &mut numbers));
-/// assert_eq!(numbers, [3.0; 8]);
-/// ```
-#[macro_export]
-macro_rules! on_lanes {
-    ($set:expr, |$zero:ident| $work:expr) => {
-        match $set.zero() {
-            $crate::Zero::Portable(zero) => {
-                #[inline(never)]
-                fn enter<R>(zero: f64, work: impl FnOnce(f64) -> R) -> R {
-                    work(zero)
-                }
-                enter(zero, $crate::inlined!($zero, $work))
-            }
-            #[cfg(target_arch = "x86_64")]
-            $crate::Zero::Avx2(token) => token.enter($crate::inlined!($zero, $work)),
-            #[cfg(target_arch = "x86_64")]
-            $crate::Zero::Avx512(token) => token.enter($crate::inlined!($zero, $work)),
-            #[cfg(target_arch = "aarch64")]
-            $crate::Zero::Neon(token) => token.enter($crate::inlined!($zero, $work)),
-        }
-    };
-}
-
-#[doc(hidden)]
-#[macro_export]
-macro_rules! inlined {
-    ($argument:ident, $work:expr) => {
-        #[inline(always)]
-        |$argument| $work
-    };
 }
 
 /// What [`on_lanes!`] matches on.
