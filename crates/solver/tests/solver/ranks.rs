@@ -2,8 +2,8 @@
 
 use grp4_solver::{Boundary, Builder, End, Patch, Scheme, SourceBatch};
 
-use crate::invariance::storm;
 use crate::post::{assemble, on_ranks, solve};
+use crate::robustness::parting_storm as storm;
 use crate::support::air;
 
 #[test]
@@ -13,7 +13,8 @@ fn ranks_do_not_change_a_bit() {
         |[_, y, _], _| (y - 0.5).abs() < 0.1,
     );
     let ball = |[x, y, z]: [f64; 3], _: f64| {
-        [1.0, 1.0, 0.0, 9.0 * (z - 0.4).signum(), if x * x + y * y < 0.2 { 9.0 } else { 0.1 }]
+        let pressure = if x * x + y * y < 0.2 { 9.0 } else { 1e-6 };
+        [1.0, 90.0 * (x - 0.4).signum(), 50.0 * z, 90.0 * (z - 0.4).signum(), pressure]
     };
     let problems: [&(dyn Fn() -> Builder + Sync); 6] = [
         &|| {

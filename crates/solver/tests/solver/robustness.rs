@@ -64,7 +64,7 @@ proptest! {
 }
 
 /// Cold gas that flies apart so fast that every method leaves some cell unphysical.
-fn parting_storm(at: [f64; 3], time: f64) -> [f64; 4] {
+pub(crate) fn parting_storm(at: [f64; 3], time: f64) -> [f64; 4] {
     let [density, u, v, pressure] = storm(at, time);
     [density, u + 300.0 * noise(at, 5, 1), v + 300.0 * noise(at, 5, 2), 1e-3 * pressure]
 }

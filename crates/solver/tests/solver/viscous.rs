@@ -165,19 +165,19 @@ fn a_manufactured_flow_converges_at_fourth_order() {
 
 #[test]
 fn shear_waves_decay_at_fourth_order_in_three_dimensions() {
-    // So weak that their heat does not count.
+    // So weak that their heat does not count, and so viscous that upwinding does not.
     let wave = |[x, y, z]: [f64; 3], time: f64| {
-        let height = 1e-7 * (x + y + 2.0 * z).sin() * (-0.1 * 6.0 * time).exp();
+        let height = 1e-7 * (x + y + 2.0 * z).sin() * (-2.0 * 6.0 * time).exp();
         [1.0, 3.0 * height, -height, -height, 1.0]
     };
-    let [coarse, fine] = [16, 24].map(|cells| {
+    let [coarse, fine] = [8, 16].map(|cells| {
         let builder = gas(1.4, &[[0.0, TAU], [0.0, TAU], [0.0, PI]], &[cells; 3])
             .initial(wave)
             .boundaries(Boundary::periodic());
-        run(builder.viscosity(Viscosity::constant(0.1)), 0.2).errors(&wave).unwrap()[1].mean
+        run(builder.viscosity(Viscosity::constant(2.0)), 0.02).errors(&wave).unwrap()[1].mean
     });
     println!("{coarse:e} {fine:e}");
-    assert!(coarse / fine > 1.5f64.powf(3.8));
+    assert!(coarse / fine > 3.8f64.exp2());
 }
 
 #[test]
