@@ -1,4 +1,4 @@
-//! The examples of the tutorial and of the case-file reference.
+//! The examples of the tutorial and of the reference pages.
 //!
 //! A `toml` block with `[equations]` and `[domain]` is a whole case. Any other replaces sections of the
 //! whole case before it. A `csv` block is the table that the next case names.
@@ -67,4 +67,10 @@ fn the_reference_runs() {
     let runs = run_examples(include_str!("../../docs/case-file.md"));
     assert!(runs.len() >= 6);
     assert_close_to_exact(&runs);
+}
+
+#[test]
+fn the_pages_on_boundaries_and_measuring_run() {
+    assert_eq!(run_examples(include_str!("../../docs/boundaries.md")).len(), 4);
+    assert_eq!(run_examples(include_str!("../../docs/measuring.md")).len(), 2);
 }

@@ -26,6 +26,16 @@ fn small(name: &str) -> Overrides {
         "forward-step" => cells("45x15").end("0.1"),
         "corner-diffraction" => cells("26x22").end("1"),
         "taylor-green" => cells("9").end("0.3"),
+        "taylor-green-1600" => cells("8").end("0.2"),
+        "shock-bubble" => cells("48x12").end("0.3"),
+        "viscous-shock-tube" => cells("32x16").end("0.15"),
+        "detonation" => cells("200").end("0.3").set("domain.x=[10, 30]"),
+        // These take many steps to settle.
+        "duct" => cells("16").end("2"),
+        "couette" => cells("8x12").end("0.3"),
+        "pulse" => cells("24").end("0.8"),
+        // Rounding would show in the faint bump's third digit.
+        "atmosphere" => cells("24").set("define.bump=1e-4"),
         _ => {
             let dimensions = Case::load(name, &Overrides::new()).unwrap().grid().dimensions();
             cells(["80", "24", "12"][dimensions - 1])

@@ -25,7 +25,8 @@ impl Run {
         while self.simulation.time() < until {
             self.simulation.step(until).unwrap_or_else(|error| panic!("{label}: {error}"));
             let minima = self.simulation.minima();
-            let is_positive = minima[0] > 0.0 && minima[minima.len() - 1] > 0.0;
+            let pressure = minima.len() - 1 - self.case.equations().tracer_count();
+            let is_positive = minima[0] > 0.0 && minima[pressure] > 0.0;
             assert!(is_positive || !is_gas, "{label}: the minima are {minima:?}");
         }
     }

@@ -23,14 +23,16 @@ x_high = "far-field"
 const VORTEX: &str = r#"
 equations = { kind = "euler" }
 domain = { x = [0, 10], y = [0, 10] }
-time = { end = 10 }
+time = { end = "10/drift_x" }
 [define]
+drift_x = 0.5
+drift_y = 0
 bump = "exp((1 - (x - 5)^2 - (y - 5)^2)/2)"
 cooled = "1 - (gamma - 1)*25/(8*gamma*pi^2)*bump^2"
 [initial]
 temperature = "cooled"
-velocity_x = "1 - 5/(2*pi)*bump*(y - 5)"
-velocity_y = "5/(2*pi)*bump*(x - 5)"
+velocity_x = "drift_x - 5/(2*pi)*bump*(y - 5)"
+velocity_y = "drift_y + 5/(2*pi)*bump*(x - 5)"
 pressure = "cooled^(gamma/(gamma - 1))"
 [boundary]
 x_low = "far-field"
@@ -47,7 +49,12 @@ initial = { density = 1, pressure = "if(hypot(x, y) < 0.2, 10, 1)" }
 boundary = { x_low = "wall", x_high = "far-field", y_low = "wall", y_high = "far-field" }
 "#;
 
-const OUTFLOWS: [&str; 2] = ["boundary.x_high=outflow", "boundary.y_high=outflow"];
+const OUTFLOWS: [&str; 4] = [
+    "boundary.x_high=outflow",
+    "boundary.y_high=outflow",
+    "boundary.x_low=outflow",
+    "boundary.y_low=outflow",
+];
 
 /// Runs `duct` until it is steady: whether it got there, and the state at its probe.
 fn settle(cells: &str, changes: &[&str]) -> Result<(bool, [f64; 3])> {
@@ -95,7 +102,7 @@ pub(super) fn liquid_throttle(size: Size) -> Result<Outcome> {
 
 pub(super) fn loudspeaker(size: Size) -> Result<Outcome> {
     let listen = |changes: &[&str]| -> Result<(f64, Vec<f64>, Vec<f64>)> {
-        let mut flow = Flow::start(LOUDSPEAKER, size.pick("80", "200"), changes)?;
+        let mut flow = Flow::start(LOUDSPEAKER, size.pick("120", "200"), changes)?;
         let (mut times, mut velocities) = (Vec::new(), Vec::new());
         while flow.step()? {
             times.push(flow.simulation.time());
@@ -117,16 +124,16 @@ pub(super) fn loudspeaker(size: Size) -> Result<Outcome> {
     Ok(Outcome::of(checks).with(Figure::new().panel(chart)))
 }
 
-/// The pressure less 1 in the cells of `pulse`'s own box, every 0.05 in time, from a box that
-/// reaches to `half_width`. The small size is one quadrant.
-fn pulse_frames(size: Size, half_width: f64, changes: &[&str]) -> Result<Vec<Vec<f64>>> {
-    let low = size.pick(0.0, -half_width);
-    let bounds = ["x", "y"].map(|axis| format!("domain.{axis}=[{low}, {half_width}]"));
-    let mirrors = size.pick(&["boundary.x_low=wall", "boundary.y_low=wall"][..], &[]);
-    let cells = ((half_width - low) * 40.0).round().to_string();
+/// The pressure less 1 in one quadrant of `pulse`'s own box, every 0.05 in time, from the box
+/// between `low` and `high`. If that starts at 0, its mirror images are left out.
+fn pulse_frames(size: Size, [low, high]: [f64; 2], changes: &[&str]) -> Result<Vec<Vec<f64>>> {
+    let bounds = ["x", "y"].map(|axis| format!("domain.{axis}=[{low}, {high}]"));
+    let mirrors =
+        if low == 0.0 { &["boundary.x_low=wall", "boundary.y_low=wall"][..] } else { &[] };
+    let cells = ((high - low) * 40.0).round().to_string();
     let mut flow =
         Flow::start("pulse", &cells, &[&[&*bounds[0], &bounds[1]], changes, mirrors].concat())?;
-    let is_inside: Vec<bool> = flow.centres(0).iter().map(|x| x.abs() < 1.0).collect();
+    let is_inside: Vec<bool> = flow.centres(0).iter().map(|x| (0.0..1.0).contains(x)).collect();
     let frame = |number: u8| {
         flow.simulation.advance_to(0.05 * f64::from(number))?;
         let marks = is_inside.iter().flat_map(|y| is_inside.iter().map(move |x| x & y));
@@ -137,15 +144,16 @@ fn pulse_frames(size: Size, half_width: f64, changes: &[&str]) -> Result<Vec<Vec
             .filter_map(|(p, mark)| mark.then_some(p))
             .collect())
     };
-    (0..=52).map(frame).collect()
+    // The small size stops once the front has passed the corners.
+    (0..=size.pick(30, 52)).map(frame).collect()
 }
 
 pub(super) fn pulse(size: Size) -> Result<Outcome> {
-    let open = pulse_frames(size, 2.25, &[])?;
+    let open = pulse_frames(size, [0.0, size.pick(1.6, 2.25)], &[])?;
     let height = largest(open[16].iter().copied());
     let mut chart = Chart::new("time", "echo, against the wave at t = 0.8");
-    let mut echo = |label: &str, half_width: f64, changes: &[&str]| -> Result<f64> {
-        let frames = pulse_frames(size, half_width, changes)?;
+    let mut echo = |label: &str, bounds: [f64; 2], changes: &[&str]| -> Result<f64> {
+        let frames = pulse_frames(size, bounds, changes)?;
         let gap =
             |(a, b): (&Vec<f64>, &Vec<f64>)| largest(a.iter().zip(b).map(|(a, b)| a - b)) / height;
         let echoes: Vec<f64> = frames.iter().zip(&open).map(gap).collect();
@@ -155,13 +163,22 @@ pub(super) fn pulse(size: Size) -> Result<Outcome> {
     };
     let sponge = "sponge.rate=20*(max(0, abs(x) - 1)^2 + max(0, abs(y) - 1)^2)";
     let mut checks = vec![
-        Check::percent_under("Echo from far-field sides", echo("far-field", 1.0, &[])?, 0.1),
-        Check::percent_under("Echo with a sponge", echo("sponge", 1.5, &[sponge])?, 0.05),
+        Check::percent_under(
+            "Echo from far-field sides",
+            echo("far-field", [-1.0, 1.0], &[])?,
+            0.1,
+        ),
+        Check::percent_under(
+            "Echo with a sponge",
+            echo("sponge", [size.pick(0.0, -1.5), 1.5], &[sponge])?,
+            0.05,
+        ),
     ];
     if size == Size::Full {
-        let sides = [OUTFLOWS, ["boundary.x_low=outflow", "boundary.y_low=outflow"]].concat();
-        checks
-            .push(Check::for_comparison("Echo from `\"outflow\"`", echo("outflow", 1.0, &sides)?));
+        checks.push(Check::for_comparison(
+            "Echo from `\"outflow\"`",
+            echo("outflow", [-1.0, 1.0], &OUTFLOWS)?,
+        ));
     }
     Ok(Outcome::of(checks).with(Figure::new().panel(chart)))
 }
@@ -173,23 +190,28 @@ fn disturbance(flow: &Flow) -> Result<f64> {
 
 pub(super) fn leaving_vortex(size: Size) -> Result<Outcome> {
     let left_behind = |changes: &[&str]| -> Result<f64> {
-        let mut flow = Flow::start(VORTEX, size.pick("32x32", "80x80"), changes)?;
+        let mut flow = Flow::start(VORTEX, size.pick("32x32", "64x64"), changes)?;
         let dip = disturbance(&flow)?;
-        // The centre is four of its radii beyond the side at t = 9.
-        flow.simulation.advance_to(9.0)?;
+        // The centre is four of its radii beyond the side by then.
+        flow.simulation.advance_to(0.9 * flow.case.end())?;
         let mut remains = Vec::new();
         while flow.step()? {
             remains.push(disturbance(&flow)?);
         }
         Ok(largest(remains) / dip)
     };
-    let mut checks =
-        vec![Check::percent_under("Share of the dip left behind", left_behind(&[])?, 0.2)];
+    let mut checks = vec![Check::percent_under(
+        "Share of the dip left, at a drift of (0.5, 0)",
+        left_behind(&[])?,
+        0.2,
+    )];
     if size == Size::Full {
-        checks.push(Check::for_comparison(
-            "With `\"outflow\"` downstream",
-            left_behind(&OUTFLOWS[..1])?,
-        ));
+        let fast = ["define.drift_x=1", "define.drift_y=1"];
+        checks.extend([
+            Check::percent_under("At (1, 0)", left_behind(&fast[..1])?, 0.2),
+            Check::percent_under("At (1, 1)", left_behind(&fast)?, 0.2),
+            Check::for_comparison("At (0.5, 0), with `\"outflow\"`", left_behind(&OUTFLOWS)?),
+        ]);
     }
     Ok(Outcome::of(checks))
 }
@@ -198,7 +220,7 @@ pub(super) fn blast_in_the_open(size: Size) -> Result<Outcome> {
     let gap = |changes| disturbance(&Flow::finished(BLAST, size.pick("16x16", "50x50"), changes)?);
     let mut checks = vec![Check::percent_under("Largest departure from ambient", gap(&[])?, 0.005)];
     if size == Size::Full {
-        checks.push(Check::for_comparison("With `\"outflow\"`", gap(&OUTFLOWS)?));
+        checks.push(Check::for_comparison("With `\"outflow\"`", gap(&OUTFLOWS[..2])?));
     }
     Ok(Outcome::of(checks))
 }

@@ -18,8 +18,8 @@ Flows with known answers, each run from a case file alone with the default schem
 unless a case says otherwise. References are exact unless a source is named, and orders are those of the mean error.
 
 `cargo xtask validation` runs them all and writes this page. `cargo xtask validation duct pulse` runs only those, and
-keeps the others' results from `validation.csv`. The last two flows take about an hour on two cores. The tests run
-small versions of all.
+keeps the others' results from `validation.csv`. `viscous-shock-tube` and `taylor-green-1600` take hours of CPU
+time, and the others a few minutes at most. The tests run small versions.
 ";
 
 /// Runs the flows with these `names`, or else all, and rewrites their part of the page in `docs`.
@@ -82,7 +82,7 @@ fn page(docs: &Path, records: &[(String, Check)]) -> Result<String> {
     for row in &ROWS {
         writeln!(text, "\n## {}\n\n{}\n", row.name, row.setup)?;
         if of_row(records, row.name).next().is_none() {
-            writeln!(text, "**Not run yet.**")?;
+            writeln!(text, "**Not run.**")?;
             continue;
         }
         writeln!(text, "| | Measured | Limit |\n|---|---|---|")?;

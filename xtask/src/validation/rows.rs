@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use super::row::{Check, Row, Size};
 use super::{manufactured, open_sides, sources, tracers, viscous, viscous_benchmarks};
 
-pub(super) const ROWS: [Row; 16] = [
+pub(super) const ROWS: [Row; 18] = [
     Row {
         name: "duct",
         setup: "The built-in case: from rest, between a reservoir at p = ρ = 1 and an outlet at 0.8.",
@@ -30,8 +30,8 @@ pub(super) const ROWS: [Row; 16] = [
     },
     Row {
         name: "leaving-vortex",
-        setup: "The isentropic vortex of strength 5 drifts at u = 1 out of a box of far-field sides, on 80² cells.\n\
-                What it leaves is the largest departure from the ambient pressure between t = 9 and 10.",
+        setup: "The isentropic vortex of strength 5 drifts out of a box of far-field sides, on 64² cells. What it\n\
+                leaves is the largest departure from the ambient pressure while its centre is 4 to 5 radii outside.",
         run: open_sides::leaving_vortex,
     },
     Row {
@@ -77,19 +77,29 @@ pub(super) const ROWS: [Row; 16] = [
     },
     Row {
         name: "scalars",
-        setup: "A Gaussian that drifts and diffuses, on 64² and 128² cells; and Burgers' tanh front, on 160 and 320.",
+        setup: "A Gaussian that drifts and diffuses, on 48² and 96² cells; and Burgers' tanh front, on 160 and 320.",
         run: viscous::scalars,
     },
     Row {
         name: "viscous-shock-tube",
         setup: "The built-in case on 500×250 cells. The published values are those of Zhou, Xu and Liu, Phys. Fluids 30\n\
                 (2018), taken at second hand.",
-        run: viscous_benchmarks::viscous_shock_tube,
+        run: |size| viscous_benchmarks::viscous_shock_tube(size, "500x250"),
+    },
+    Row {
+        name: "viscous-shock-tube-coarse",
+        setup: "The same on 200×100 cells, which is too few to be held to those limits.",
+        run: |size| Ok(viscous_benchmarks::viscous_shock_tube(size, "200x100")?.without_limits()),
     },
     Row {
         name: "taylor-green-1600",
         setup: "The built-in case on 64³ cells. The published values are those of Dairay et al., J. Comput. Phys. 337 (2017).",
-        run: viscous_benchmarks::taylor_green,
+        run: |size| viscous_benchmarks::taylor_green(size, "64"),
+    },
+    Row {
+        name: "taylor-green-1600-coarse",
+        setup: "The same on 20³ cells, which is far too few for the smallest eddies.",
+        run: |size| Ok(viscous_benchmarks::taylor_green(size, "20")?.without_limits()),
     },
 ];
 

@@ -124,8 +124,8 @@ fn front(flow: &Flow) -> Result<f64> {
 }
 
 pub(super) fn detonation(size: Size) -> Result<Outcome> {
-    let changes = size.pick(&["domain.x=[0, 60]", "time.end=5"][..], &[]);
-    let mut flow = Flow::start("detonation", size.pick("600", "1600"), changes)?;
+    let changes = size.pick(&["domain.x=[10, 106]", "time.end=12"][..], &[]);
+    let mut flow = Flow::start("detonation", size.pick("960", "1600"), changes)?;
     let start = flow.centres(0).into_iter().zip(flow.values("fuel")?).filter(|cell| cell.0 < 20.0);
     let misfit = largest(start.map(|(x, fuel)| fuel - znd(20.0 - x)[0]));
 

@@ -7,15 +7,15 @@ use super::flow::{Flow, errors, largest};
 use super::row::{Check, Outcome, Size};
 
 const GAUSSIAN: &str = r#"
-equations = { kind = "advection", velocity = [1, 0.5], diffusivity = 0.02 }
+equations = { kind = "advection", velocity = [1, 0.5], diffusivity = 0.1 }
 domain = { x = [-1, 1], y = [-1, 1] }
-time = { end = 0.3 }
+time = { end = 0.2 }
 boundary = { x_low = "initial", x_high = "initial", y_low = "initial", y_high = "initial" }
 initial = { u = "bump" }
 exact = { u = "bump" }
 [define]
-spread = "0.1 + 4*0.02*t"
-bump = "0.1/spread*exp(-((x - t)^2 + (y - 0.5*t)^2)/spread)"
+spread = "0.4 + 4*0.1*t"
+bump = "0.4/spread*exp(-((x - t)^2 + (y - 0.5*t)^2)/spread)"
 "#;
 
 const FRONT: &str = r#"
@@ -79,7 +79,7 @@ fn couette_errors(cells: usize) -> Result<(Vec<f64>, [f64; 3])> {
 }
 
 pub(super) fn couette(size: Size) -> Result<Outcome> {
-    let cells = size.pick(8, 16);
+    let cells = size.pick(6, 16);
     let ((temperatures, coarse), (_, fine)) = (couette_errors(cells)?, couette_errors(2 * cells)?);
     let names = ["Order of the temperature", "Order of the wall shear", "Order of the heat flux"];
     let checks = [0, 1, 2].map(|k| Check::order(names[k], [coarse[k], fine[k]], 3.0));
@@ -93,8 +93,8 @@ pub(super) fn couette(size: Size) -> Result<Outcome> {
 
 pub(super) fn scalars(size: Size) -> Result<Outcome> {
     let (gaussian, _) =
-        errors(GAUSSIAN, size.pick(["32x32", "64x64"], ["64x64", "128x128"]), &[], "u")?;
-    let (front, _) = errors(FRONT, size.pick(["80", "160"], ["160", "320"]), &[], "u")?;
+        errors(GAUSSIAN, size.pick(["24x24", "48x48"], ["48x48", "96x96"]), &[], "u")?;
+    let (front, _) = errors(FRONT, ["160", "320"], &[], "u")?;
     Ok(Outcome::of([
         Check::order("Order for the Gaussian", gaussian, 3.8),
         Check::order("Order for Burgers' front", front, 3.8),

@@ -58,17 +58,18 @@ fn shock_line(
 /// Where the front leg of the lambda meets the reflected shock above it.
 fn triple_point(flow: &Flow) -> Result<[f64; 2]> {
     let [x0, lean] = shock_line(flow, 0, 0.16..0.21, 0.4..0.8)?;
-    let [y0, rise] =
-        shock_line(flow, 1, x0 + 0.16 * lean - 0.09..x0 + 0.16 * lean - 0.04, 0.05..0.25)?;
+    // Near enough to the junction for the leg to be straight, and clear of the boundary layer.
+    let foot = x0 + 0.16 * lean;
+    let [y0, rise] = shock_line(flow, 1, foot - 0.055..foot - 0.015, 0.045..0.25)?;
     let y = (y0 + rise * x0) / (1.0 - rise * lean);
     Ok([x0 + lean * y, y])
 }
 
-pub(super) fn viscous_shock_tube(size: Size) -> Result<Outcome> {
+pub(super) fn viscous_shock_tube(size: Size, cells: &str) -> Result<Outcome> {
     let probes: Vec<_> =
         FLOOR.iter().enumerate().map(|(k, (x, _))| format!("probes.p{k}=[{x}, 0]")).collect();
     let changes: Vec<&str> = probes.iter().map(String::as_str).collect();
-    let mut flow = Flow::start("viscous-shock-tube", size.pick("40x20", "500x250"), &changes)?;
+    let mut flow = Flow::start("viscous-shock-tube", size.pick("40x20", cells), &changes)?;
     let before = flow.simulation.totals();
     flow.simulation.advance_to(flow.case.end())?;
     let change = |k: usize| (flow.simulation.totals()[k] / before[k] - 1.0).abs();
@@ -104,21 +105,22 @@ pub(super) fn viscous_shock_tube(size: Size) -> Result<Outcome> {
     Ok(Outcome::of(checks).with(Figure::new().columns(1).panel(map).panel(floor)))
 }
 
-pub(super) fn taylor_green(size: Size) -> Result<Outcome> {
-    let mut flow = Flow::start("taylor-green-1600", size.pick("16", "64"), &[])?;
+pub(super) fn taylor_green(size: Size, cells: &str) -> Result<Outcome> {
+    let mut flow = Flow::start("taylor-green-1600", size.pick("16", cells), &[])?;
     let start = flow.integrals();
     let mut checks = vec![
         Check::near("Kinetic energy at t = 0", start[0], 0.125, 0.03),
         Check::near("Dissipation at t = 0", start[1], 0.75 / 1600.0, 0.03),
     ];
     if size == Size::Small {
-        // Until the eddies break up, the dissipation keeps its first value.
+        // Until the eddies break up, the dissipation keeps its first value. Sound blurs the loss.
         flow.simulation.advance_to(0.3)?;
+        let lost = 1.0 - flow.integrals()[0] / start[0];
         checks.push(Check::near(
-            "Share of the energy left at t = 0.3",
-            flow.integrals()[0] / start[0],
-            1.0 - 0.3 * 6.0 / 1600.0,
-            1e-3,
+            "Share of the energy lost by t = 0.3",
+            lost,
+            0.3 * 6.0 / 1600.0,
+            0.1,
         ));
         return Ok(Outcome::of(checks));
     }
