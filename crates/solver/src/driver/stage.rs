@@ -191,6 +191,7 @@ impl Step<'_> {
             time: self.time,
             step: self.size,
             limits: self.limits,
+            tolerance: problem.equations.kernel.tolerance(self.extremes),
             extremes: self.extremes,
             needs_values: stage.result.rate != 0.0 || needs.values,
             needs_points: needs.points,
@@ -203,8 +204,11 @@ impl Step<'_> {
 fn skip_uniform_columns(whole: &Sweep, tile: &Tile, targets: &mut Targets) -> Range<usize> {
     let earlier = if whole.job.stage.index == 0 { 0..0 } else { tile.busy.clone() };
     let busy = idle::busy_columns(whole, earlier);
-    idle::keep_columns(whole, 0..busy.start, targets);
-    idle::keep_columns(whole, busy.end..tile.block.cells()[0], targets);
+    for columns in [0..busy.start, busy.end..tile.block.cells()[0]] {
+        if !columns.is_empty() {
+            idle::keep_columns(whole, columns, targets);
+        }
+    }
     busy
 }
 

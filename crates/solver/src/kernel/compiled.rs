@@ -3,12 +3,13 @@ use grp4_reconstruction::Weights;
 use grp4_riemann::Grp;
 
 use super::frame::Frame;
-use super::{extremes, fallback, rates, rough, smooth, update};
+use super::{extremes, fallback, rates, rough, smooth, tolerance, update};
 use crate::state::{Extremes, turned};
-use crate::tile::{Buffer, Row, Scratch, Sweep, Targets, WrittenCells, gather};
+use crate::tile::{Buffer, Row, Scratch, Sweep, Targets, Tolerance, WrittenCells, gather};
 
 /// All that depends on the law's type.
 pub(crate) trait Kernel: Send + Sync {
+    fn tolerance(&self, extremes: &Extremes) -> Tolerance;
     /// Leaves the solution on the faces along one axis in `scratch.faces`.
     fn solve_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch);
     /// Replaces it by a first-order one around troubled cells.
@@ -47,6 +48,10 @@ pub(crate) trait Kernel: Send + Sync {
 pub(crate) struct Compiled<L, const N: usize, const D: usize>(pub(crate) L);
 
 impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
+    fn tolerance(&self, extremes: &Extremes) -> Tolerance {
+        tolerance::of::<L, N, D>(&self.0, extremes)
+    }
+
     fn solve_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
         let (method, frame) = (sweep.job.method, &Frame::<L, D>::new(&self.0, axis, sweep));
         let rises = method

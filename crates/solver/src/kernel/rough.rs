@@ -11,10 +11,9 @@ use super::frame::{Frame, mirror, mirror_slope, turn};
 use super::images::{Line, folded_line};
 use super::limiters::{is_far_from_linear, keep_physical, undershoots};
 use super::polynomial::{FacePolynomial, Point, face_mean, mixed_difference};
-use super::tolerance::Tolerance;
 use super::{monotone, point, slow_shocks};
 use crate::tile::arithmetic::{add, mean, select, size, subtract, zero_where};
-use crate::tile::{FaceSolution, Scratch, Site, Sweep, lanes_of, marked_vectors};
+use crate::tile::{FaceSolution, Scratch, Site, Sweep, Tolerance, lanes_of, marked_vectors};
 
 /// Settles which faces are rough, marks those that they read, and tells whether there are any.
 pub(super) fn mark<L, const D: usize>(
@@ -60,7 +59,7 @@ pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
     scratch: &mut Scratch,
 ) {
     let set = sweep.job.method.instruction_set;
-    let tolerance = Tolerance::new::<L, N, D>(&frame.laws[0], sweep.job.extremes);
+    let tolerance = sweep.job.tolerance;
     if sweep.job.method.scheme.is_hermite() {
         on_lanes!(set, |zero| reconstruct::<L, _, N, D, true>(
             zero, sweep, frame, tolerance, scratch

@@ -10,9 +10,10 @@ use grp4_riemann::{Grp, upwind};
 
 use super::frame::Frame;
 use super::polynomial::{FacePolynomial, Tangent, face_mean, mixed_difference};
-use super::tolerance::Tolerance;
 use crate::tile::arithmetic::{mean, scale, size, subtract, zero_where};
-use crate::tile::{Buffer, FaceSolution, Job, Marks, Scratch, Site, Stride, Sweep, lanes_of};
+use crate::tile::{
+    Buffer, FaceSolution, Job, Marks, Scratch, Site, Stride, Sweep, Tolerance, lanes_of,
+};
 
 /// Data look like a jump if their roughness is above this share of the steps beside the face.
 const JUMP_ROUGHNESS: f64 = 0.15;
@@ -27,7 +28,7 @@ pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
     scratch: &mut Scratch,
 ) {
     let set = sweep.job.method.instruction_set;
-    let tolerance = Tolerance::new::<L, N, D>(&frame.laws[0], sweep.job.extremes);
+    let tolerance = sweep.job.tolerance;
     if sweep.job.method.scheme.is_hermite() {
         on_lanes!(set, |zero| reconstruct::<L, _, N, D, true>(
             zero, sweep, frame, tolerance, scratch
@@ -152,6 +153,10 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 site,
                 tolerance.bound,
             );
+            if const { D > 1 } && !smooth.any() {
+                rough_faces |= Marks::place(column, (1 << V::COUNT) - 1);
+                continue;
+            }
             let mut solutions = [at_point(frame, &polynomial, 0); 4];
             if const { D > 1 } {
                 solutions[1] = at_point(frame, &polynomial, 1);

@@ -6,6 +6,7 @@ use std::array::from_fn;
 use grp4_physics::{Law, Waves};
 
 use crate::state::Extremes;
+use crate::tile::Tolerance;
 use crate::tile::arithmetic::size;
 
 /// The bound on fourth and fifth differences, as a share of the law's scale: the first where the
@@ -20,50 +21,35 @@ const NOISY_MACH_RANGE: f64 = 1.25;
 /// The share of the bound that counts as noise in the calmest flow.
 const LEAST_NOISE: f64 = 1e-2;
 
-/// Shares of the law's scale, the same for the whole grid.
-#[derive(Clone, Copy)]
-pub(super) struct Tolerance {
-    /// Rougher data are never smooth.
-    pub(super) bound: f64,
-    /// Less rough data always are. Between the two it depends on whether they look like a jump.
-    pub(super) noise: f64,
-    /// What the nonlinear weights take as the size of the data.
-    pub(super) amplitude: f64,
-}
-
-impl Tolerance {
-    #[inline(never)]
-    pub(super) fn new<L: Law<N>, const N: usize, const D: usize>(
-        law: &L,
-        extremes: &Extremes,
-    ) -> Self {
-        let mut primitive: [f64; N] = from_fn(|k| extremes.maximum(k));
-        let mut ranges: [f64; N] = from_fn(|k| extremes.maximum(k) - extremes.minimum(k));
-        if let Some(first) = L::MOMENTUM {
-            // Gas at rest and the widest range of any component, so that mirrors and swaps keep the bits.
-            let velocity = first..first + D;
-            let widest = ranges[velocity.clone()].iter().copied().fold(0.0, f64::max);
-            primitive[velocity.clone()].fill(0.0);
-            ranges[velocity].fill(0.0);
-            ranges[first] = widest;
-        }
-        let state = law.to_conserved(primitive);
-        let waves = law.waves(state);
-        let variations: [f64; N] = from_fn(|variable| {
-            let change = from_fn(|k| if k == variable { ranges[k] } else { 0.0 });
-            size(waves.split(law.change_to_conserved(primitive, change))) / law.scale(state)
-        });
-        // `min` takes the NaN of a zero scale as a full variation.
-        let shares = variations.map(|variation| (variation / FULL_VARIATION).min(1.0));
-        let amplitude = shares.into_iter().fold(LEAST_AMPLITUDE, f64::max);
-
-        let violence =
-            L::MOMENTUM.map_or(0.0, |first| (variations[first] / NOISY_MACH_RANGE).min(1.0));
-        let noise = ((violence * violence) * (violence * violence)).max(LEAST_NOISE);
-
-        let (least, most) = (extremes.minimum(0), extremes.magnitude(0));
-        let contrast = if L::POSITIVES > 0 { 1.0 - (least / most).clamp(0.0, 1.0) } else { 0.0 };
-        let bound = (BOUNDS[0] + (BOUNDS[1] - BOUNDS[0]) * contrast * contrast) * amplitude;
-        Self { bound, noise: bound * noise, amplitude: amplitude * noise }
+pub(super) fn of<L: Law<N>, const N: usize, const D: usize>(
+    law: &L,
+    extremes: &Extremes,
+) -> Tolerance {
+    let mut primitive: [f64; N] = from_fn(|k| extremes.maximum(k));
+    let mut ranges: [f64; N] = from_fn(|k| extremes.maximum(k) - extremes.minimum(k));
+    if let Some(first) = L::MOMENTUM {
+        // Gas at rest and the widest range of any component, so that mirrors and swaps keep the bits.
+        let velocity = first..first + D;
+        let widest = ranges[velocity.clone()].iter().copied().fold(0.0, f64::max);
+        primitive[velocity.clone()].fill(0.0);
+        ranges[velocity].fill(0.0);
+        ranges[first] = widest;
     }
+    let state = law.to_conserved(primitive);
+    let waves = law.waves(state);
+    let variations: [f64; N] = from_fn(|variable| {
+        let change = from_fn(|k| if k == variable { ranges[k] } else { 0.0 });
+        size(waves.split(law.change_to_conserved(primitive, change))) / law.scale(state)
+    });
+    // `min` takes the NaN of a zero scale as a full variation.
+    let shares = variations.map(|variation| (variation / FULL_VARIATION).min(1.0));
+    let amplitude = shares.into_iter().fold(LEAST_AMPLITUDE, f64::max);
+
+    let violence = L::MOMENTUM.map_or(0.0, |first| (variations[first] / NOISY_MACH_RANGE).min(1.0));
+    let noise = ((violence * violence) * (violence * violence)).max(LEAST_NOISE);
+
+    let (least, most) = (extremes.minimum(0), extremes.magnitude(0));
+    let contrast = if L::POSITIVES > 0 { 1.0 - (least / most).clamp(0.0, 1.0) } else { 0.0 };
+    let bound = (BOUNDS[0] + (BOUNDS[1] - BOUNDS[0]) * contrast * contrast) * amplitude;
+    Tolerance { bound, noise: bound * noise, amplitude: amplitude * noise }
 }

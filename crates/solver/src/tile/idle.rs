@@ -47,37 +47,60 @@ fn find_busy<V: Lanes>(zero: V, sweep: &Sweep, earlier: Range<usize>) -> Range<u
 
 /// Writes what the sweep would have written in uniform `columns`.
 pub(crate) fn keep_columns(sweep: &Sweep, columns: Range<usize>, targets: &mut Targets) {
-    let Some(corner) = sweep.span.rows().next().filter(|_| !columns.is_empty()) else { return };
-    let variables = sweep.job.variables;
+    on_lanes!(sweep.job.method.instruction_set, |zero| keep(zero, sweep, columns, targets));
+}
+
+#[inline(always)]
+fn keep<V: Lanes>(zero: V, sweep: &Sweep, columns: Range<usize>, targets: &mut Targets) {
+    let Some(corner) = sweep.span.rows().next() else { return };
+    let (count, first) = (sweep.job.variables.count, sweep.place(corner, columns.start as isize));
+    // Only the last vector of a block's row is not full, and the row has room for it.
+    let (width, [_, rows, layers]) = (columns.len().next_multiple_of(VECTOR), sweep.tile.cells());
+    let [_, row_stride, layer_stride] = sweep.inputs.start.layout().strides();
     let result = if sweep.job.stage.index == 0 { &mut targets.result[..] } else { &mut [] };
-    for (number, plane) in targets.probe.iter_mut().enumerate().chain(result.iter_mut().enumerate())
-    {
-        let start = if number < variables.count {
-            sweep.inputs.start.plane(number)[sweep.place(corner, columns.start as isize)]
-        } else {
-            0.0
-        };
-        let value = if start.abs() <= sweep.job.negligible_average(variables.of_plane(number).0) {
-            0.0
-        } else {
-            start
-        };
-        for row in sweep.span.rows() {
-            plane[sweep.place(row, 0) - targets.first..][columns.clone()].fill(value);
+    for planes in [&mut targets.probe[..], result] {
+        for (number, plane) in planes.iter_mut().enumerate() {
+            let start = (number < count).then(|| sweep.inputs.start.plane(number)[first]);
+            let kept = start.filter(|start| !(start.abs() <= sweep.job.negligible_average(number)));
+            let value = zero.constant(kept.unwrap_or(0.0));
+            for layer in 0..layers {
+                for row in 0..rows {
+                    let place = first - targets.first + layer * layer_stride + row * row_stride;
+                    for run in plane[place..place + width].as_chunks_mut::<VECTOR>().0 {
+                        for lanes in run.chunks_exact_mut(V::COUNT) {
+                            value.store(lanes);
+                        }
+                    }
+                }
+            }
         }
     }
 }
 
+/// The cells that are compared at a time.
+const RUN: usize = 16;
+
 #[inline(always)]
 fn differs<V: Lanes>(zero: V, cells: &[f64], value: f64) -> bool {
-    zero.less((zero.load(cells) - value).abs()).any()
+    let mut largest = zero;
+    for lanes in cells.chunks_exact(V::COUNT) {
+        largest = (zero.load(lanes) - value).abs().max(largest);
+    }
+    largest.above_zero().any()
 }
 
 #[inline(always)]
 fn leading_equal<V: Lanes>(zero: V, cells: &[f64], value: f64) -> usize {
     let mut count = 0;
-    while count + V::COUNT <= cells.len() && !differs(zero, &cells[count..], value) {
-        count += V::COUNT;
+    while count + RUN <= cells.len() && !differs(zero, &cells[count..count + RUN], value) {
+        count += RUN;
+    }
+    // The last run may overlap the one before.
+    if cells.len() >= RUN
+        && count + RUN > cells.len()
+        && !differs(zero, &cells[cells.len() - RUN..][..RUN], value)
+    {
+        return cells.len();
     }
     count + cells[count..].iter().take_while(|&&cell| cell == value).count()
 }
@@ -85,8 +108,11 @@ fn leading_equal<V: Lanes>(zero: V, cells: &[f64], value: f64) -> usize {
 #[inline(always)]
 fn trailing_equal<V: Lanes>(zero: V, cells: &[f64], value: f64) -> usize {
     let mut rest = cells.len();
-    while rest >= V::COUNT && !differs(zero, &cells[rest - V::COUNT..], value) {
-        rest -= V::COUNT;
+    while rest >= RUN && !differs(zero, &cells[rest - RUN..][..RUN], value) {
+        rest -= RUN;
+    }
+    if cells.len() >= RUN && rest < RUN && !differs(zero, &cells[..RUN], value) {
+        return cells.len();
     }
     cells.len() - rest + cells[..rest].iter().rev().take_while(|&&cell| cell == value).count()
 }

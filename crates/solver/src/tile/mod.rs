@@ -20,5 +20,5 @@ pub(crate) use marks::{Marks, lanes_of, marked_columns, marked_vectors};
 pub(crate) use record::Tile;
 pub(crate) use scratch::{FaceSolution, Faces, Scratch};
 pub(crate) use span::{MOST_COLUMNS, Row, Site, Span, Stride, VECTOR};
-pub(crate) use sweep::{Inputs, Job, Sweep};
+pub(crate) use sweep::{Inputs, Job, Sweep, Tolerance};
 pub(crate) use targets::{Targets, WrittenCells};

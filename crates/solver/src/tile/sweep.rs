@@ -15,6 +15,17 @@ use crate::state::{End, Extremes, Limits, Variables};
 /// uniform tiles from idling, and end as slow subnormal numbers.
 const NEGLIGIBLE: f64 = 1e-40;
 
+/// How much roughness passes as smooth: shares of the law's scale, the same for the whole grid.
+#[derive(Clone, Copy)]
+pub(crate) struct Tolerance {
+    /// Rougher data are never smooth.
+    pub(crate) bound: f64,
+    /// Less rough data always are. Between the two it depends on whether they look like a jump.
+    pub(crate) noise: f64,
+    /// What the nonlinear weights take as the size of the data.
+    pub(crate) amplitude: f64,
+}
+
 /// What all tiles share in one stage.
 pub(crate) struct Job<'a> {
     pub(crate) method: &'a Method,
@@ -30,6 +41,7 @@ pub(crate) struct Job<'a> {
     /// Those of the start state, in the whole grid.
     pub(crate) extremes: &'a Extremes,
     pub(crate) limits: &'a Limits,
+    pub(crate) tolerance: Tolerance,
     /// Whether the faces' values are used. The second of two stages has use for time derivatives only.
     pub(crate) needs_values: bool,
     /// Whether a term reads `Scratch::points`, and whether one adds to `Scratch::source`.
