@@ -247,6 +247,11 @@ impl<G: EquationOfState, const N: usize> Law<N> for Euler<G> {
     }
 
     #[inline(always)]
+    fn greatest_compression(&self) -> f64 {
+        self.gas.as_stiffened().map_or(1.0, |gas| (gas.gamma() + 1.0) / (gas.gamma() - 1.0))
+    }
+
+    #[inline(always)]
     fn strong_shock_between<V: Real>(&self, lower: [V; N], upper: [V; N]) -> V::Mask {
         let (lower, upper) = (self.flow(lower), self.flow(upper));
         let (a, b) = (

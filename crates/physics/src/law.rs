@@ -81,6 +81,12 @@ pub trait Law<const N: usize>: Clone + Send + Sync + 'static {
         lower[0].zero()
     }
 
+    /// The most by which one shock can multiply the [`scale`](Law::scale), or 1 if that is not known.
+    #[inline(always)]
+    fn greatest_compression(&self) -> f64 {
+        1.0
+    }
+
     /// The law with `axis` and the first axis swapped. A law that is the same in every direction keeps this default.
     fn along(&self, _axis: usize) -> Self {
         self.clone()

@@ -5,6 +5,7 @@
 
 use grp4_mesh::{Block, Field, GHOSTS, Layout};
 
+use super::extrapolated::Extrapolated;
 use super::given::{Feed, GivenCell, GivenGhosts};
 use super::hydrostatic::Continued;
 use crate::problem::Problem;
@@ -34,6 +35,7 @@ struct Origin {
     /// As in [`Continued`].
     steps: [isize; 3],
     fall: [f64; 3],
+    is_open: [bool; 3],
     /// For each axis along which the cell still lies in an inflow, how deep and in which.
     feeds: [Option<(isize, Feed)>; 3],
 }
@@ -43,6 +45,7 @@ pub(crate) struct Ghosts {
     linked: [[bool; 2]; 3],
     copies: Vec<Copy>,
     continued: Vec<Continued>,
+    extrapolated: Vec<Extrapolated>,
     pub(crate) given: GivenGhosts,
 }
 
@@ -54,6 +57,7 @@ impl Ghosts {
             linked,
             copies: Vec::new(),
             continued: Vec::new(),
+            extrapolated: Vec::new(),
             given: GivenGhosts::new(problem),
         }
     }
@@ -69,6 +73,7 @@ impl Ghosts {
         let local = |cell: [isize; 3]| layout.index([0, 1, 2].map(|axis| cell[axis] - start[axis]));
         self.copies.clear();
         self.continued.clear();
+        self.extrapolated.clear();
         self.given.cells.clear();
         for cell in ghost_cells(&layout).map(|cell| [0, 1, 2].map(|axis| cell[axis] + start[axis]))
         {
@@ -88,6 +93,23 @@ impl Ghosts {
                     place: local(cell),
                     steps: origin.steps,
                     fall: origin.fall,
+                });
+            }
+            let steps = [0, 1, 2].map(|axis| {
+                let mut inner = origin.cell;
+                inner[axis] -= origin.steps[axis].signum();
+                if origin.is_open[axis] && !problem.is_solid(problem.nearest_cell(inner)) {
+                    origin.steps[axis]
+                } else {
+                    0
+                }
+            });
+            if steps != [0; 3] && kind != Kind::Solid {
+                self.extrapolated.push(Extrapolated {
+                    place: local(cell),
+                    last: local(origin.cell),
+                    steps,
+                    mirrored: origin.change.mirrored,
                 });
             }
             if origin.cell != cell {
@@ -123,6 +145,7 @@ impl Ghosts {
             kind: Kind::Fluid,
             steps: [0; 3],
             fall: [0.0; 3],
+            is_open: [false; 3],
             feeds: [None; 3],
         };
         loop {
@@ -160,7 +183,9 @@ impl Ghosts {
                 };
                 match boundary.stretches[stretch].condition.image(&crossing) {
                     Image::Same(image) => origin.cell[axis] = image,
-                    Image::Flattened(image) => {
+                    how @ (Image::Flattened(image) | Image::Extrapolated(image)) => {
+                        origin.is_open[axis] =
+                            matches!(how, Image::Extrapolated(_)) && gravity == 0.0 && count > 1;
                         origin.cell[axis] = image;
                         origin.change.flattened |= 1 << axis;
                         (origin.steps[axis], origin.fall[axis]) =
@@ -188,6 +213,7 @@ impl Ghosts {
             self.copy(plane, variables.momentum_axis(variable, problem.grid.dimensions()), rise);
         }
         self.continued.iter().for_each(|ghost| ghost.apply(problem, field));
+        self.extrapolated.iter().for_each(|ghost| ghost.apply(problem, field));
     }
 
     /// Fills the ghosts of the cells' whole rates of change, and then of those that diffusion causes.

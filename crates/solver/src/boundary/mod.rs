@@ -1,6 +1,7 @@
 //! The ghost cells beyond the domain, and one file for each kind of side.
 
 mod data;
+mod extrapolated;
 mod far_field;
 mod ghosts;
 mod given;

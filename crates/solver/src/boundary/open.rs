@@ -22,7 +22,7 @@ impl Condition for Open {
     }
 
     fn image(&self, ghost: &Crossing) -> Image {
-        Image::Flattened(ghost.index.clamp(0, ghost.count - 1))
+        Image::Extrapolated(ghost.index.clamp(0, ghost.count - 1))
     }
 
     fn opening(&self) -> Option<&dyn Opening> {

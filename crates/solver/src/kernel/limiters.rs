@@ -55,7 +55,13 @@ pub(super) fn is_far_from_linear<L: Law<N>, V: Real, const N: usize, const CELLS
         }
         cold = cold & highest.less(lowest * SHOCK_FOOT_RATIO);
     }
-    let found = cold | (least * STEEP_RATIO).less(most);
+    let mut steep = (least * STEEP_RATIO).less(most);
+    if law.greatest_compression() > 1.001 * STEEP_RATIO && steep.any() {
+        // In a softer gas one shock can compress more, and the weights keep it sharper.
+        let may_be_shock = most.at_most(least * law.greatest_compression());
+        steep = steep & !(may_be_shock & law.strong_shock_between(line[1], line[CELLS - 2]));
+    }
+    let found = cold | steep;
 
     // A lesser contact counts too if there is hardly any other wave, since noise would grow there.
     let ends = [line[0][0], line[CELLS - 1][0]];

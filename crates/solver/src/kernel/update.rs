@@ -49,7 +49,11 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
         (job.needs_values, job.has_sources, each!(axis => job.inverse_spacing[axis]));
     let faces = scratch.faces.each_mut().map(Faces::local);
     let width = span.columns().len().next_multiple_of(V::COUNT);
-    let negligible: [f64; N] = each!(k => job.negligible_average(k));
+    // Known as constants, the variables that are never flushed cost nothing.
+    let negligible: [Option<f64>; N] = each!(k => {
+        let is_momentum = L::MOMENTUM.is_some_and(|first| first <= k && k < first + D);
+        (is_momentum || L::POSITIVES == 0).then_some(job.negligible_rise(k))
+    });
     for (row, failed) in span.rows().zip(failed) {
         let place = sweep.place(row, 0);
         let start: [&[f64]; N] = each!(k => &sweep.inputs.start.plane(k)[place..][..width]);
@@ -178,7 +182,8 @@ fn rises<V: Lanes, const N: usize>(
     let (width, needs_values) =
         (span.columns().len().next_multiple_of(V::COUNT), sweep.job.needs_values);
     let variables = sweep.job.variables;
-    let negligible = each!(k => sweep.job.negligible_rise(turned(variables.momentum, axis, k)));
+    let negligible =
+        each!(k => Some(sweep.job.negligible_rise(turned(variables.momentum, axis, k))));
     for row in span.rows() {
         let place = sweep.place(row, 0) - targets.first;
         // First-order faces have no usable value.
@@ -234,7 +239,7 @@ struct Change<V, const N: usize> {
     /// The lanes that stay as they are.
     frozen: u64,
     /// Results up to this size become zero, and so does −0.
-    negligible: [f64; N],
+    negligible: [Option<f64>; N],
 }
 
 impl<V: Lanes, const N: usize> Change<V, N> {
@@ -250,7 +255,10 @@ impl<V: Lanes, const N: usize> Change<V, N> {
         if RATES {
             sum = scale_add(self.terms[1], weights[1], sum);
         }
-        sum = each!(k => V::select(sum[k].abs().at_most(sum[k].constant(self.negligible[k])), sum[k].zero(), sum[k]));
+        sum = each!(k => match self.negligible[k] {
+            Some(size) => V::select(sum[k].abs().at_most(sum[k].constant(size)), sum[k].zero(), sum[k]),
+            None => sum[k],
+        });
         if self.frozen != 0 {
             sum = select(base[0].mask(self.frozen), base, sum);
         }

@@ -71,6 +71,8 @@ pub(crate) enum Image {
     Same(isize),
     /// Without its rise along the axis. Under gravity a gas is continued in hydrostatic balance.
     Flattened(isize),
+    /// The same, but without gravity along the slope of the last two cells.
+    Extrapolated(isize),
     Mirrored(isize, Kind),
     /// None: the state is [given](Condition::given).
     Given,

@@ -28,18 +28,16 @@ impl Sum {
         let (chunks, rest) = terms.as_chunks();
         let mut last = [0.0; LANES];
         last[..rest.len()].copy_from_slice(rest);
-        let mut parts = self.parts;
-        let mut add = |mut terms: [f64; LANES]| {
+        let (mut parts, rounders) = (self.parts, self.rounders);
+        for mut terms in chunks.iter().copied().chain([last]) {
             for level in 0..LEVELS {
                 for lane in 0..LANES {
-                    let part = (terms[lane] + self.rounders[level]) - self.rounders[level];
+                    let part = (terms[lane] + rounders[level]) - rounders[level];
                     parts[level][lane] += part;
                     terms[lane] -= part;
                 }
             }
-        };
-        chunks.iter().copied().for_each(&mut add);
-        add(last);
+        }
         self.parts = parts;
     }
 

@@ -1,6 +1,7 @@
 //! What is added to the law: one file or folder for each term.
 
 mod diffusion;
+mod divergence;
 mod equilibrium;
 mod face;
 mod gravity;

@@ -64,8 +64,7 @@ fn a_loudspeaker_gives_its_whole_amplitude() {
         });
         run(builder.boundary(0, End::Low, speaker), 2.0).errors(&wave).unwrap()[1].mean / 1e-5
     });
-    println!("{errors:?}");
-    assert!(errors[1] < 2e-3 && errors[0] > 3.5 * errors[1], "{errors:?}");
+    assert!(errors[1] < 2e-4 && errors[0] > 7.0 * errors[1], "{errors:?}");
 }
 
 #[test]

@@ -17,6 +17,8 @@ use crate::tile::{Buffer, Scratch, Sweep};
 
 /// The rate at which w returns to the far state's, in crossings of the domain by sound.
 const RELAXATION: f64 = 1.5;
+/// β in gas at rest. Sound then leaves without an echo at 0° and at 48°, which suits a box better than 1/2 does.
+const AT_REST: f64 = 0.6;
 /// By this Mach number of the far state across the side, vortices count for more than sound.
 const STREAMING: f64 = 0.1;
 
@@ -34,7 +36,7 @@ impl Aim {
         let (sound, far_mach) =
             (inside.sound(face.material), far.outward / far.sound(face.material));
         let mach = inside.outward / sound;
-        let beta = mach.max(0.5 * (1.0 - far_mach.abs() / STREAMING)).clamp(0.0, 1.0);
+        let beta = mach.max(AT_REST * (1.0 - far_mach.abs() / STREAMING)).clamp(0.0, 1.0);
         // A wake leaves with a stream at the far pressure, but not at the far velocity.
         let streaming = (far_mach / STREAMING).clamp(0.0, 1.0);
         let excess = streaming * (inside.pressure - far.pressure)

@@ -4,7 +4,8 @@ use grp4_lanes::{Lanes, Mask, each};
 
 use super::face::upwind;
 use crate::state::{Extremes, Limits, Variables};
-use crate::tile::arithmetic::{gauss_mean, largest_lane, sum_over_axes};
+use crate::terms::divergence::Sides;
+use crate::tile::arithmetic::{gauss_mean, largest_lane};
 use crate::tile::{
     Buffer, Marks, Row, Scratch, Site, Sweep, Targets, WrittenCells, lanes_of, marked_columns,
 };
@@ -101,30 +102,45 @@ pub(super) fn update<V: Lanes, const D: usize>(
     targets: &mut Targets,
     failed: &mut [u128],
 ) {
-    let (job, stage) = (sweep.job, sweep.job.stage);
+    let (job, stage, width) =
+        (sweep.job, *sweep.job.stage, sweep.span.columns().len().next_multiple_of(V::COUNT));
+    let (needs_values, has_rates, has_sources) =
+        (job.needs_values, job.has_rates(), job.has_sources);
     for variable in job.variables.tracers() {
         let negligible = zero.constant(job.negligible_average(variable));
         for (row, failed) in sweep.span.rows().zip(&mut *failed) {
             let (place, solids) = (sweep.place(row, 0), scratch.solids.0[row.index as usize]);
-            let start = &sweep.inputs.start.plane(variable)[place..];
-            let result = &mut targets.result[variable][place - targets.first..];
-            let mut probe = stage
-                .probe
-                .map(|update| (update, &mut targets.probe[variable][place - targets.first..]));
-            for column in sweep.span.vectors::<V>() {
-                let (site, at) = (row.site(column), column as usize);
-                let [rate, acceleration]: [V; 2] = each!(order => if [job.needs_values, job.has_rates()][order] {
-                    let divergence = sum_over_axes(D, each!(axis => if axis < D {
-                        let fluxes = [&scratch.faces[axis].flux, &scratch.faces[axis].flux_rate][order];
-                        fluxes.rise_of(zero, site, sweep.span.stride(axis), variable) * -job.inverse_spacing[axis]
-                    } else {
-                        zero
-                    }));
-                    let sources = [&scratch.source, &scratch.source_rate][order];
-                    if job.has_sources { divergence + sources.get(zero, site, variable) } else { divergence }
-                } else {
-                    zero
-                });
+            let (start, places) = (
+                &sweep.inputs.start.plane(variable)[place..][..width],
+                place - targets.first..place - targets.first + width,
+            );
+            let mut probe =
+                stage.probe.map(|update| (update, &mut targets.probe[variable][places.clone()]));
+            let result = &mut targets.result[variable][places];
+            let fluxes = Sides::<D>::new(
+                sweep,
+                each!(axis => &scratch.faces[axis].flux),
+                row,
+                variable,
+                width,
+            );
+            let flux_rates = Sides::<D>::new(
+                sweep,
+                each!(axis => &scratch.faces[axis].flux_rate),
+                row,
+                variable,
+                width,
+            );
+            for at in (0..width).step_by(V::COUNT) {
+                let column = at as isize;
+                let mut rate = if needs_values { -fluxes.divergence(zero, at) } else { zero };
+                let mut acceleration =
+                    if has_rates { -flux_rates.divergence(zero, at) } else { zero };
+                if has_sources {
+                    rate = rate + scratch.source.get(zero, row.site(column), variable);
+                    acceleration =
+                        acceleration + scratch.source_rate.get(zero, row.site(column), variable);
+                }
                 let frozen = (solids != 0).then(|| lanes_of::<V>(solids, column));
                 let old = zero.load(&start[at..]);
                 let base = if stage.index == 0 { old } else { zero.load(&result[at..]) };
