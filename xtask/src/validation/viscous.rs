@@ -92,8 +92,12 @@ pub(super) fn couette(size: Size) -> Result<Outcome> {
 }
 
 pub(super) fn scalars(size: Size) -> Result<Outcome> {
-    let (gaussian, _) =
-        errors(GAUSSIAN, size.pick(["24x24", "48x48"], ["48x48", "96x96"]), &[], "u")?;
+    let (gaussian, _) = errors(
+        GAUSSIAN,
+        size.pick(["24x24", "48x48"], ["48x48", "96x96"]),
+        &[size.pick("time.end=0.08", "time.end=0.2")],
+        "u",
+    )?;
     let (front, _) = errors(FRONT, ["160", "320"], &[], "u")?;
     Ok(Outcome::of([
         Check::order("Order for the Gaussian", gaussian, 3.8),

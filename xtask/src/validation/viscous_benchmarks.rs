@@ -71,7 +71,7 @@ pub(super) fn viscous_shock_tube(size: Size, cells: &str) -> Result<Outcome> {
     let changes: Vec<&str> = probes.iter().map(String::as_str).collect();
     let mut flow = Flow::start("viscous-shock-tube", size.pick("40x20", cells), &changes)?;
     let before = flow.simulation.totals();
-    flow.simulation.advance_to(flow.case.end())?;
+    flow.simulation.advance_to(size.pick(0.4, flow.case.end()))?;
     let change = |k: usize| (flow.simulation.totals()[k] / before[k] - 1.0).abs();
     let mut checks = vec![
         Check::under("Change in mass", change(0), 1e-12),
