@@ -49,6 +49,8 @@ fn read(folder: &Path, module: &Module, imports: &mut Imports) {
             let lines = text.lines().take_while(|line| *line != "#[cfg(test)]");
             let code: String =
                 lines.flat_map(|line| [line.split("//").next().unwrap(), "\n"]).collect();
+            // A visibility imports nothing.
+            let code = code.replace("(in crate::", "(");
             let starts = [" crate::", "(crate::", "&crate::", " super::", "(super::", "use "];
             for (at, start) in starts.into_iter().flat_map(|start| code.match_indices(start)) {
                 let mut text = &code[at + if start == "use " { 4 } else { 1 }..];

@@ -28,7 +28,7 @@ impl Formula {
         &self.name
     }
 
-    /// Whether it needs a survey [with derivatives](grp4_solver::Survey::with_derivatives).
+    /// Whether it needs diagnostics [with derivatives](grp4_solver::Diagnostics::with_derivatives).
     pub fn needs_derivatives(&self) -> bool {
         self.program.inputs().any(|input| DERIVATIVES.contains(&input))
     }

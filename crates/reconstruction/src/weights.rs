@@ -57,9 +57,9 @@ impl<V: Real> Weighting<V> {
         match self.weights {
             Weights::Z => {
                 let smooth = beta[0].max(beta[2]).max(beta[1]).less(unit.constant(Z_SMOOTH));
-                let spread = V::select(smooth, unit.zero(), (beta[0] - beta[2]).abs());
+                let tau = V::select(smooth, unit.zero(), (beta[0] - beta[2]).abs());
                 let common = others[1] * beta[1];
-                each!(k => spread.mul_add(others[k], common))
+                each!(k => tau.mul_add(others[k], common))
             }
             Weights::Js => each!(k => others[k] * others[k]),
         }

@@ -216,12 +216,12 @@ proptest! {
             Primitive { density, velocity: mach[k] * (gamma * pressure / density).sqrt(), pressure }
         });
         let sound = |gas: Primitive| (gamma * gas.pressure / gas.density).sqrt();
-        let braking = |gas: Primitive, p: f64| if p > gas.pressure {
+        let velocity_jump = |gas: Primitive, p: f64| if p > gas.pressure {
             (p - gas.pressure) * (2.0 / (gas.density * ((gamma + 1.0) * p + (gamma - 1.0) * gas.pressure))).sqrt()
         } else {
             2.0 * sound(gas) / (gamma - 1.0) * ((p / gas.pressure).powf((gamma - 1.0) / (2.0 * gamma)) - 1.0)
         };
-        let residual = |p: f64| (braking(left, p) + braking(right, p) + right.velocity - left.velocity) / (sound(left) + sound(right));
+        let residual = |p: f64| (velocity_jump(left, p) + velocity_jump(right, p) + right.velocity - left.velocity) / (sound(left) + sound(right));
         match ExactRiemann::new(IdealGas::new(gamma).unwrap(), left, right).unwrap().star() {
             Some(star) => prop_assert!(residual(star.pressure).abs() < 1e-10),
             None => prop_assert!(residual(1e-59 * left.pressure.min(right.pressure)) > 0.0),

@@ -60,18 +60,18 @@ impl Flow {
 
     /// One of the case's `[fields]`, by its place among them.
     pub(super) fn field(&self, index: usize) -> Result<Vec<f64>> {
-        let (formula, survey) = (&self.case.fields()[index], self.simulation.survey());
+        let (formula, diagnostics) = (&self.case.fields()[index], self.simulation.diagnostics());
         let mut values = vec![0.0; self.case.grid().cell_count()];
-        survey.read(&|cells, values| formula.evaluate(cells, values), 0, &mut values)?;
+        diagnostics.read(&|cells, values| formula.evaluate(cells, values), 0, &mut values)?;
         Ok(values)
     }
 
     /// The case's `[integrals]`.
     pub(super) fn integrals(&self) -> Vec<f64> {
-        let survey = self.simulation.survey().with_derivatives();
+        let diagnostics = self.simulation.diagnostics().with_derivatives();
         let integrals = self.case.integrals().iter();
         integrals
-            .map(|formula| survey.integral(&|cells, values| formula.evaluate(cells, values)))
+            .map(|formula| diagnostics.integral(&|cells, values| formula.evaluate(cells, values)))
             .collect()
     }
 

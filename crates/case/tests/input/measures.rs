@@ -42,19 +42,20 @@ fn probes(case: &Case, simulation: &Simulation) -> Vec<f64> {
 }
 
 fn fields(case: &Case, simulation: &Simulation) -> Vec<Vec<f64>> {
-    let survey = simulation.survey().with_derivatives();
+    let diagnostics = simulation.diagnostics().with_derivatives();
     let read = |formula: &grp4_case::Formula| {
         let mut values = vec![0.0; case.grid().cell_count()];
-        survey.read(&|cells, values| formula.evaluate(cells, values), 0, &mut values).unwrap();
+        diagnostics.read(&|cells, values| formula.evaluate(cells, values), 0, &mut values).unwrap();
         values
     };
     case.fields().iter().map(read).collect()
 }
 
 fn integrals(case: &Case, simulation: &Simulation) -> Vec<f64> {
-    let survey = simulation.survey().with_derivatives();
+    let diagnostics = simulation.diagnostics().with_derivatives();
     let each = case.integrals().iter();
-    each.map(|formula| survey.integral(&|cells, values| formula.evaluate(cells, values))).collect()
+    each.map(|formula| diagnostics.integral(&|cells, values| formula.evaluate(cells, values)))
+        .collect()
 }
 
 #[test]

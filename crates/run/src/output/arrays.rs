@@ -2,7 +2,7 @@
 
 use grp4_case::{Case, Formula};
 use grp4_io::Frame;
-use grp4_solver::{Quantity, Simulation, Survey};
+use grp4_solver::{Diagnostics, Quantity, Simulation};
 
 use crate::folder::columns::is_velocity;
 use crate::ranks::Field;
@@ -14,10 +14,10 @@ pub(super) enum Variables {
 }
 
 /// The current state, with what these formulas need. Collective.
-pub(super) fn survey<'a>(simulation: &'a Simulation, formulas: &[Formula]) -> Survey<'a> {
+pub(super) fn diagnostics<'a>(simulation: &'a Simulation, formulas: &[Formula]) -> Diagnostics<'a> {
     match formulas.iter().any(Formula::needs_derivatives) {
-        true => simulation.survey().with_derivatives(),
-        false => simulation.survey(),
+        true => simulation.diagnostics().with_derivatives(),
+        false => simulation.diagnostics(),
     }
 }
 
@@ -25,7 +25,7 @@ pub(super) fn survey<'a>(simulation: &'a Simulation, formulas: &[Formula]) -> Su
 pub(super) fn describe<'a>(
     case: &'a Case,
     simulation: &'a Simulation,
-    survey: &'a Survey,
+    diagnostics: &'a Diagnostics,
     variables: Variables,
 ) -> (Frame, Vec<Field<'a>>) {
     let equations = simulation.equations();
@@ -49,6 +49,7 @@ pub(super) fn describe<'a>(
         frame = frame.with_vector("velocity", &velocity);
     }
     let held = quantities.into_iter().map(|quantity| Field::Held(simulation, quantity));
-    let derived = case.fields().iter().map(|formula| Field::Derived(simulation, survey, formula));
+    let derived =
+        case.fields().iter().map(|formula| Field::Derived(simulation, diagnostics, formula));
     (frame, held.chain(derived).collect())
 }

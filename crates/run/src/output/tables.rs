@@ -6,7 +6,7 @@ use grp4_case::Case;
 use grp4_io::History;
 use grp4_solver::{Probe, Simulation};
 
-use super::arrays::survey;
+use super::arrays::diagnostics;
 use crate::error::Error;
 use crate::folder::columns::{history_columns, probe_columns, watched_minima};
 use crate::folder::files;
@@ -51,13 +51,13 @@ impl Tables {
         simulation: &Simulation,
         size: f64,
     ) -> Result<(), Error> {
-        let (step, time, survey) =
-            (simulation.steps(), simulation.time(), survey(simulation, case.integrals()));
+        let (step, time, diagnostics) =
+            (simulation.steps(), simulation.time(), diagnostics(simulation, case.integrals()));
         let mut history = vec![size];
         history.extend(simulation.totals());
         history.extend(watched_minima(case).map(|variable| simulation.minima()[variable]));
         for formula in case.integrals() {
-            history.push(survey.integral(&|cells, values| formula.evaluate(cells, values)));
+            history.push(diagnostics.integral(&|cells, values| formula.evaluate(cells, values)));
         }
         let probes = (!self.probes.is_empty()).then(|| simulation.sample(&self.probes));
         for (file, values) in self.files.iter_mut().zip([history].into_iter().chain(probes)) {

@@ -12,7 +12,7 @@ use grp4_case::Case;
 use grp4_io::{Checkpoint, Summary};
 use grp4_solver::{Quantity, Simulation};
 
-use super::arrays::{Variables, describe, survey};
+use super::arrays::{Variables, describe, diagnostics};
 use super::surface;
 use super::tables::Tables;
 use crate::error::Error;
@@ -139,13 +139,14 @@ impl Output {
         if self.record.frame_times.last().is_some_and(|&last| last == now || !is_due) {
             return Ok(());
         }
-        let survey = survey(simulation, self.case.fields());
+        let diagnostics = diagnostics(simulation, self.case.fields());
         let index = self.record.frame_times.len();
         let path = |extension| self.path.join(files::frame_name(index, extension));
-        let (frame, fields) = describe(&self.case, simulation, &survey, Variables::All);
+        let (frame, fields) = describe(&self.case, simulation, &diagnostics, Variables::All);
         self.ranks.gather(&fields, |cells| Ok(grp4_io::write_npz(path("npz"), &frame, cells)?))?;
         if simulation.grid().dimensions() > 1 {
-            let (frame, fields) = describe(&self.case, simulation, &survey, Variables::Primitive);
+            let (frame, fields) =
+                describe(&self.case, simulation, &diagnostics, Variables::Primitive);
             self.ranks
                 .gather(&fields, |cells| Ok(grp4_io::write_vti(path("vti"), &frame, cells)?))?;
         }
@@ -205,8 +206,8 @@ impl Output {
             self.ranks
                 .on_first(|| surface::write(&path, &pieces, self.case.grid().dimensions()))?;
         }
-        let survey = survey(simulation, self.case.fields());
-        let (frame, fields) = describe(&self.case, simulation, &survey, Variables::All);
+        let diagnostics = diagnostics(simulation, self.case.fields());
+        let (frame, fields) = describe(&self.case, simulation, &diagnostics, Variables::All);
         self.ranks.gather(&fields, |cells| {
             let data = self.path.join(files::FINAL_NPZ);
             grp4_io::write_npz(&data, &frame, cells)?;

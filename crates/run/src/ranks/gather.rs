@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use grp4_case::Formula;
 use grp4_io::CellSource;
-use grp4_solver::{Block, Quantity, ReadError, Simulation, Survey};
+use grp4_solver::{Block, Diagnostics, Quantity, ReadError, Simulation};
 
 use super::communicator::Communicator;
 use crate::error::Error;
@@ -17,7 +17,7 @@ use crate::error::Error;
 #[derive(Clone, Copy)]
 pub(crate) enum Field<'a> {
     Held(&'a Simulation, Quantity),
-    Derived(&'a Simulation, &'a Survey<'a>, &'a Formula),
+    Derived(&'a Simulation, &'a Diagnostics<'a>, &'a Formula),
 }
 
 impl Field<'_> {
@@ -25,8 +25,8 @@ impl Field<'_> {
     fn read(self, first: usize, values: &mut [f64]) -> Result<(), ReadError> {
         match self {
             Self::Held(simulation, quantity) => simulation.read(quantity, first, values),
-            Self::Derived(_, survey, formula) => {
-                survey.read(&|cells, values| formula.evaluate(cells, values), first, values)
+            Self::Derived(_, diagnostics, formula) => {
+                diagnostics.read(&|cells, values| formula.evaluate(cells, values), first, values)
             }
         }
     }

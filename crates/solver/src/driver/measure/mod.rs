@@ -2,11 +2,11 @@
 
 mod cells;
 mod change;
+mod diagnostics;
 mod gradients;
 mod probe;
-mod survey;
 
 pub use cells::Norms;
 pub use change::ChangeMeter;
+pub use diagnostics::{CellRow, CellValue, Diagnostics};
 pub use probe::Probe;
-pub use survey::{CellRow, CellValue, Survey};

@@ -40,17 +40,17 @@ pub enum CellValue {
 ///     row.read(CellValue::Conserved(0), 0, values);
 ///     values.iter_mut().for_each(|u| *u *= *u);
 /// };
-/// assert_eq!(simulation.survey().integral(&square), 18.0);
+/// assert_eq!(simulation.diagnostics().integral(&square), 18.0);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub struct Survey<'a> {
+pub struct Diagnostics<'a> {
     simulation: &'a Simulation,
     gradients: Option<Gradients>,
 }
 
 /// Cells that are neighbours along x.
 pub struct CellRow<'a> {
-    survey: &'a Survey<'a>,
+    diagnostics: &'a Diagnostics<'a>,
     run: Run,
 }
 
@@ -58,12 +58,12 @@ type Function<'f> = dyn Fn(&CellRow, &mut [f64]) + Sync + 'f;
 
 impl Simulation {
     /// The current state, for functions of it.
-    pub fn survey(&self) -> Survey<'_> {
-        Survey { simulation: self, gradients: None }
+    pub fn diagnostics(&self) -> Diagnostics<'_> {
+        Diagnostics { simulation: self, gradients: None }
     }
 }
 
-impl Survey<'_> {
+impl Diagnostics<'_> {
     /// Lets functions read the derivatives of a gas too. On several ranks, all must call it.
     #[must_use]
     pub fn with_derivatives(self) -> Self {
@@ -120,7 +120,7 @@ impl Survey<'_> {
         for run in self.simulation.level.runs(first..first + values.len()) {
             let row;
             (row, values) = values.split_at_mut(run.places.len());
-            function(&CellRow { survey: self, run }, row);
+            function(&CellRow { diagnostics: self, run }, row);
         }
     }
 }
@@ -128,13 +128,13 @@ impl Survey<'_> {
 impl CellRow<'_> {
     /// The time of the state.
     pub fn time(&self) -> f64 {
-        self.survey.simulation.time()
+        self.diagnostics.simulation.time()
     }
 
     /// Fills `values` from the row's cell number `first` on. What does not exist reads as NaN: a
-    /// cell past the row's end, a variable, or a derivative that the survey lacks.
+    /// cell past the row's end, a variable, or a derivative that the diagnostics lack.
     pub fn read(&self, value: CellValue, first: usize, values: &mut [f64]) {
-        let (Survey { simulation, gradients }, run) = (self.survey, &self.run);
+        let (Diagnostics { simulation, gradients }, run) = (self.diagnostics, &self.run);
         let first = first.min(run.places.len());
         let (values, beyond) = values.split_at_mut(values.len().min(run.places.len() - first));
         beyond.fill(f64::NAN);
@@ -164,9 +164,9 @@ impl CellRow<'_> {
     }
 }
 
-impl fmt::Debug for Survey<'_> {
+impl fmt::Debug for Diagnostics<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.debug_tuple("Survey").field(self.simulation).finish()
+        formatter.debug_tuple("Diagnostics").field(self.simulation).finish()
     }
 }
 
