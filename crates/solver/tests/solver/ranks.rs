@@ -95,9 +95,9 @@ fn blocks_do_not_change_a_bit_on_any_ranks() {
 
 #[test]
 fn cells_move_away_from_a_slow_rank_and_keep_their_bits() {
-    // No load on the machine can hide that the first quarter costs far more than the rest.
+    // No load on the machine can hide that the lower half costs far more than the rest.
     let dawdle = |batch: &mut SourceBatch| {
-        if batch.position(1)[0] < 0.25 {
+        if batch.position(1)[0] < 0.5 && batch.position(0)[0] < 0.05 {
             std::thread::sleep(std::time::Duration::from_micros(20));
         }
     };
