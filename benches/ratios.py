@@ -102,7 +102,9 @@ def builds(baseline: list[str], program: list[str], repeats: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", nargs="+", choices=["threads", "ranks", "size", "memory", "schemes", "features", "builds"])
+    parser.add_argument(
+        "what", nargs="+", choices=["threads", "ranks", "size", "memory", "schemes", "features", "builds"]
+    )
     parser.add_argument("--baseline", help="for builds, the program to compare with")
     parser.add_argument("--program", default=str(RELEASE_BUILD), help="for ranks, build it with --features mpi")
     parser.add_argument("--repeats", type=int, default=3)
