@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use grp4_solver::{
-    Builder, Equations, Grid, Partition, Probe, Profile, Scheme, SetupError, Simulation, Surface,
+    Block, Builder, Equations, Grid, Partition, Probe, Profile, Scheme, SetupError, Simulation,
+    Surface,
 };
 
 use crate::boundary::Side;
@@ -17,7 +18,7 @@ use crate::names::short;
 use crate::overrides::Overrides;
 use crate::setup::Setup;
 use crate::stored::Stored;
-use crate::{edits, text};
+use crate::{edits, npz, text};
 
 const MAX_MEGABYTES: usize = 1;
 
@@ -28,6 +29,9 @@ const MAX_MEGABYTES: usize = 1;
 pub struct Case(Arc<Setup>);
 
 impl Case {
+    /// The file that [`Case::toml`] names in place of [arrays](Overrides::initial_array).
+    pub const ARRAYS_FILE: &str = npz::ARRAYS_FILE;
+
     /// Loads the built-in case of this name, or else the file at this path.
     pub fn load(name_or_path: impl AsRef<Path>, overrides: &Overrides) -> Result<Self, CaseError> {
         let path = name_or_path.as_ref();
@@ -127,6 +131,12 @@ impl Case {
     /// The case file as it runs: with its comments, the overrides, and an absolute `initial.file`.
     pub fn toml(&self) -> &str {
         &self.0.toml
+    }
+
+    /// The primitive variables that belong in [`Case::ARRAYS_FILE`], if the case has arrays.
+    pub fn initial_arrays(&self) -> Option<Vec<Vec<f64>>> {
+        let whole = Block::new([0; 3], self.grid().cells());
+        Some(self.0.initial.arrays()?.primitive(whole, &self.0.physics))
     }
 
     /// Whether the file at `path` has the keys and values of [`Case::toml`], however it is laid out.

@@ -1,6 +1,7 @@
 //! A case file as a tree of values that remember where they were written.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use toml_edit::{Document, Item, TableLike};
 
@@ -14,8 +15,17 @@ pub(crate) enum Value {
     Switch(bool),
     List(Vec<Node>),
     Table(Vec<Entry>),
+    /// Given by an override, since TOML has no such value.
+    Array(Arc<CellArray>),
     /// A kind of TOML value that no key takes, described for messages.
     Other(&'static str),
+}
+
+/// A value for each cell, in C order.
+#[derive(Debug)]
+pub(crate) struct CellArray {
+    pub(crate) shape: Vec<usize>,
+    pub(crate) values: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -124,6 +134,7 @@ impl Node {
             Value::Switch(_) => "true or false",
             Value::List(_) => "a list",
             Value::Table(_) => "a table",
+            Value::Array(_) => "an array",
             Value::Other(description) => description,
         };
         self.origin.error(format!("this cannot be {found}")).with_help(format!("give {expected}"))

@@ -99,7 +99,10 @@ fn read_sponge(
         _ if !is_initial => Formulas::read(table, physics, scope)?,
         Some(profile) => profile,
         None => {
-            let error = table.node().origin.error("[sponge] cannot relax the flow to an NPZ file");
+            let error = table
+                .node()
+                .origin
+                .error("[sponge] cannot relax the flow to an NPZ file or arrays");
             return Err(error.with_help("give the state here, as expressions"));
         }
     };

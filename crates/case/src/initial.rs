@@ -1,4 +1,4 @@
-//! The `[initial]` section: expressions, or a file.
+//! The `[initial]` section: expressions, a file, or arrays.
 
 use std::fs::File;
 use std::io::Read;
@@ -8,6 +8,7 @@ use std::sync::Arc;
 use grp4_solver::{Grid, Profile};
 
 use crate::boundary::Side;
+use crate::cell_arrays::CellArrays;
 use crate::document::{Node, Value};
 use crate::error::{CaseError, Result};
 use crate::expression::Scope;
@@ -45,6 +46,7 @@ impl Initial {
         physics: &Physics,
         grid: &Grid,
         sides: &[Side],
+        start: f64,
         scope: &mut Scope,
     ) -> Result<Self> {
         let keys = physics.state_keys();
@@ -61,9 +63,13 @@ impl Initial {
                 Self::from_file(node, files, resample.is_some(), physics, grid, sides)
                     .map_err(|error| error.at(&node.origin))?
             }
-            None => Self::Formulas(Formulas::read(section, physics, scope)?),
+            None => match CellArrays::read(section, physics, grid, start, scope)? {
+                Some(arrays) => Self::Cells(CellFile::hold(arrays, physics, grid, sides)?),
+                None => Self::Formulas(Formulas::read(section, physics, scope)?),
+            },
         };
-        match resample.filter(|_| !matches!(initial, Self::Cells(_))) {
+        let is_npz = matches!(initial, Self::Cells(_)) && initial.arrays().is_none();
+        match resample.filter(|_| !is_npz) {
             Some(node) => Err(node
                 .origin
                 .error("`resample` applies only to an NPZ file")
@@ -132,7 +138,14 @@ impl Initial {
         match self {
             Self::Formulas(_) => None,
             Self::Table { path, .. } => Some(path),
-            Self::Cells(file) => Some(file.path()),
+            Self::Cells(file) => file.held.is_none().then(|| file.path()),
+        }
+    }
+
+    pub(crate) fn arrays(&self) -> Option<&CellArrays> {
+        match self {
+            Self::Cells(file) => file.held.as_deref(),
+            _ => None,
         }
     }
 

@@ -20,6 +20,7 @@
 mod boundary;
 mod builtin;
 mod case;
+mod cell_arrays;
 mod checks;
 mod columns;
 mod document;

@@ -1,8 +1,10 @@
 //! Changes to a case from the command line.
 
+use std::sync::Arc;
+
 use toml_edit::{DocumentMut, InlineTable, Item, TableLike};
 
-use crate::document::{self, Entry, Node, Value};
+use crate::document::{self, CellArray, Entry, Node, Value};
 use crate::error::{Origin, Result};
 use crate::names::fold;
 
@@ -20,6 +22,8 @@ struct Change {
     /// The key that the option implies. Without one, the option's text is `key=value`.
     key: Option<&'static str>,
     option: Origin,
+    /// The value, if the text only stands for it.
+    array: Option<Arc<CellArray>>,
 }
 
 impl Overrides {
@@ -56,8 +60,18 @@ impl Overrides {
         self.with(None, "--set", assignment)
     }
 
+    /// Sets a variable of `[initial]` to a value for each cell, indexed `[z, y, x]` in C order.
+    ///
+    /// The expressions of the other variables are then taken at the cells' centres.
+    pub fn initial_array(mut self, variable: &str, shape: &[usize], values: Vec<f64>) -> Self {
+        let option = Origin::option("arrays", &format!("initial.{variable} = array{shape:?}"));
+        let array = Some(Arc::new(CellArray { shape: shape.to_vec(), values }));
+        self.changes.push(Change { key: None, option, array });
+        self
+    }
+
     fn with(mut self, key: Option<&'static str>, option: &str, text: &str) -> Self {
-        self.changes.push(Change { key, option: Origin::option(option, text) });
+        self.changes.push(Change { key, option: Origin::option(option, text), array: None });
         self
     }
 
@@ -106,7 +120,10 @@ impl Overrides {
                 }
             }
             let value = text.parse().unwrap_or_else(|_| toml_edit::Value::from(text));
-            draft.set(&path, value, &change.option)?;
+            let node = draft.set(&path, value, &change.option)?;
+            if let Some(array) = &change.array {
+                node.value = Value::Array(array.clone());
+            }
         }
         Ok(())
     }
@@ -176,7 +193,7 @@ impl Draft {
         path: &[&str],
         mut value: toml_edit::Value,
         option: &Origin,
-    ) -> Result<()> {
+    ) -> Result<&mut Node> {
         let (mut node, mut item) = (&mut self.root, self.text.as_item_mut());
         for (depth, key) in path.iter().enumerate() {
             let (Value::Table(entries), Some(table)) = (&mut node.value, item.as_table_like_mut())
@@ -197,7 +214,7 @@ impl Draft {
         *node = Node::from_option(&value, option);
         *value.decor_mut() = item.as_value().map(|old| old.decor().clone()).unwrap_or_default();
         *item = Item::Value(value);
-        Ok(())
+        Ok(node)
     }
 
     /// Removes the keys of a section that `unwanted` picks, and the section if that empties it.

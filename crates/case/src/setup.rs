@@ -14,6 +14,7 @@ use crate::forcing::Forcing;
 use crate::initial::{Files, Initial};
 use crate::measures::Measures;
 use crate::names;
+use crate::npz::ARRAYS_FILE;
 use crate::overrides::{Draft, Overrides};
 use crate::section::Section;
 use crate::settings::{Domain, Method, Physics, Schedule, Transport};
@@ -67,7 +68,8 @@ impl Setup {
         let method = Method::read(root, time, dimensions, scope)?;
         let sides = boundary::read(root, &physics, &domain, &schedule, scope)?;
         let solid_wall = Wall::of_solid(region, &physics, scope)?;
-        let initial = Initial::read(root, files, &physics, &domain.grid, &sides, scope)?;
+        let initial =
+            Initial::read(root, files, &physics, &domain.grid, &sides, schedule.start, scope)?;
         let forcing = Forcing::read(root, &physics, &initial, scope)?;
         let measures = Measures::read(root, &physics, &domain, scope)?;
         let data_file = initial.path().filter(|_| !is_resumed);
@@ -153,6 +155,10 @@ impl Setup {
         if let Some(path) = self.initial.path().filter(|_| !is_resumed) {
             let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
             draft.set(&["initial", "file"], path.to_string_lossy().as_ref().into(), origin)?;
+        }
+        if self.initial.arrays().is_some() {
+            draft.remove("initial", |_| true);
+            draft.set(&["initial", "file"], ARRAYS_FILE.into(), origin)?;
         }
         self.resumable_toml = draft.to_toml();
         if self.schedule.is_cut_short {

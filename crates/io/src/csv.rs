@@ -8,6 +8,9 @@ use crate::error::Error;
 use crate::frame::{AXIS_NAMES, Frame};
 use crate::source::{CHUNK_CELLS, CellSource};
 
+/// What editors and spreadsheets may put between fields.
+pub(crate) const SEPARATORS: [char; 5] = [',', ';', '\t', '|', ' '];
+
 /// Writes a frame as a table with one row a cell: its centre, then each field. The digits are the
 /// fewest that read back to the same bits.
 pub fn write_csv(
@@ -63,4 +66,22 @@ pub(crate) fn finish_row(
         write!(file, ",{value:?}")?;
     }
     writeln!(file)
+}
+
+/// Whether a line has no field with anything in it.
+pub(crate) fn is_blank(line: &str) -> bool {
+    line.chars().all(|c| c == '"' || SEPARATORS.contains(&c))
+}
+
+/// Splits at separators that are outside quotes, and drops the empty fields at the end.
+pub(crate) fn split(line: &str, separator: char) -> Vec<&str> {
+    let mut is_quoted = false;
+    let fields = line.split(|c| {
+        is_quoted ^= c == '"';
+        c == separator && !is_quoted
+    });
+    let fields = fields.filter(|field| separator != ' ' || !field.is_empty());
+    let mut fields: Vec<_> = fields.map(|field| field.trim().trim_matches('"').trim()).collect();
+    while fields.pop_if(|field| field.is_empty()).is_some() {}
+    fields
 }

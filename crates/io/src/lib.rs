@@ -20,6 +20,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod array;
 mod atomic;
 mod checkpoint;
 mod csv;
@@ -29,9 +30,11 @@ mod history;
 mod npz;
 mod source;
 mod summary;
+mod table;
 mod text;
 mod vtk;
 
+pub use array::Array;
 pub use atomic::{PARTIAL_SUFFIX, write_atomically};
 pub use checkpoint::{Checkpoint, CheckpointReader};
 pub use csv::write_csv;
@@ -41,5 +44,6 @@ pub use history::History;
 pub use npz::{NpzReader, write_npz};
 pub use source::CellSource;
 pub use summary::{ErrorNorms, Seconds, Status, Summary};
+pub use table::Table;
 pub use text::TextReader;
 pub use vtk::{write_pvd, write_vti};

@@ -5,12 +5,13 @@ use std::path::Path;
 use std::time::Instant;
 
 use grp4_case::{Case, Overrides};
-use grp4_io::{Status, Summary};
+use grp4_io::{Array, Status, Summary, Table};
 use grp4_solver::{Simulation, StepError};
 
 use crate::error::{Error, ErrorKind};
 use crate::folder::{Destination, Lock, files};
-use crate::output::Output;
+use crate::output::memory::{self, KeptTables};
+use crate::output::{Output, surface};
 use crate::ranks::Ranks;
 use crate::steady::Steadiness;
 use crate::summary::{self, Elapsed};
@@ -28,6 +29,7 @@ pub struct Run {
     ranks: Ranks,
     simulation: Simulation,
     output: Option<Output>,
+    kept: Option<KeptTables>,
     elapsed: Elapsed,
     steadiness: Option<Steadiness>,
 }
@@ -50,8 +52,8 @@ impl Run {
     pub fn new(case: &Case, ranks: &Ranks) -> Result<Self, Error> {
         let simulation = setup::start(case, ranks)?;
         let steadiness = Steadiness::new(case, &simulation, None);
-        let (case, ranks) = (case.clone(), ranks.clone());
-        Ok(Self { case, ranks, simulation, output: None, elapsed: Elapsed::default(), steadiness })
+        let (case, ranks, elapsed) = (case.clone(), ranks.clone(), Elapsed::default());
+        Ok(Self { case, ranks, simulation, output: None, kept: None, elapsed, steadiness })
     }
 
     /// Makes the run fill a folder, from its current state on.
@@ -61,6 +63,12 @@ impl Run {
         let lock = ranks.agree(ranks.is_first().then(|| destination.claim(case)).transpose())?;
         self.output = Some(Output::open(destination.path(), lock, case, simulation, None, ranks)?);
         self.elapsed.parts.output += started.elapsed().as_secs_f64();
+        Ok(self)
+    }
+
+    /// Makes the run keep its history and probes in memory, from its current state on.
+    pub fn keeping_tables(mut self) -> Result<Self, Error> {
+        self.kept = Some(KeptTables::new(&self.case, &self.simulation)?);
         Ok(self)
     }
 
@@ -88,7 +96,7 @@ impl Run {
         let elapsed = Elapsed::restore(&saved);
         let steadiness = Steadiness::new(&case, &simulation, Some(&saved));
         let output = Some(Output::open(folder, lock, &case, &simulation, Some(saved), ranks)?);
-        Ok(Self { case, ranks: ranks.clone(), simulation, output, elapsed, steadiness })
+        Ok(Self { case, ranks: ranks.clone(), simulation, output, kept: None, elapsed, steadiness })
     }
 
     /// The case.
@@ -99,6 +107,25 @@ impl Run {
     /// The current state.
     pub fn simulation(&self) -> &Simulation {
         &self.simulation
+    }
+
+    /// The names of the arrays that `final.npz` would hold.
+    pub fn array_names(&self) -> Vec<String> {
+        memory::array_names(&self.case, &self.simulation)
+    }
+
+    /// One of those arrays for the current state, on the first rank.
+    pub fn array(&self, name: &str) -> Result<Option<Array>, Error> {
+        memory::array(name, &self.case, &self.simulation, &self.ranks)
+    }
+
+    /// The [kept](Self::keeping_tables) tables and those of the surfaces, under the names of their
+    /// files and in their order.
+    pub fn tables(&mut self) -> Vec<(String, Table)> {
+        let mut tables = surface::tables(&self.case, &mut self.simulation);
+        tables.extend(self.kept.iter().flat_map(|kept| kept.tables.clone()));
+        tables.sort_by(|a, b| a.0.cmp(&b.0));
+        tables
     }
 
     pub(crate) fn into_simulation(self) -> Simulation {
@@ -136,11 +163,17 @@ impl Run {
         self.steadiness.as_ref().is_some_and(Steadiness::is_reached)
     }
 
-    /// Advances to the end of the case, or until it is steady, and [finishes](Self::finish).
-    pub fn complete(&mut self, observer: &mut Observer) -> Result<Summary, Error> {
+    /// Steps to the end of the case, or until it is steady.
+    pub fn advance_to_end(&mut self, observer: &mut Observer) -> Result<(), Error> {
         while self.simulation.time() < self.case.end() && !self.is_steady() {
             self.try_step(self.case.end(), observer).map_err(|stop| self.abandon(stop))?;
         }
+        Ok(())
+    }
+
+    /// [Advances to the end](Self::advance_to_end), and [finishes](Self::finish).
+    pub fn complete(&mut self, observer: &mut Observer) -> Result<Summary, Error> {
+        self.advance_to_end(observer)?;
         self.finish()
     }
 
@@ -172,6 +205,9 @@ impl Run {
         }
         self.elapsed.solve += started.elapsed().as_secs_f64();
 
+        if let Some(kept) = &mut self.kept {
+            kept.record(&self.case, &self.simulation, size);
+        }
         let wish = observer(&self.simulation);
         let recorded = self.write(|output, simulation, _| output.record_step(simulation, size));
         // Signals, clocks and disks differ between ranks. One exchange settles all three.

@@ -149,7 +149,7 @@ impl Arrays {
     }
 }
 
-fn convert(planes: &mut [Vec<f64>], change: impl Fn(&mut [f64])) {
+pub(super) fn convert(planes: &mut [Vec<f64>], change: impl Fn(&mut [f64])) {
     let mut state = vec![0.0; planes.len()];
     for cell in 0..planes[0].len() {
         state.iter_mut().zip(&*planes).for_each(|(value, plane)| *value = plane[cell]);

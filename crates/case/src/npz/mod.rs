@@ -1,4 +1,5 @@
-//! Initial data as cell values in an NPZ file, which is streamed and never held whole.
+//! Initial data as cell values in an NPZ file, which is streamed and never held whole, or in
+//! arrays that stand for one.
 
 mod arrays;
 mod coordinates;
@@ -12,12 +13,17 @@ use grp4_solver::{Block, End, Grid, Profile, Region, Regularity};
 use self::arrays::Arrays;
 use self::resample::Resampling;
 use crate::boundary::Side;
+use crate::cell_arrays::CellArrays;
 use crate::error::Result;
 use crate::settings::Physics;
 use crate::stored::{self, Attachment};
 
+pub(crate) const ARRAYS_FILE: &str = "initial-arrays.npz";
+
 pub(crate) struct CellFile {
     path: PathBuf,
+    /// The values, if they are in memory and the file is yet to be written.
+    pub(crate) held: Option<Box<CellArrays>>,
     /// The file's own grid, if its cells are resampled.
     source: Option<Grid>,
     /// The outermost cells of each side. Empty where the side does not hold the initial data.
@@ -33,19 +39,18 @@ impl CellFile {
         sides: &[Side],
     ) -> Result<Self> {
         let mut arrays = Arrays::open(&path, resample, physics, grid)?;
-        let mut edges = Vec::new();
-        for side in sides {
-            let mut edge = Edge { grid: *grid, axis: side.axis, planes: Vec::new() };
-            if side.holds_initial_data() {
-                let mut start = [0; 3];
-                if side.end == End::High {
-                    start[side.axis] = grid.cells()[side.axis] - 1;
-                }
-                edge.planes = arrays.primitive(Block::new(start, edge.cells()), physics)?;
-            }
-            edges.push(Arc::new(edge));
-        }
-        Ok(Self { path, source: arrays.source, edges })
+        let edges = read_edges(grid, sides, |block| arrays.primitive(block, physics))?;
+        Ok(Self { path, held: None, source: arrays.source, edges })
+    }
+
+    pub(crate) fn hold(
+        arrays: CellArrays,
+        physics: &Physics,
+        grid: &Grid,
+        sides: &[Side],
+    ) -> Result<Self> {
+        let edges = read_edges(grid, sides, |block| Ok(arrays.primitive(block, physics)))?;
+        Ok(Self { path: ARRAYS_FILE.into(), held: Some(Box::new(arrays)), source: None, edges })
     }
 
     pub(crate) fn restore(
@@ -67,7 +72,7 @@ impl CellFile {
             }
             edges.push(Arc::new(edge));
         }
-        Ok(Self { path, source: None, edges })
+        Ok(Self { path, held: None, source: None, edges })
     }
 
     pub(crate) fn attachment(&self) -> Attachment {
@@ -89,6 +94,11 @@ impl CellFile {
         physics: &Physics,
         grid: &Grid,
     ) -> Result<Vec<Vec<f64>>> {
+        if let Some(arrays) = &self.held {
+            let mut planes = arrays.primitive(block, physics);
+            arrays::convert(&mut planes, |state| physics.equations.to_conserved(state));
+            return Ok(planes);
+        }
         Arrays::open(&self.path, self.source.is_some(), physics, grid)?.conserved(block, physics)
     }
 
@@ -97,6 +107,26 @@ impl CellFile {
         let whole = Block::new([0; 3], grid.cells());
         self.source.map_or(0, |old| Resampling::new(&old, grid, whole).source.cell_count())
     }
+}
+
+fn read_edges(
+    grid: &Grid,
+    sides: &[Side],
+    mut primitive: impl FnMut(Block) -> Result<Vec<Vec<f64>>>,
+) -> Result<Vec<Arc<Edge>>> {
+    let mut edges = Vec::new();
+    for side in sides {
+        let mut edge = Edge { grid: *grid, axis: side.axis, planes: Vec::new() };
+        if side.holds_initial_data() {
+            let mut start = [0; 3];
+            if side.end == End::High {
+                start[side.axis] = grid.cells()[side.axis] - 1;
+            }
+            edge.planes = primitive(Block::new(start, edge.cells()))?;
+        }
+        edges.push(Arc::new(edge));
+    }
+    Ok(edges)
 }
 
 /// The layer of cells along a side, continued outwards.

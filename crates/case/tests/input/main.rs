@@ -1,5 +1,6 @@
 //! Input as users give it, through the public API.
 
+mod arrays;
 mod exact;
 mod expressions;
 mod files;

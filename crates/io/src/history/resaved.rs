@@ -6,11 +6,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::atomic::write_atomically;
-use crate::csv::{finish_row, write_names};
+use crate::csv::{SEPARATORS, finish_row, is_blank, split, write_names};
 use crate::error::Error;
 use crate::text::TextReader;
-
-const SEPARATORS: [char; 5] = [',', ';', '\t', '|', ' '];
 
 /// Writes the rows up to `last_step` in their own form again. If the file holds anything but rows
 /// of the columns `names`, it is copied first, and the copy's path returned.
@@ -21,7 +19,6 @@ pub(super) fn restore(
 ) -> Result<Option<PathBuf>, Error> {
     let text = File::open(path).and_then(|file| TextReader::new(file).collect());
     let text: String = text.map_err(Error::reading(path))?;
-    let is_blank = |line: &str| line.chars().all(|c| c == '"' || SEPARATORS.contains(&c));
     let (mut layout, mut rows, mut has_more) = (None, BTreeMap::new(), false);
     for line in text.lines().filter(|line| !is_blank(line)) {
         if let Some((step, values)) = layout.as_ref().and_then(|layout: &Layout| layout.row(line)) {
@@ -104,17 +101,4 @@ impl Layout {
         let step = number(&self.places[0]).filter(|step| *step >= 0.0 && step.fract() == 0.0)?;
         Some((step as u64, self.places[1..].iter().map(number).collect::<Option<_>>()?))
     }
-}
-
-/// Splits at separators that are outside quotes, and drops the empty fields at the end.
-fn split(line: &str, separator: char) -> Vec<&str> {
-    let mut is_quoted = false;
-    let fields = line.split(|c| {
-        is_quoted ^= c == '"';
-        c == separator && !is_quoted
-    });
-    let fields = fields.filter(|field| separator != ' ' || !field.is_empty());
-    let mut fields: Vec<_> = fields.map(|field| field.trim().trim_matches('"').trim()).collect();
-    while fields.pop_if(|field| field.is_empty()).is_some() {}
-    fields
 }

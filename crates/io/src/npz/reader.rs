@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use zip::ZipArchive;
 
 use super::header::Header;
+use crate::array::Array;
 use crate::error::Error;
 use crate::source::CHUNK_CELLS;
 
@@ -54,6 +55,11 @@ impl NpzReader {
     pub fn read(&mut self, name: &str) -> Result<Vec<f64>, Error> {
         let size = self.with_array(name, |header, _| size_along_axes(&header))?;
         self.read_block(name, [0; 3], size)
+    }
+
+    /// The same with its shape.
+    pub fn array(&mut self, name: &str) -> Result<Array, Error> {
+        Ok(Array { shape: self.shape(name)?, values: self.read(name)? })
     }
 
     /// The block of `cells` from `start`, both given as `[x, y, z]`, in C order.

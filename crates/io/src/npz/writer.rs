@@ -7,9 +7,10 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
 use super::header::float64_header;
+use crate::array::Content;
 use crate::atomic::write_atomically;
 use crate::error::Error;
-use crate::frame::{AXIS_NAMES, Frame};
+use crate::frame::Frame;
 use crate::source::{CellSource, stream_field};
 
 /// Writes a frame for `numpy.load`, all in float64: the cell centres `x`, `y` and `z` of the axes
@@ -32,20 +33,17 @@ fn write_archive(
     source: &mut impl CellSource,
 ) -> io::Result<()> {
     let mut archive = ZipWriter::new(file);
-    let cells = frame.cells();
-    for (axis, &count) in cells.iter().enumerate() {
-        start_array(&mut archive, AXIS_NAMES[axis], &[count])?;
-        for index in 0..count {
-            archive.write_all(&frame.grid.centre(axis, index).to_le_bytes())?;
+    for member in frame.members() {
+        start_array(&mut archive, &member.name, &member.shape)?;
+        let count = member.value_count();
+        match member.content {
+            Content::Computed(value) => {
+                (0..count).try_for_each(|index| archive.write_all(&value(index).to_le_bytes()))?;
+            }
+            Content::Field(field) => {
+                stream_field(source, field, count, |bytes| archive.write_all(bytes))?;
+            }
         }
-    }
-    start_array(&mut archive, "time", &[])?;
-    archive.write_all(&frame.time.to_le_bytes())?;
-
-    let shape: Vec<usize> = cells.into_iter().rev().collect();
-    for (field, name) in frame.names.iter().enumerate() {
-        start_array(&mut archive, name, &shape)?;
-        stream_field(source, field, frame.grid.cell_count(), |bytes| archive.write_all(bytes))?;
     }
     archive.finish()?;
     Ok(())

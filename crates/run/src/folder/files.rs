@@ -4,6 +4,7 @@ use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use grp4_case::Case;
 use grp4_io::PARTIAL_SUFFIX;
 
 use crate::error::Error;
@@ -50,7 +51,7 @@ pub(super) fn is_plot(name: &str) -> bool {
 
 fn is_ours(name: &str) -> bool {
     let name = name.strip_suffix(PARTIAL_SUFFIX).unwrap_or(name);
-    [CHECKPOINT, CASE, HISTORY, PROBES, SERIES].contains(&name)
+    [CHECKPOINT, CASE, HISTORY, PROBES, SERIES, Case::ARRAYS_FILE].contains(&name)
         || is_closing(name)
         || is_plot(name)
         || frame_index(name).is_some()
@@ -58,12 +59,16 @@ fn is_ours(name: &str) -> bool {
 
 /// The names of our files in a folder, in order.
 pub(super) fn own_files(folder: &Path) -> Result<Vec<String>, Error> {
+    names_in(folder, is_ours)
+}
+
+fn names_in(folder: &Path, is_chosen: fn(&str) -> bool) -> Result<Vec<String>, Error> {
     let entries = match fs::read_dir(folder) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
         entries => entries.map_err(unusable(folder))?,
     };
     let names = entries.flatten().filter_map(|entry| entry.file_name().into_string().ok());
-    let mut names: Vec<String> = names.filter(|name| is_ours(name)).collect();
+    let mut names: Vec<String> = names.filter(|name| is_chosen(name)).collect();
     names.sort();
     Ok(names)
 }
@@ -75,6 +80,13 @@ pub(crate) fn frames(folder: &Path) -> Result<Vec<(usize, PathBuf)>, Error> {
         names.filter_map(|name| Some((frame_index(&name)?, folder.join(name)))).collect();
     frames.sort();
     Ok(frames)
+}
+
+/// The names of the tables in a folder, in order.
+pub(super) fn tables(folder: &Path) -> Result<Vec<String>, Error> {
+    names_in(folder, |name| {
+        [HISTORY, PROBES].contains(&name) || name.starts_with("surface-") && name.ends_with(".csv")
+    })
 }
 
 /// The first of `inputs` that is the file at `path`, by whatever name or link.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use grp4_case::{Case, Overrides};
-use grp4_io::CheckpointReader;
+use grp4_io::{CheckpointReader, Table};
 
 use super::files;
 use crate::error::Error;
@@ -53,6 +53,17 @@ impl Results {
                 })
             }
         }
+    }
+
+    /// The history, the probes and the surfaces, under the names of their files.
+    pub fn tables(&self) -> Result<Vec<(String, Table)>, Error> {
+        // Without a summary, the run is still going or was killed.
+        let may_be_growing = !self.dir.join(files::SUMMARY).exists();
+        let read = |name: String| {
+            let table = Table::read(self.dir.join(&name), may_be_growing)?;
+            Ok((name, table))
+        };
+        files::tables(&self.dir)?.into_iter().map(read).collect()
     }
 
     /// Every file that reading these results may open.

@@ -1,7 +1,8 @@
 //! A run's files.
 
 mod arrays;
-mod surface;
+pub(crate) mod memory;
+pub(crate) mod surface;
 mod tables;
 mod writer;
 

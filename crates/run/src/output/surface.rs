@@ -1,24 +1,31 @@
 //! The table of a wall's pressure, shear and heat flux.
 
-use std::io::Write;
-use std::path::Path;
+use grp4_case::Case;
+use grp4_io::Table;
+use grp4_solver::{Simulation, SurfacePiece};
 
-use grp4_solver::SurfacePiece;
+use crate::folder::files;
 
-use crate::error::Error;
+/// Each surface's table, under the name of its file. Collective.
+pub(crate) fn tables(case: &Case, simulation: &mut Simulation) -> Vec<(String, Table)> {
+    let dimensions = case.grid().dimensions();
+    (case.surfaces().into_iter())
+        .map(|(name, wall)| {
+            (files::surface_name(name), table(&simulation.surface(wall), dimensions))
+        })
+        .collect()
+}
 
-pub(super) fn write(path: &Path, pieces: &[SurfacePiece], dimensions: usize) -> Result<(), Error> {
+fn table(pieces: &[SurfacePiece], dimensions: usize) -> Table {
     let vector =
         |stem: &str| ["x", "y", "z"].map(|axis| format!("{stem}{axis}"))[..dimensions].join(",");
-    Ok(grp4_io::write_atomically(path, |file| {
-        let [position, normal, shear] = ["", "normal_", "shear_"].map(vector);
-        writeln!(file, "{position},{normal},area,pressure,{shear},heat_flux")?;
-        for SurfacePiece { position, normal, area, pressure, shear, heat_flux, .. } in pieces {
-            let [position, normal, shear] = [position, normal, shear].map(|v| &v[..dimensions]);
-            let values = position.iter().chain(normal).chain([area, pressure]).chain(shear);
-            values.into_iter().try_for_each(|value| write!(file, "{value:?},"))?;
-            writeln!(file, "{heat_flux:?}")?;
-        }
-        Ok(())
-    })?)
+    let [position, normal, shear] = ["", "normal_", "shear_"].map(vector);
+    let header = format!("{position},{normal},area,pressure,{shear},heat_flux");
+    let mut table = Table::new(header.split(','));
+    for SurfacePiece { position, normal, area, pressure, shear, heat_flux, .. } in pieces {
+        let [position, normal, shear] = [position, normal, shear].map(|v| &v[..dimensions]);
+        let values = position.iter().chain(normal).chain([area, pressure]).chain(shear);
+        table.push(values.chain([heat_flux]).copied());
+    }
+    table
 }

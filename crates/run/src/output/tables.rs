@@ -22,6 +22,15 @@ impl Tables {
         Ok(Self { probes: case.probes(simulation)?, files: Vec::new() })
     }
 
+    /// The name of each table's file, and its columns after `step`.
+    pub(super) fn layouts(
+        &self,
+        case: &Case,
+    ) -> impl Iterator<Item = (&'static str, Vec<String>)> + use<> {
+        let probes = (!self.probes.is_empty()).then(|| (files::PROBES, probe_columns(case)));
+        [(files::HISTORY, history_columns(case))].into_iter().chain(probes)
+    }
+
     /// Opens the files, keeps their rows up to `step`, and gives any warnings.
     pub(super) fn open(
         &mut self,
@@ -29,9 +38,8 @@ impl Tables {
         case: &Case,
         step: u64,
     ) -> Result<Vec<String>, Error> {
-        let probes = (!self.probes.is_empty()).then(|| (files::PROBES, probe_columns(case)));
         let mut warnings = Vec::new();
-        for (name, columns) in [(files::HISTORY, history_columns(case))].into_iter().chain(probes) {
+        for (name, columns) in self.layouts(case) {
             let file = History::open(folder.join(name), &columns, step)?;
             warnings.extend(file.backup().map(Path::display).map(|backup| {
                 format!(
@@ -51,8 +59,24 @@ impl Tables {
         simulation: &Simulation,
         size: f64,
     ) -> Result<(), Error> {
-        let (step, time, diagnostics) =
-            (simulation.steps(), simulation.time(), diagnostics(simulation, case.integrals()));
+        let (step, time) = (simulation.steps(), simulation.time());
+        let rows = self.rows(case, simulation, size);
+        for (file, values) in self.files.iter_mut().zip(rows) {
+            if file.last_step() != Some(step) {
+                file.record(step, [time].into_iter().chain(values))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Each table's row for the current step, after `step` and `time`. Collective.
+    pub(super) fn rows(
+        &self,
+        case: &Case,
+        simulation: &Simulation,
+        size: f64,
+    ) -> impl Iterator<Item = Vec<f64>> + use<> {
+        let diagnostics = diagnostics(simulation, case.integrals());
         let mut history = vec![size];
         history.extend(simulation.totals());
         history.extend(watched_minima(case).map(|variable| simulation.minima()[variable]));
@@ -60,12 +84,7 @@ impl Tables {
             history.push(diagnostics.integral(&|cells, values| formula.evaluate(cells, values)));
         }
         let probes = (!self.probes.is_empty()).then(|| simulation.sample(&self.probes));
-        for (file, values) in self.files.iter_mut().zip([history].into_iter().chain(probes)) {
-            if file.last_step() != Some(step) {
-                file.record(step, [time].into_iter().chain(values))?;
-            }
-        }
-        Ok(())
+        [history].into_iter().chain(probes)
     }
 
     pub(super) fn is_open(&self) -> bool {

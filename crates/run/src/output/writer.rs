@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use grp4_case::Case;
-use grp4_io::{Checkpoint, Summary};
+use grp4_io::{Checkpoint, Frame, Summary};
 use grp4_solver::{Quantity, Simulation};
 
 use super::arrays::{Variables, describe, diagnostics};
@@ -77,6 +77,11 @@ impl Output {
         output.write_checkpoint(simulation, &elapsed)?;
         ranks.on_first(|| {
             files::rewind(path, frame_count, simulation.time() >= case.end())?;
+            if let Some(mut planes) = case.initial_arrays() {
+                let frame =
+                    Frame::new(case.grid(), case.start(), case.equations().primitive_names());
+                grp4_io::write_npz(path.join(Case::ARRAYS_FILE), &frame, &mut planes)?;
+            }
             let case_file = path.join(files::CASE);
             if !case.is_described_by(&case_file) {
                 let text = case.toml().as_bytes();
@@ -200,11 +205,8 @@ impl Output {
 
     /// Writes the surfaces' tables and the `final` files from the current state.
     pub(crate) fn write_final(&self, simulation: &mut Simulation) -> Result<(), Error> {
-        for (name, wall) in self.case.surfaces() {
-            let (path, pieces) =
-                (self.path.join(files::surface_name(name)), simulation.surface(wall));
-            self.ranks
-                .on_first(|| surface::write(&path, &pieces, self.case.grid().dimensions()))?;
+        for (name, table) in surface::tables(&self.case, simulation) {
+            self.ranks.on_first(|| Ok(table.write(self.path.join(name))?))?;
         }
         let diagnostics = diagnostics(simulation, self.case.fields());
         let (frame, fields) = describe(&self.case, simulation, &diagnostics, Variables::All);

@@ -55,8 +55,8 @@ pub(crate) fn save(figure: &Figure, path: &Path) -> Result<(), Error> {
     Ok(grp4_io::write_atomically(path, |file| file.write_all(&bytes))?)
 }
 
-/// Draws the picture that closes a run.
-pub(crate) fn draw_final(case: &Case, data: &Path, picture: &Path) -> Result<(), Error> {
+/// Draws the picture that closes a run, from the NPZ file `data`.
+pub fn draw_final(case: &Case, data: &Path, picture: &Path) -> Result<(), Error> {
     let still = Still::open(data, case, case.scheme().name().to_owned())?;
     save(&figure(&View::new(case, Vec::new()), &mut [still])?.0, picture)
 }

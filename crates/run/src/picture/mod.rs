@@ -8,5 +8,5 @@ mod profiles;
 mod still;
 mod view;
 
-pub(crate) use figure::draw_final;
+pub use figure::draw_final;
 pub use plot::Plot;

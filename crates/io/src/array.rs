@@ -1,0 +1,82 @@
+//! The named arrays that make up a frame, in an NPZ file or in memory.
+
+use std::io;
+
+use crate::frame::{AXIS_NAMES, Frame};
+use crate::source::CellSource;
+
+/// One of a frame's arrays, as its NPZ file holds it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Array {
+    /// Slowest axis first, and empty for a single number.
+    pub shape: Vec<usize>,
+    /// In C order.
+    pub values: Vec<f64>,
+}
+
+/// An array whose values have not been fetched yet.
+pub(crate) struct Member<'a> {
+    pub(crate) name: String,
+    pub(crate) shape: Vec<usize>,
+    pub(crate) content: Content<'a>,
+}
+
+pub(crate) enum Content<'a> {
+    /// The value at each index in C order.
+    Computed(Box<dyn Fn(usize) -> f64 + 'a>),
+    /// A field of the [`CellSource`].
+    Field(usize),
+}
+
+impl<'a> Member<'a> {
+    fn computed(name: &str, shape: &[usize], value: impl Fn(usize) -> f64 + 'a) -> Self {
+        Self { name: name.into(), shape: shape.into(), content: Content::Computed(Box::new(value)) }
+    }
+
+    pub(crate) fn value_count(&self) -> usize {
+        self.shape.iter().product()
+    }
+}
+
+impl Frame {
+    /// Every array, in the order of the NPZ file.
+    pub(crate) fn members(&self) -> Vec<Member<'_>> {
+        let (cells, mut members) = (self.cells(), Vec::new());
+        for (axis, &count) in cells.iter().enumerate() {
+            let centre = move |index| self.grid.centre(axis, index);
+            members.push(Member::computed(AXIS_NAMES[axis], &[count], centre));
+        }
+        members.push(Member::computed("time", &[], |_| self.time));
+
+        let shape: Vec<usize> = cells.into_iter().rev().collect();
+        members.extend(self.names.iter().enumerate().map(|(field, name)| Member {
+            name: name.clone(),
+            shape: shape.clone(),
+            content: Content::Field(field),
+        }));
+        members
+    }
+
+    /// The names of the arrays that [`write_npz`](crate::write_npz) writes.
+    pub fn array_names(&self) -> Vec<String> {
+        self.members().into_iter().map(|member| member.name).collect()
+    }
+
+    /// One of those arrays, without any file.
+    pub fn array(&self, name: &str, source: &mut impl CellSource) -> io::Result<Option<Array>> {
+        let Some(member) = self.members().into_iter().find(|member| member.name == name) else {
+            return Ok(None);
+        };
+        let mut values = Vec::new();
+        values.try_reserve_exact(member.value_count())?;
+        match &member.content {
+            Content::Computed(value) => values.extend((0..member.value_count()).map(value)),
+            Content::Field(field) => {
+                values.resize(member.value_count(), 0.0);
+                source.read(*field, 0, &mut values)?;
+            }
+        }
+        Ok(Some(Array { shape: member.shape, values }))
+    }
+}
