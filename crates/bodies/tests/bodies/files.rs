@@ -57,6 +57,8 @@ fn tables_are_read_in_any_dress() {
         "# a wedge\n\n0\t0 ! nose\n0\t2\n15.0D-1\t0\n",
         "A wedge of 3 points\n3\n0, 0\n+0.15+001, 0\n0, 2\n",
         "\"id\",\"Y\",\"X\"\n1,\"0\",\"0\"\n2,0,1.5\n3,2,0\n,,\n",
+        "x,y,note\n0,0,nose\n1.5,0,tail\n0,2,top\n",
+        "(0, 0),\n(1.5, 0),\n(0, 2)\n",
         "0 0 7\n1.5 0 7\n0 2 7\n",
         "2 2\n3.5 2\n3.5 3\n2.5 3\n2 3\n",
     ] {
@@ -86,6 +88,14 @@ fn bad_tables_are_refused_with_the_line() {
     assert_refused("0 0\n\n1 nan\n0 1\n", 2, "line 3");
     assert_refused("0 0 0\n1 0 0\n0 1 1\n", 2, "line 3");
     assert_refused("bow\n0 0\n1 1\n1 0\n0 1\n", 2, "lines 2 and 4");
+    assert_refused("x,y\nn/a,0\n1,0\n1,1\n0,1\n", 2, "line 2");
+    assert_refused("0,0\n1,250.5,0\n1,1\n", 2, "line 2");
+    assert_refused("0 0\n1 (2)\n1 1\n", 2, "line 2");
+    assert_refused(
+        format!("NACA 0012\n{}", table(naca(20, -0.1015).into_iter().take(30))),
+        2,
+        "line 31: the airfoil stops",
+    );
     assert_refused(" \n", 2, "empty");
     assert_refused("only words\n", 2, "no line of two numbers");
     assert_refused("0 0\n1 0\n0 1\n", 3, "needs an STL");
