@@ -60,9 +60,9 @@ impl Lattice {
         from_fn(|axis| self.width(axis, cell[axis]))
     }
 
-    /// The cell along `axis` that holds a coordinate, or else the nearest.
+    /// The cell along `axis` that holds a coordinate, or else the nearest. A line belongs to the cell below it.
     pub(crate) fn cell_at(&self, axis: usize, x: f64) -> usize {
-        self.lines[axis].partition_point(|&line| line <= x).clamp(1, self.faces[axis].len() - 1) - 1
+        self.lines[axis].partition_point(|&line| line < x).clamp(1, self.faces[axis].len() - 1) - 1
     }
 
     pub(crate) fn tolerance(&self, axis: usize) -> f64 {

@@ -90,7 +90,7 @@ pub(super) fn along_polygon(
     while edge != last {
         let point = polygon.points[edge];
         if !(0..2).all(|a| {
-            (lattice.lines[a][cell[a]]..=lattice.lines[a][cell[a] + 1]).contains(&point[a])
+            lattice.lines[a][cell[a]] < point[a] && point[a] <= lattice.lines[a][cell[a] + 1]
         }) {
             return None;
         }

@@ -3,7 +3,7 @@
 use super::{Hit, Tangent};
 use crate::lattice::Lattice;
 use crate::shape::Condition;
-use crate::vector::{Vector, scaled, unit};
+use crate::vector::{Vector, unit};
 
 /// The most points in one call of the condition.
 const BATCH: usize = 4096;
@@ -11,6 +11,8 @@ const BATCH: usize = 4096;
 const PROBE: f64 = 1e-4;
 /// The precision of a tangent's direction. Rounding allows little more.
 const TANGENT_PRECISION: f64 = 1e-10;
+/// A detour that meets the surface further from its middle has found it within 0.6° of the line.
+const GRAZING: f64 = 0.99;
 
 /// A range of a path's parameter in which the condition changes.
 #[derive(Clone, Copy)]
@@ -68,12 +70,12 @@ pub(super) fn hits(lattice: &Lattice, axis: usize, shape: usize, inside: &Condit
     bisect(inside, &mut brackets, lattice.rounding[axis], |i, position| {
         lattice.point_on_line(axis, lines[i], position)
     });
-    // The low end is never on the next node, so the hit stays in the edge where it was found.
+    // The high end is never on the node before, so the hit stays in the edge where it was found.
     let found = lines.iter().zip(&brackets);
     let mut found: Vec<Hit> = found
         .map(|(&line, bracket)| Hit {
             line,
-            position: bracket.low,
+            position: bracket.high,
             enters: bracket.inside_at_high,
             surface: unknown,
         })
@@ -130,39 +132,70 @@ fn bisect(
     }
 }
 
-/// Finds a tangent toward each other axis, by bisecting a small detour round the hit.
+/// A small path round a hit, from the line before it to the line after it, by way of another axis.
+#[derive(Clone, Copy)]
+struct Detour {
+    centre: Vector,
+    enters: bool,
+    /// Its reach along the line, and its signed reach along the other axis.
+    reach: [f64; 2],
+}
+
+/// Where each detour meets the surface: from -1 at its start to 1 at its end.
+fn meet_surface(inside: &Condition, [axis, other]: [usize; 2], detours: &[Detour]) -> Vec<f64> {
+    let whole = |detour: &Detour| Bracket { low: -1.0, high: 1.0, inside_at_high: detour.enters };
+    let mut brackets: Vec<Bracket> = detours.iter().map(whole).collect();
+    bisect(inside, &mut brackets, TANGENT_PRECISION, |index, along| {
+        let Detour { centre: mut point, reach, .. } = detours[index];
+        point[axis] += along * reach[0];
+        point[other] += (1.0 - along.abs()) * reach[1];
+        point
+    });
+    brackets.iter().map(Bracket::middle).collect()
+}
+
+/// Finds the normals from a tangent toward each other axis.
 fn find_normals(lattice: &Lattice, axis: usize, inside: &Condition, hits: &mut [Hit]) {
-    let centres: Vec<Vector> =
-        hits.iter().map(|hit| lattice.point_on_line(axis, hit.line, hit.position)).collect();
-    let reach = |centre: &Vector, a: usize| PROBE * lattice.width(a, lattice.cell_at(a, centre[a]));
     for hit in hits.iter_mut() {
         hit.surface.normal[axis] = if hit.enters { -1.0 } else { 1.0 };
     }
     for other in (0..lattice.dimensions).filter(|&other| other != axis) {
-        // The detour goes to the side that the line was moved to, which is clear of a corner on the face.
-        let side = |centre: &Vector| {
-            if lattice.lines[other].last() == Some(&centre[other]) { -1.0 } else { 1.0 }
+        let detour = |hit: &Hit| {
+            let centre = lattice.point_on_line(axis, hit.line, hit.position);
+            let [along, aside] =
+                [axis, other].map(|a| PROBE * lattice.width(a, lattice.cell_at(a, centre[a])));
+            // Go to the side that the line was moved to, which is clear of a corner on the face.
+            let is_last = lattice.lines[other].last() == Some(&centre[other]);
+            Detour {
+                centre,
+                enters: hit.enters,
+                reach: [along, if is_last { -aside } else { aside }],
+            }
         };
-        let steps: Vec<[f64; 2]> =
-            centres.iter().map(|c| [reach(c, axis), side(c) * reach(c, other)]).collect();
-        let mut detours: Vec<Bracket> = hits
-            .iter()
-            .map(|hit| Bracket { low: -1.0, high: 1.0, inside_at_high: hit.enters })
-            .collect();
-        bisect(inside, &mut detours, TANGENT_PRECISION, |index, along| {
-            let mut point = centres[index];
-            point[axis] += along * steps[index][0];
-            point[other] += (1.0 - along.abs()) * steps[index][1];
-            point
-        });
-        for ((hit, detour), step) in hits.iter_mut().zip(detours).zip(steps) {
-            let (along, normal) = (detour.middle(), &mut hit.surface.normal);
-            let noise = TANGENT_PRECISION + 4.0 * lattice.rounding[axis] / step[0];
-            if 1.0 - along.abs() < noise {
-                // The detour met no surface: the hit is on a tip finer than the probe.
-                *normal = scaled(*normal, 0.0);
-            } else if along.abs() > noise {
-                normal[other] = -normal[axis] * along * step[0] / ((1.0 - along.abs()) * step[1]);
+        let mut detours: Vec<Detour> = hits.iter().map(detour).collect();
+        let mut meetings = meet_surface(inside, [axis, other], &detours);
+
+        // A surface that seems to run along the line may be the far side of a corner. Look the other way.
+        let doubtful: Vec<usize> =
+            (0..hits.len()).filter(|&index| meetings[index].abs() > GRAZING).collect();
+        let mirror =
+            |detour: Detour| Detour { reach: [detour.reach[0], -detour.reach[1]], ..detour };
+        let mirrored: Vec<Detour> = doubtful.iter().map(|&index| mirror(detours[index])).collect();
+        for (index, meeting) in
+            doubtful.into_iter().zip(meet_surface(inside, [axis, other], &mirrored))
+        {
+            if meeting.abs() <= GRAZING {
+                (detours[index], meetings[index]) = (mirror(detours[index]), meeting);
+            } else if meeting * meetings[index] > 0.0 {
+                // It turns back on both sides: a tip finer than the probe, with no one normal.
+                hits[index].surface.normal = [0.0; 3];
+            }
+        }
+
+        for ((hit, Detour { reach, .. }), along) in hits.iter_mut().zip(detours).zip(meetings) {
+            let normal = &mut hit.surface.normal;
+            if along.abs() > TANGENT_PRECISION + 4.0 * lattice.rounding[axis] / reach[0] {
+                normal[other] = -normal[axis] * along * reach[0] / ((1.0 - along.abs()) * reach[1]);
             }
         }
     }

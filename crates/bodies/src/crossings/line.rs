@@ -46,8 +46,8 @@ impl Line {
     pub(super) fn new(lattice: &Lattice, axis: usize, hits: &[Hit]) -> Self {
         let nodes = &lattice.lines[axis];
         let mut line = Self::default();
-        for hit in hits.iter().take_while(|hit| hit.position < nodes[nodes.len() - 1]) {
-            if hit.position < nodes[0] {
+        for hit in hits.iter().take_while(|hit| hit.position <= nodes[nodes.len() - 1]) {
+            if hit.position <= nodes[0] {
                 line.start = hit.enters.then_some(hit.surface.shape);
                 continue;
             }

@@ -134,6 +134,26 @@ fn boxes_on_faces_and_between_them_are_exact() {
 }
 
 #[test]
+fn a_box_a_few_roundings_off_the_faces_keeps_its_corners() {
+    let grid = Grid::uniform(2, 10);
+    for offset in
+        (-20..20).map(|roundings| f64::from(roundings) * f64::EPSILON / 2.0).chain([1e-13, 1e-11])
+    {
+        for shape in Brick::new(2, [0.3 + offset; 3], [0.7 + offset; 3]).both_ways() {
+            assert_near(grid.solid_volume(&grid.cut(&[shape])), 0.16, 1e-12);
+        }
+    }
+}
+
+#[test]
+fn a_side_on_the_edge_of_the_domain_is_no_wall() {
+    let ramps = [[[0.2, 0.0], [1.0, 0.0], [1.0, 0.15]], [[0.2, 1.0], [1.0, 1.0], [1.0, 0.85]]];
+    let cut = Grid::uniform(2, 10).cut(&ramps.map(|ramp| Shape::polygon(&ramp).unwrap()));
+    assert_near(wall_area(&cut), 2.0 * f64::hypot(0.8, 0.15), 1e-13);
+    assert!(cut.cells().iter().all(|cell| cell.walls.len() == 1));
+}
+
+#[test]
 fn slivers_keep_their_size() {
     for dimensions in [2, 3] {
         for shape in Brick::new(dimensions, [-1.0; 3], [2.0, 0.5 - 1e-11, 2.0]).both_ways() {
