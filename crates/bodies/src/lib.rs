@@ -15,7 +15,7 @@
 //! 1. `crossings` finds where each [`Shape`] crosses the grid's lines, and its normal there. Along a
 //!    line, the union of the shapes is a union of intervals.
 //! 2. `cell` joins the crossings round each face, and then round each cell, into parts of fluid.
-//!    The normals restore corners and edges, as in the extended marching cubes of Kobbelt et al.
+//!    The normals restore corners and edges, as in extended marching cubes.
 //!    An edge may be crossed any number of times, so thin plates and gaps are seen.
 //! 3. `cut` keeps each cell's largest part, and opens a face only where both its cells have fluid.
 //!

@@ -41,28 +41,30 @@ pub(super) fn polygon(text: &str) -> Result<Shape, ShapeError> {
 fn rows(text: &str) -> Result<(Vec<Row>, bool), ShapeError> {
     let mut rows: Vec<Row> = Vec::new();
     let mut header = Vec::new();
+    // Once a row is read: its z, if it has one. All rows must agree.
     let mut first_z = None;
     for (line, content) in (1..).zip(text.lines()) {
-        let content = content
-            .split(['#', '!', '%'])
-            .next()
-            .and_then(|rest| rest.split("//").next())
-            .unwrap_or("");
+        let content = without_comment(content);
         let words = fields(content);
         if words.is_empty() {
             continue;
         }
         let numbers: Vec<Option<f64>> = words.iter().map(|word| number(word)).collect();
         let columns = named_columns(&header).filter(|_| header.len() == words.len());
-        let has_numbers = numbers.iter().any(Option::is_some);
-        if rows.is_empty() && !(columns.is_some() && has_numbers) && is_title(&words, line) {
+        let is_under_names = named_columns(&header).is_some()
+            && words.len() > 1
+            && numbers.iter().any(Option::is_some);
+        if rows.is_empty() && !is_under_names && is_title(&words, line) {
             header = words;
             continue;
         }
         let point = match (columns, &numbers[..]) {
-            (Some([x, y]), _) => numbers[x].zip(numbers[y]),
-            // CAD programs write a plane curve with a constant z.
+            (Some([x, y]), _) => {
+                first_z = Some(None);
+                numbers[x].zip(numbers[y])
+            }
             (_, &[x, y]) if first_z.get_or_insert(None).is_none() => x.zip(y),
+            // CAD programs write a plane curve with a constant z.
             (_, &[x, y, z @ Some(_)]) if *first_z.get_or_insert(z) == z => x.zip(y),
             // The second line of an ISES or MSES airfoil gives the bounds of a grid.
             (_, [_, _, _, _] | [_, _, _, _, _]) if line == 2 && rows.is_empty() => continue,
@@ -80,6 +82,17 @@ fn rows(text: &str) -> Result<(Vec<Row>, bool), ShapeError> {
         return Err(ShapeError::Format("the file has no line of two numbers, x and y".to_owned()));
     }
     Ok((rows, !header.is_empty() && named_columns(&header).is_none()))
+}
+
+fn without_comment(line: &str) -> &str {
+    // What a spreadsheet writes for a failed formula is a lost point, and must not pass for a comment.
+    if ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"]
+        .iter()
+        .any(|error| line.starts_with(error))
+    {
+        return line;
+    }
+    line.split(['#', '!', '%']).next().and_then(|rest| rest.split("//").next()).unwrap_or("")
 }
 
 fn named_columns(header: &[&str]) -> Option<[usize; 2]> {

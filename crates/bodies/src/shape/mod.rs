@@ -62,7 +62,8 @@ impl Shape {
     /// Reads a file, whose kind is told from its content. A `&[u8]` is a reader.
     ///
     /// In 2 dimensions it is a table of x and y, or an airfoil in Selig's or Lednicer's layout.
-    /// In 3 it is an STL, text or binary, whose normals are ignored.
+    /// A table cut off between two lines passes for a polygon, unless it is an airfoil of unit chord.
+    /// In 3 dimensions it is an STL, text or binary, whose normals are ignored.
     ///
     /// # Errors
     /// If the file is malformed, truncated or longer than [`Shape::MAX_BYTES`], and as for

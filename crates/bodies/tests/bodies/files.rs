@@ -90,6 +90,8 @@ fn bad_tables_are_refused_with_the_line() {
     assert_refused("bow\n0 0\n1 1\n1 0\n0 1\n", 2, "lines 2 and 4");
     assert_refused("x,y\nn/a,0\n1,0\n1,1\n0,1\n", 2, "line 2");
     assert_refused("0,0\n1,250.5,0\n1,1\n", 2, "line 2");
+    assert_refused("x,y\n0,0\n1,250.5,0\n1,1\n", 2, "line 3");
+    assert_refused("0,0\n#DIV/0!,0\n1,0\n1,1\n", 2, "line 2");
     assert_refused("0 0\n1 (2)\n1 1\n", 2, "line 2");
     assert_refused(
         format!("NACA 0012\n{}", table(naca(20, -0.1015).into_iter().take(30))),
