@@ -55,7 +55,9 @@ def schemes(program: list[str], repeats: int) -> None:
         ("isentropic-vortex", 1e-7, ("112", "160"), ("0.7", "0.86")),
     ]:
         for cfls in (("0.5", "0.5"), largest_cfls):
-            times = [reach(case, error, grids, *choice) for choice in zip(("grp4-hweno5", "rk4-weno5"), cfls)]
+            times = [
+                reach(case, error, grids, *choice) for choice in zip(("grp4-hweno5", "rk4-weno5"), cfls, strict=True)
+            ]
             print(f"{case} to {error:g} at CFL {cfls}: GRP4 {times[0]:.3g} s, RK4 {times[1]:.3g} s", flush=True)
 
 
