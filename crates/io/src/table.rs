@@ -46,41 +46,65 @@ impl Table {
         })
     }
 
-    /// Reads a CSV file, which an editor or a spreadsheet may have saved again.
+    /// Reads a CSV file, which an editor or a spreadsheet may have saved again. A column that has
+    /// no number in any row, such as one of notes, is left out.
     ///
-    /// If it `may_be_growing`, a last line with no end is left out: it may stop within a number.
+    /// If it `may_be_growing`, so is a last line with no end: it may stop within a number.
     pub fn read(path: impl AsRef<Path>, may_be_growing: bool) -> Result<Self, Error> {
         let path = path.as_ref();
         let text = File::open(path).and_then(|file| TextReader::new(file).collect());
         let text: String = text.map_err(Error::reading(path))?;
         let lines = (1..).zip(text.split_inclusive('\n'));
-        let mut lines = lines
+        let lines = lines
             .filter(|(_, line)| line.ends_with('\n') || !may_be_growing)
-            .filter(|(_, line)| !is_blank(line.trim()) && !line.starts_with('#'));
+            .filter(|(_, line)| !is_blank(line.trim()) && !line.starts_with("# "));
+        match lines.clone().next() {
+            None if may_be_growing => Ok(Self::new([""; 0])),
+            None => Err("it is empty".to_owned()),
+            Some(header) => Self::parse(header, lines.skip(1)),
+        }
+        .map_err(|problem| Error::invalid(path, "table", problem))
+    }
 
-        let Some((_, header)) = lines.next() else { return Ok(Self::new([""; 0])) };
+    fn parse<'a>(
+        (header_number, header): Line,
+        rows: impl Iterator<Item = Line<'a>> + Clone,
+    ) -> Result<Self, String> {
         let separator = SEPARATORS.into_iter().find(|&mark| split(header, mark).len() > 1);
         let separator = separator.unwrap_or(SEPARATORS[0]);
-        let mut table = Self::new(split(header, separator));
-        for (line_number, line) in lines {
-            let row = table.parse_row(line, separator).map_err(|problem| {
-                Error::invalid(path, "table", format!("line {line_number} {problem}"))
-            })?;
-            table.push(row);
+        let names = split(header, separator);
+        let rows = rows.map(|(line_number, line)| (line_number, split(line, separator)));
+        let has_numbers = |&column: &usize| {
+            let is_number = |field: &&str| number(field, separator).is_some();
+            rows.clone().any(|(_, fields)| fields.get(column).is_some_and(is_number))
+        };
+        let mut kept: Vec<usize> = (0..names.len()).filter(has_numbers).collect();
+        if kept.is_empty() {
+            kept.extend(0..names.len());
+        }
+
+        let mut table = Self::new(kept.iter().map(|&column| names[column]));
+        for (line, fields) in rows {
+            if fields.len() > names.len() {
+                return Err(format!(
+                    "line {line} has more fields than the header, line {header_number}"
+                ));
+            }
+            for (values, &column) in table.columns.iter_mut().zip(&kept) {
+                let (field, name) = (fields.get(column).unwrap_or(&""), names[column]);
+                let problem = || format!("line {line} has `{field}` for `{name}`, not a number");
+                values.push(number(field, separator).ok_or_else(problem)?);
+            }
         }
         Ok(table)
     }
+}
 
-    fn parse_row(&self, line: &str, separator: char) -> Result<Vec<f64>, String> {
-        let (fields, width) = (split(line, separator), self.names.len());
-        if fields.len() != width {
-            return Err(format!("has {} fields, but the header has {width}", fields.len()));
-        }
-        let number = |(field, name): (&&str, &String)| {
-            // Among commas, a comma within a number may as well group thousands.
-            let spelt = if separator == ',' { (*field).into() } else { field.replace(',', ".") };
-            spelt.parse().map_err(|_| format!("has `{field}` for `{name}`, which is not a number"))
-        };
-        fields.iter().zip(&self.names).map(number).collect()
-    }
+/// A line's number and text.
+type Line<'a> = (usize, &'a str);
+
+fn number(field: &str, separator: char) -> Option<f64> {
+    // Among commas, a comma within a number may as well group thousands.
+    let is_decimal_comma = separator != ',' && field.contains(',');
+    if is_decimal_comma { field.replace(',', ".").parse().ok() } else { field.parse().ok() }
 }

@@ -1,5 +1,6 @@
 """Bad input and failed runs."""
 
+import copy
 import math
 from pathlib import Path
 from typing import Any
@@ -60,7 +61,7 @@ def test_messages_are_the_programs() -> None:
         ({"cells": 1.5}, "`cells`"),
         ({"cells": (10, 10)}, "--cells"),
         ({"threads": 0}, "`threads`"),
-        ({"threads": 10**9}, "`threads`"),
+        ({"threads": 10**6}, "`threads`"),
         ({"set": "time.end=1"}, "a dict"),
         ({"set": {"end": 1}}, "section.key"),
         ({"set": {"time.ned": 1}}, "unknown key `ned`"),
@@ -112,6 +113,11 @@ def test_times_that_cannot_be_reached() -> None:
 def test_an_unknown_array_lists_the_others() -> None:
     with pytest.raises(KeyError, match="density, velocity_x, pressure"):
         grp4.Simulation("sod")["rho"]
+
+
+def test_a_copy_would_share_the_state() -> None:
+    with pytest.raises(TypeError, match="cannot be copied"):
+        copy.copy(grp4.Simulation("sod"))
 
 
 def test_warnings_point_at_the_caller() -> None:

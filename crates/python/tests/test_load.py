@@ -39,6 +39,7 @@ def test_any_surface_is_picked_up(result: grp4.Result) -> None:
         lambda text: text.replace("\n", "\r\n").encode("utf-16"),
         lambda text: text.replace(",", ";").replace(".", ",").encode("utf-8-sig"),
         lambda text: text.rstrip().encode(),
+        lambda text: text.replace("\n", ",note\n").encode(),
     ],
 )
 def test_a_table_that_was_saved_again(result: grp4.Result, saved: Callable[[str], bytes]) -> None:
@@ -63,6 +64,13 @@ def test_a_damaged_file_is_named(name: str) -> None:
     path = Path("run", name)
     path.write_bytes(path.read_bytes()[:200] + b"?\n")
     with pytest.raises(grp4.CaseError, match=name):
+        grp4.load("run")
+
+
+@pytest.mark.usefixtures("result")
+def test_a_spreadsheets_error_is_no_comment() -> None:
+    Path("run/surface-wing.csv").write_text("x,lift\n1,2\n#DIV/0!,3\n")
+    with pytest.raises(grp4.CaseError, match="line 3 has `#DIV/0!` for `x`"):
         grp4.load("run")
 
 

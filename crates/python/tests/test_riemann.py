@@ -34,6 +34,7 @@ def test_vacuum() -> None:
         ({"left": "abc"}, "a number"),
         ({"left": (-1, 0, 1)}, "left"),
         ({"right": (1, math.nan, 1)}, "right"),
+        ({"left": (1e308, 1e308, 1e308), "right": (1e-308, -1e308, 1e-308)}, "overflows"),
         ({"gamma": 1}, "gamma"),
     ],
 )

@@ -13,7 +13,8 @@ Case: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 Cells: TypeAlias = int | str | list[int] | tuple[int, ...]
 _Array: TypeAlias = tuple[str, tuple[int, ...], bytes]
 
-_MOST_THREADS = 4096
+# Thousands of threads on a few cores stall the interpreter, and the machine with it.
+_MOST_THREADS = max(64, 4 * (os.cpu_count() or 1))
 _MOST_CELLS = (1 << 63) - 1
 # Below what any run needs, and above what the copies of an array take on their way there.
 _BYTES_PER_CELL = 64

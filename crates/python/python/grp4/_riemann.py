@@ -41,6 +41,8 @@ class RiemannSolution:
         star = solution.star()
         self.star = Star(*star) if star else None
         self.left_wave, self.right_wave = (Wave(*wave) for wave in solution.waves())
+        if not np.isfinite([*(star or []), *self.left_wave[1:], *self.right_wave[1:]]).all():
+            raise _native.CaseError("the solution overflows\nhelp: use units in which the states are nearer to 1")
 
     def sample(self, speed: ArrayLike) -> dict[str, Array]:
         """The "density", "velocity_x" and "pressure" where x/t is `speed`, for a jump at x = 0."""

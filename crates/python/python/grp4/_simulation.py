@@ -6,7 +6,9 @@ import os
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing
-from typing import Any
+from typing import Any, NoReturn
+
+import numpy as np
 
 from . import _arguments, _case, _native
 from ._arrays import Array, NamedArrays, from_bytes
@@ -43,7 +45,7 @@ def run(
         KeyboardInterrupt: On Ctrl-C. `grp4 resume` can then continue from `out`.
     """
     # The string "false" must not cost anyone their results.
-    if force not in (True, False):
+    if not isinstance(force, bool | np.bool_):
         raise _arguments.refusal("force", force, "True or False")
     # Another thread may change the current folder before the run ends.
     folder = None if out is None else (_absolute(_arguments.path("out", out)), bool(force))
@@ -110,6 +112,9 @@ class Simulation(NamedArrays):
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._run.names)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Simulation cannot be copied or pickled, but its result() can")
 
     def __repr__(self) -> str:
         return f"<grp4.Simulation of {self._run.name} at step {self.steps}, t = {self.time}>"

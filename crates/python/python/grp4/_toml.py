@@ -77,8 +77,8 @@ def _value(place: str, value: object, level: int) -> Iterator[str]:
     if level > _MOST_LEVELS:
         raise CaseError(f"`{place}` is nested too deeply\nhelp: does a list or a dict contain itself?")
     if hasattr(value, "__array__"):
-        array = np.asanyarray(value)
-        if array.dtype.kind not in "biufUO" or np.ma.is_masked(array):
+        array = np.asarray(value)
+        if array.dtype.kind not in "biufUO" or np.ma.is_masked(value):
             raise refusal(place, value, "real numbers or strings")
         value = array if array.ndim else array.item()
 
