@@ -47,15 +47,49 @@ pub enum MeshError {
         /// The least width of a block.
         least: usize,
     },
+    /// A geometry does not exist in this many dimensions.
+    #[error("a {dimensions}-D grid cannot have {name}")]
+    Geometry {
+        /// What was asked for.
+        name: &'static str,
+        /// Those of the grid.
+        dimensions: usize,
+    },
+    /// The radius starts below zero.
+    #[error("the radius cannot be negative, but {} starts at {low}", AXES[(*axis).min(2)])]
+    Radius {
+        /// The axis that is the radius.
+        axis: usize,
+        /// Its lower bound.
+        low: f64,
+    },
+    /// A spacing is not positive and finite.
+    #[error("the spacing must be positive and finite, but is {value} at {} = {position}", AXES[(*axis).min(2)])]
+    Spacing {
+        /// Its axis.
+        axis: usize,
+        /// Where it is not.
+        position: f64,
+        /// Its value there.
+        value: f64,
+    },
+    /// A duct's area is not positive and finite.
+    #[error("the area must be positive and finite, but is {value} at x = {position}")]
+    Area {
+        /// Where it is not.
+        position: f64,
+        /// Its value there.
+        value: f64,
+    },
 }
 
 const AXES: [char; 3] = ['x', 'y', 'z'];
 const UNUSED: [f64; 2] = [-0.5, 0.5];
 const MOST_CELLS: f64 = 1e15;
 /// The narrowest cell, as a share of its distance from the origin.
-const RESOLUTION: f64 = 1e-13;
+pub(crate) const RESOLUTION: f64 = 1e-13;
 
-/// A box cut into equal cells.
+/// A box cut into cells. They are equal, unless a [`Geometry`](crate::Geometry) says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
     dimensions: usize,
@@ -106,7 +140,7 @@ impl Grid {
         self.bounds.get(axis).copied().unwrap_or(UNUSED)
     }
 
-    fn count(&self, axis: usize) -> f64 {
+    pub(crate) fn count(&self, axis: usize) -> f64 {
         self.cells.get(axis).map_or(1.0, |&count| count as f64)
     }
 

@@ -1,5 +1,6 @@
-//! Uniform Cartesian grids of one to three dimensions, and the storage on them.
+//! Grids of one to three dimensions, and the storage on them.
 //!
+//! A [`Geometry`] stretches a grid's cells, or makes them rings, shells or slices of a duct.
 //! A [`Grid`] is cut by a [`Partition`] into one [`Block`] for each process, and by a [`BlockList`]
 //! into any number. A [`Field`] holds a block's numbers with ghost cells around them, and a
 //! [`Transfer`] fills those from the neighbouring blocks through an [`Exchange`]. [`Halo`] does so
@@ -23,15 +24,19 @@ mod block;
 mod block_list;
 mod exchange;
 mod field;
+mod geometry;
 mod grid;
 mod halo;
 mod partition;
+mod spacing;
+mod stretching;
 mod transfer;
 
 pub use block::Block;
 pub use block_list::BlockList;
 pub use exchange::{Exchange, Message, Serial};
 pub use field::{Field, GHOSTS, Layout};
+pub use geometry::Geometry;
 pub use grid::{Grid, MeshError};
 pub use halo::{Halo, redistribute};
 pub use partition::Partition;

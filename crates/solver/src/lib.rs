@@ -41,7 +41,7 @@ mod driver;
 pub use driver::measure::*;
 pub use driver::{Builder, Simulation, Snapshot};
 pub use grp4_lanes::InstructionSet;
-pub use grp4_mesh::{Block, Exchange, Grid, MeshError, Message, Partition, Serial};
+pub use grp4_mesh::{Block, Exchange, Geometry, Grid, MeshError, Message, Partition, Serial};
 pub use grp4_physics::{IdealGas, StiffenedGas};
 pub use grp4_reconstruction::Weights;
 pub use problem::boundary::{Boundary, Patch};

@@ -22,7 +22,7 @@ pub(super) struct Extrapolated {
 impl Extrapolated {
     /// Adds to the ghost, which must hold a flattened copy of the last cell. Tracers keep their fractions.
     pub(super) fn apply(&self, problem: &Problem, field: &mut Field) {
-        let (variables, strides) = (problem.variables(), field.layout().strides());
+        let (variables, strides) = (problem.variables().held_by(field), field.layout().strides());
         let p_infinity = problem.equations.material().map_or(0.0, |gas| gas.p_infinity);
         let state = |place: usize| -> [f64; 5] {
             std::array::from_fn(|k| if k < variables.law { field.plane(k)[place] } else { 0.0 })

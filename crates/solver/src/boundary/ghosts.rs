@@ -175,6 +175,7 @@ impl Ghosts {
                     index,
                     count,
                     gravity,
+                    is_centre: problem.is_centre(axis, end),
                     has_sources: problem.has_sources(),
                     is_viscous: problem.diffuses(),
                     is_mirror_all_around: &|| {
@@ -189,7 +190,7 @@ impl Ghosts {
                         origin.cell[axis] = image;
                         origin.change.flattened |= 1 << axis;
                         (origin.steps[axis], origin.fall[axis]) =
-                            (index - image, gravity * problem.grid.spacing(axis));
+                            (index - image, gravity * problem.geometry.width(axis, image));
                     }
                     Image::Mirrored(image, kind) => {
                         (origin.cell[axis], origin.kind) = (image, origin.kind.max(kind));
@@ -204,7 +205,7 @@ impl Ghosts {
         }
     }
 
-    /// Fills the ghosts of a state.
+    /// Fills the ghosts of a state, or of its averages alone.
     pub(crate) fn fill_state(&self, problem: &Problem, field: &mut Field) {
         self.given.write(field);
         let variables = problem.variables();

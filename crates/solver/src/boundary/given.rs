@@ -80,7 +80,7 @@ pub(crate) struct GivenGhosts {
 
 impl GivenGhosts {
     pub(crate) fn new(problem: &Problem) -> Self {
-        let averager = |depths| Averager::new(&problem.equations, problem.grid, depths);
+        let averager = |depths| Averager::plain(problem, depths);
         let (planes, cells, sampled) = (problem.variables().planes(), Vec::new(), Vec::new());
         Self {
             cells,
@@ -279,7 +279,7 @@ impl Sampler<'_> {
             return self.sample(range.start..middle).and_then(|()| self.sample(middle..range.end));
         }
 
-        let (equations, grid) = (&self.problem.equations, &self.problem.grid);
+        let equations = &self.problem.equations;
         let (ghost, count, planes) = (cells[0], equations.variable_count(), self.course.len() / 4);
         let (earlier, exact) = self.course.split_at_mut(3 * planes);
         self.averager.average(self.profile, ghost.cell, self.moment.time(), exact);
@@ -323,13 +323,11 @@ impl Sampler<'_> {
                 state.copy_from_slice(exact);
             }
         }
-        let speeds = (0..grid.dimensions())
-            .map(|axis| equations.signal_speed(&exact[..count], axis) / grid.spacing(axis));
-        let cfl_rate = if cells.iter().any(|ghost| ghost.depth == 1) {
-            speeds.fold(0.0, f64::max)
-        } else {
-            0.0
-        };
+        let touching = cells.iter().filter(|ghost| ghost.depth == 1);
+        let cfl_rate = touching
+            .take(if self.problem.metric.is_some() { cells.len() } else { 1 })
+            .map(|ghost| self.problem.cfl_rate(&exact[..count], ghost.cell))
+            .fold(0.0, f64::max);
         self.sampled.runs.push(Run { cells: range, cfl_rate });
         Ok(())
     }

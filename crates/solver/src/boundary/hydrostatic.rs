@@ -20,7 +20,7 @@ pub(super) struct Continued {
 impl Continued {
     /// Scales the ghost, which must hold a flattened copy of the last cell.
     pub(super) fn apply(&self, problem: &Problem, field: &mut Field) {
-        let (variables, equations) = (problem.variables(), &problem.equations);
+        let (variables, equations) = (problem.variables().held_by(field), &problem.equations);
         let (energy, p_infinity) =
             (variables.law - 1, equations.material().map_or(0.0, |gas| gas.p_infinity));
         let mut primitive = [0.0; 5];

@@ -2,7 +2,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use grp4_lanes::InstructionSet;
-use grp4_mesh::{Exchange, Grid, Partition, Serial};
+use grp4_mesh::{Exchange, Geometry, Grid, Partition, Serial};
 use grp4_reconstruction::Weights;
 
 use super::initial::{Initial, Snapshot};
@@ -20,6 +20,7 @@ use crate::problem::{Problem, Relaxation};
 use crate::scheme::{FaceSolver, Method, Scheme};
 use crate::state::{End, Extremes, Limits};
 use crate::terms::Terms;
+use crate::tile::metric::Metric;
 use crate::timings::Clock;
 
 /// The description of a problem. It needs initial data and boundaries; the rest has defaults.
@@ -54,6 +55,8 @@ impl Builder {
         let problem = Problem {
             equations,
             grid,
+            geometry: Geometry::new(grid),
+            metric: None,
             method,
             cfl: f64::NAN,
             boundaries: Vec::new(),
@@ -70,6 +73,14 @@ impl Builder {
             widest_block: usize::MAX,
         };
         Self { problem, cfl: None, gravity: None, boundaries: Vec::new(), initial: None }
+    }
+
+    /// Stretches the grid, or makes it cylindrical, spherical or a duct. The geometry must be of the same grid.
+    ///
+    /// Cell averages are then means over the cells' volumes. The side at radius 0 must be a [wall](Boundary::wall).
+    pub fn geometry(mut self, geometry: Geometry) -> Self {
+        self.problem.geometry = geometry;
+        self
     }
 
     /// Sets the time of the initial data. It is 0 otherwise.
@@ -221,9 +232,10 @@ impl Builder {
         if !time.is_finite() {
             return Err(SetupError::Time(time));
         }
-        let problem = Arc::new(Problem { start: time, ..problem });
         let partition = Partition::new(&problem.grid, problem.exchange.ranks())?;
         checks::reserve_memory(&problem)?;
+        let metric = Metric::new(&problem.geometry, problem.periodic()).map(Arc::new);
+        let problem = Arc::new(Problem { start: time, metric, ..problem });
         let mut level = Level::new(&problem, partition);
         checks::fields(&problem, &level)?;
         let plan_boundaries = |level: &mut Level| {

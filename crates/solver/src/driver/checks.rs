@@ -7,7 +7,7 @@ use grp4_mesh::Layout;
 use super::simulation::Simulation;
 use crate::level::Level;
 use crate::problem::Problem;
-use crate::problem::boundary::Boundary;
+use crate::problem::boundary::{Boundary, Stretch};
 use crate::problem::equations::{Equations, check_count};
 use crate::problem::error::SetupError;
 use crate::problem::fault::{Cause, Fault};
@@ -16,6 +16,7 @@ use crate::problem::profile::Uniform;
 use crate::problem::viscosity::ViscosityLaw;
 use crate::state::End;
 use crate::terms::Residual;
+use crate::tile::metric::Metric;
 
 pub(super) const OTHER_EQUATIONS: &str = "equations other than those of an ideal or stiffened gas";
 
@@ -45,6 +46,7 @@ pub(super) fn complete(
     problem.boundaries = (0..dimensions)
         .map(|axis| both_ends(&problem.equations, boundaries, axis))
         .collect::<Result<_, _>>()?;
+    geometry(problem)?;
     diffusion(problem)?;
     problem.method.is_viscous = problem.viscosity.is_some() && problem.diffuses();
     if let Some(sponge) = &problem.sponge {
@@ -53,6 +55,29 @@ pub(super) fn complete(
     }
     if problem.equilibrium.is_some() && problem.equations.material().is_none() {
         return Err(SetupError::Combination { feature: "an equilibrium", with: OTHER_EQUATIONS });
+    }
+    Ok(())
+}
+
+fn geometry(problem: &Problem) -> Result<(), SetupError> {
+    let Problem { geometry, grid, equations, .. } = problem;
+    let refuse = |feature, with| Err(SetupError::Combination { feature, with });
+    if geometry.grid() != grid {
+        return refuse("a geometry", "a grid other than its own");
+    }
+    let Some(axis) = geometry.curved_axis() else { return Ok(()) };
+    if equations.material().is_none() && equations.scalar_speed(axis).is_none() {
+        return refuse("a cylinder, sphere or duct", "a material or system of your own");
+    }
+    let [low, high] = grid.bounds(axis).map(|end| geometry.area(axis, end));
+    if problem.periodic()[axis] && geometry.radial_power().is_some() {
+        return refuse("a radius", "a periodic boundary");
+    } else if problem.periodic()[axis] && (high - low).abs() > 1e-9 * high {
+        return refuse("a duct whose ends differ in area", "a periodic boundary");
+    }
+    let is_wall = |stretch: &Stretch| stretch.condition.is_mirror() && stretch.condition.no_slip().is_none();
+    if problem.is_centre(axis, End::Low) && !problem.boundaries[axis][0].stretches.iter().all(is_wall) {
+        return refuse("the side at radius 0", "a boundary other than the axis, which is a slip wall");
     }
     Ok(())
 }
@@ -224,7 +249,8 @@ pub(super) fn memory(problem: &Problem) -> f64 {
         .map_or(0, |_| Residual::new(variables, grid.dimensions()).planes());
     let plane = 8.0 * Layout::new(grid.dimensions(), grid.cells()).plane_size() as f64;
     Simulation::memory_estimate(&problem.equations, grid, problem.method.scheme)
-        + plane * (residual + problem.rate_planes()) as f64
+        + plane * (residual + problem.rate_planes() + problem.plain_planes()) as f64
+ + Metric::memory(&problem.geometry)
 }
 
 /// Asks for the memory once in a way that can fail, since a failed allocation would abort the process.

@@ -81,7 +81,7 @@ impl Initial {
 fn average(problem: &Problem, level: &mut Level, profile: &dyn Profile) -> Result<(), SetupError> {
     problem.equations.check_variables("initial data", profile)?;
     level.with_state_as_result(&|inputs, tile, targets| {
-        let mut averager = Averager::new(&problem.equations, problem.grid, FINE);
+        let mut averager = Averager::new(problem, FINE);
         let mut state = vec![0.0; problem.variables().planes()];
         for number in 0..tile.block.cell_count() {
             let within = tile.block.unflatten(number);
@@ -171,7 +171,7 @@ fn check(
             let mut fault =
                 Fault::in_cell(problem, block.cell(number), state[..count].iter().copied());
             if let Some(profile) = profile {
-                fault.primitive = Averager::new(equations, problem.grid, FINE).culprit(
+                fault.primitive = Averager::new(problem, FINE).culprit(
                     profile,
                     fault.cell,
                     problem.start,

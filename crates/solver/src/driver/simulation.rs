@@ -2,7 +2,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use grp4_lanes::InstructionSet;
-use grp4_mesh::{Block, Grid, Partition};
+use grp4_mesh::{Block, Geometry, Grid, Partition};
 
 use super::stage::Step;
 use super::step::{self, Setback};
@@ -254,6 +254,11 @@ impl Simulation {
         &self.problem.grid
     }
 
+    /// Where the grid's cells lie, and their sizes.
+    pub fn geometry(&self) -> &Geometry {
+        &self.problem.geometry
+    }
+
     /// The scheme in use.
     pub fn scheme(&self) -> Scheme {
         self.problem.method.scheme
@@ -287,15 +292,13 @@ impl Simulation {
 
 /// The CFL number of a unit step in a block's fastest cell or given ghost, with that cell and its averages.
 fn fastest_cell(problem: &Problem, block: &MeshBlock) -> Option<(f64, [isize; 3], Vec<f64>)> {
-    let (Problem { equations, grid, .. }, count) = (problem, problem.variables().count);
+    let count = problem.variables().count;
     let fluid =
         (0..block.extent.cell_count()).filter(|&number| !block.is_solid(block.place(number)));
     let cells = fluid.map(|number| {
         let planes = block.state().planes().take(count);
         let state: Vec<f64> = planes.map(|plane| plane[block.place(number)]).collect();
-        let rates = (0..grid.dimensions())
-            .map(|axis| equations.signal_speed(&state, axis) / grid.spacing(axis));
-        (rates.fold(0.0, f64::max), block.cell(number), state)
+        (problem.cfl_rate(&state, block.cell(number)), block.cell(number), state)
     });
     let ghost = block
         .ghosts

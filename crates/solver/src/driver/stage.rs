@@ -7,7 +7,7 @@ use grp4_time::{Operator, Stage};
 use crate::level::{Level, MeshBlock, Round, Slot, Workers, fill_ghosts};
 use crate::problem::Problem;
 use crate::state::{Extremes, Limits};
-use crate::terms::Terms;
+use crate::terms::{Terms, write_plain_averages};
 use crate::tile::nudge::nudge;
 use crate::tile::{Inputs, Job, Scratch, Sweep, Targets, Tile, WrittenCells, gather, idle};
 use crate::timings::{Clock, Phase, Stopwatch, TilePhase};
@@ -35,6 +35,13 @@ impl Step<'_> {
         clock: &mut Clock,
     ) {
         let job = &self.job(stage);
+        if let Some(metric) = job.metric {
+            self.run_round(level, Round::Plain(stage.index), clock, &|inputs, tile, targets, watch| {
+                let sweep = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
+                write_plain_averages(&*self.problem.equations.kernel, metric, sweep, targets);
+                watch.lap(TilePhase::Terms);
+            });
+        }
         // The rates that a second pass reads are kept for one stage only, so then all tiles repeat.
         let is_due = |tile: &Tile| tile.near_trouble || !repeat || self.terms.has_second_pass;
         self.run_round(level, Round::First(stage.index), clock, &|inputs, tile, targets, watch| {
@@ -86,7 +93,11 @@ impl Step<'_> {
                 }
             });
         };
-        let slot = if let Round::First(stage) = round { Slot::Input(stage) } else { Slot::Rates };
+        let slot = match round {
+            Round::First(_) if self.problem.metric.is_some() => Slot::Plain,
+            Round::Plain(stage) | Round::First(stage) => Slot::Input(stage),
+            Round::Second(_) => Slot::Rates,
+        };
         fill_ghosts(self.problem, level, slot, clock, &mut |blocks, workers| {
             run(blocks, workers, false)
         });
@@ -111,7 +122,7 @@ impl Step<'_> {
         let whole = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
         let terms = self.terms.acting_on(whole);
         let may_idle =
-            !(tile.near_trouble || terms.clone().any(|term| term.changes_uniform_flow()));
+            !(tile.near_trouble || terms.clone().any(|term| term.changes_uniform_flow(whole)));
         tile.busy = if may_idle {
             skip_uniform_columns(whole, tile, targets)
         } else {
@@ -184,6 +195,8 @@ impl Step<'_> {
         Job {
             method: &problem.method,
             grid: &problem.grid,
+            geometry: &problem.geometry,
+            metric: problem.metric.as_deref(),
             inverse_spacing: [0, 1, 2].map(|axis| 1.0 / problem.grid.spacing(axis)),
             variables: problem.variables(),
             has_positives: problem.equations.has_positives,
@@ -223,6 +236,8 @@ pub(super) fn find_extremes(
 ) {
     let cells = WrittenCells {
         grid: &problem.grid,
+        geometry: &problem.geometry,
+        metric: problem.metric.as_deref(),
         layout: inputs.start.layout(),
         time,
         block: inputs.block,

@@ -60,7 +60,9 @@ impl Trouble {
         fill_ghosts(problem, level, Slot::Troubled, clock, &mut |_, _| ());
 
         // A changed face alters the next cell, and each later stage reads three cells further.
-        let reach = 1 + GHOSTS * problem.method.scheme.integrator().stage_count();
+        // Plain averages, if there are any, read two more.
+        let stencil = GHOSTS + if problem.metric.is_some() { 2 } else { 0 };
+        let reach = 1 + stencil * problem.method.scheme.integrator().stage_count();
         let periodic = problem.periodic();
         for MeshBlock { extent, linked, tiling, .. } in &mut level.blocks {
             let tiles = &mut tiling.tiles;

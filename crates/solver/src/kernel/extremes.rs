@@ -8,6 +8,7 @@ use super::monotone::transport_rate;
 use crate::state::Extremes;
 use crate::tile::WrittenCells;
 use crate::tile::arithmetic::largest_lane;
+use crate::tile::metric::Table;
 
 /// What the sum over the axes of |u|/h counts for in the CFL number, by dimensions. At the default
 /// CFL numbers a step then carries at most 0.8 of a cell's gas out of it. Nearer to 1, two stages
@@ -22,20 +23,25 @@ pub(super) fn find<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
     cells: &WrittenCells,
     extremes: &mut Extremes,
 ) {
-    let WrittenCells { grid, layout, tile, planes, first, kinds, .. } = *cells;
+    let WrittenCells { grid, metric, tile, planes, first, kinds, .. } = *cells;
     let laws: [L; D] = std::array::from_fn(|axis| law.along(axis));
     let nothing = zero.constant(f64::NEG_INFINITY);
     let (mut speeds, mut lows, mut magnitudes) = ([nothing; D], [nothing; N], [nothing; N]);
     let (mut highs, mut transports) = ([nothing; N], nothing);
-    let inverse_spacing: [f64; D] = std::array::from_fn(|axis| 1.0 / grid.spacing(axis));
+    let mut inverse_spacing: [V; D] = each!(axis => zero.constant(1.0 / grid.spacing(axis)));
     let (columns, width) = (tile.cells()[0], tile.cells()[0].next_multiple_of(V::COUNT));
-    for place in layout.rows(tile.start().map(|index| index as isize), tile.cells()) {
+    for (place, [x, y, z]) in cells.rows() {
         let rows: [&[f64]; N] = each!(k => &planes[k][place - first..][..width]);
         for column in (0..width).step_by(V::COUNT) {
             let state: [V; N] = each!(k => zero.load(&rows[k][column..]));
             let primitive = law.to_primitive(state);
             let mut speed: [V; D] =
                 each!(axis => laws[axis].signal_speed(turn::<L, V, N>(axis, state)));
+            if let Some(metric) = metric {
+                let cell = [x + column as isize, y, z];
+                inverse_spacing = each!(axis => metric.get(zero, Table::InverseWidth, axis, cell));
+                speed = each!(axis => speed[axis] * inverse_spacing[axis]);
+            }
             let (mut low, mut magnitude): ([V; N], [V; N]) =
                 (each!(k => -primitive[k]), each!(k => state[k].abs()));
             let (mut high, mut transport) = (primitive, nothing);
@@ -62,7 +68,8 @@ pub(super) fn find<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
     }
     extremes.clear();
     for axis in 0..D {
-        extremes.include_cfl_rate(largest_lane(speeds[axis]) / grid.spacing(axis));
+        let width = if metric.is_some() { 1.0 } else { grid.spacing(axis) };
+        extremes.include_cfl_rate(largest_lane(speeds[axis]) / width);
     }
     extremes.include_transport_rate(largest_lane(transports).max(0.0) * TRANSPORT_WEIGHTS[D - 1]);
     for k in 0..N {

@@ -14,7 +14,6 @@ pub(super) struct Frame<L, const D: usize> {
     /// The law along each direction, for states [`turn`]ed to it.
     pub(super) laws: [L; D],
     pub(super) strides: [Stride; D],
-    pub(super) inverse_spacing: [f64; D],
 }
 
 impl<L, const D: usize> Frame<L, D> {
@@ -32,7 +31,6 @@ impl<L, const D: usize> Frame<L, D> {
             axes,
             laws: std::array::from_fn(|direction| normal.along(direction)),
             strides: axes.map(|axis| sweep.span.stride(axis)),
-            inverse_spacing: axes.map(|axis| sweep.job.inverse_spacing[axis]),
         }
     }
 }

@@ -85,10 +85,10 @@ pub(super) fn folded_line<
 
 /// Gravity along an axis, on a cell's lower face, times the cell width.
 fn fall_below(sweep: &Sweep, axis: usize, cell: Site) -> f64 {
-    let (grid, Some(gravity)) = (sweep.job.grid, &sweep.job.method.gravity) else { return 0.0 };
+    let (geometry, Some(gravity)) = (sweep.job.geometry, &sweep.job.method.gravity) else { return 0.0 };
     let cell = sweep.cell(sweep.span.row(cell.row), cell.column);
-    let face = each!(k => grid.position(k, cell[k], if k == axis { -0.5 } else { 0.0 }));
-    gravity(face)[axis] * grid.spacing(axis)
+    let face = each!(k => geometry.position(k, cell[k], if k == axis { -0.5 } else { 0.0 }));
+    gravity(face)[axis] * geometry.spacing(axis, cell[axis], -0.5)
 }
 
 #[inline(never)]

@@ -21,7 +21,7 @@ const LEAST_ROOM: f64 = 0.1;
 pub(super) fn transport_rate<L: Law<N>, V: Real, const N: usize, const D: usize>(
     law: &L,
     state: [V; N],
-    inverse_spacing: [f64; D],
+    inverse_spacing: [V; D],
 ) -> V {
     let Some(first) = L::MOMENTUM else { return state[0].zero() };
     symmetric_sum::<V, D>(each!(axis => state[first + axis].abs() * inverse_spacing[axis]))
@@ -33,7 +33,7 @@ pub(super) fn transport_rate<L: Law<N>, V: Real, const N: usize, const D: usize>
 #[inline(always)]
 pub(super) fn across_face<L: Law<N>, V: Real, const N: usize, const D: usize>(
     frame: &Frame<L, D>,
-    step: f64,
+    (step, inverse_spacing): (f64, [V; D]),
     line: &[[V; N]; 6],
     offsets: [V; 2],
     slopes: [V; 2],
@@ -47,7 +47,7 @@ pub(super) fn across_face<L: Law<N>, V: Real, const N: usize, const D: usize>(
         let mut slope: [V; N] = each!(k => central_slope(own[k] - behind[k], ahead[k] - own[k]));
         let mut face: [V; N] = each!(k => slope[k].scale_add(0.5, own[k]));
 
-        let outflow = transport_rate(law, line[2 + side], frame.inverse_spacing) * step;
+        let outflow = transport_rate(law, line[2 + side], inverse_spacing) * step;
         let room = (outflow.recip() - (1.0 - SLOPE_ALLOWANCE)).max(zero.constant(LEAST_ROOM)).min(zero.constant(1.0));
         let (back, farther, front) = (own[0] - behind[0], own[0] - far[0], ahead[0] - own[0]);
         let most = front.min(back).min(room * back.max(farther)).max(zero);

@@ -8,7 +8,7 @@ use super::frame::Frame;
 use super::polynomial::{Point, face_mean};
 use crate::scheme::FaceSolver;
 use crate::tile::FaceSolution;
-use crate::tile::arithmetic::{add, mean, scale, select, size, subtract, zero_where};
+use crate::tile::arithmetic::{add, mean, scale, select, size, subtract, times, zero_where};
 
 /// A jump above this share of the law's scale needs the nonlinear GRP.
 const STRONG_JUMP: f64 = 1e-2;
@@ -19,15 +19,16 @@ pub(super) fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const R
     solver: FaceSolver,
     frame: &Frame<L, D>,
     points: &[Point<V, N, D>; 2],
+    inverse_spacing: [V; D],
     active: V::Mask,
     across_shock: V::Mask,
 ) -> FaceSolution<V, N> {
     let (law, zero) = (&frame.laws[0], points[0].state[0].zero());
-    let [left, right] = each!(k => Side::new(points[k].state, scale(points[k].slopes[0], frame.inverse_spacing[0])));
+    let [left, right] = each!(k => Side::new(points[k].state, times(points[k].slopes[0], inverse_spacing[0])));
     let centre = mean(left.state, right.state);
     let waves = law.waves(centre);
     // After the eigensystem, whose root and divisions then have time to finish.
-    let tangential: [[V; N]; 2] = each!(k => if const { RATES && D > 1 } { points[k].tangential_rate(frame) } else { [zero; N] });
+    let tangential: [[V; N]; 2] = each!(k => if const { RATES && D > 1 } { points[k].tangential_rate(frame, inverse_spacing) } else { [zero; N] });
     let jump = size(waves.split(subtract(right.state, left.state)));
     let strong = active & (law.scale(centre) * STRONG_JUMP).less(jump);
 
@@ -76,7 +77,7 @@ pub(super) fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const R
 
     let (tied, dissipative) = (law.is_tied(left.state, right.state), unfit | across_shock);
     if ((tied | dissipative) & active).any() {
-        let own: [Solution<V, N>; 2] = each!(k => points[k].evolve(frame));
+        let own: [Solution<V, N>; 2] = each!(k => points[k].evolve(frame, inverse_spacing));
         let both = face_mean(&each_side(law, own));
         face.state = Solution::select(tied | unfit, both.state, face.state);
         face.flux = Solution::select(

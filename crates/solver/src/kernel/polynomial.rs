@@ -10,7 +10,8 @@ use grp4_reconstruction::GAUSS_OFFSET;
 use grp4_riemann::Solution;
 
 use super::frame::{Frame, turn};
-use crate::tile::arithmetic::{add, gauss_mean, scale, scale_add, side_of, subtract};
+use crate::tile::arithmetic::{add, gauss_mean, scale, scale_add, side_of, subtract, times};
+use crate::tile::metric::FaceMetric;
 use crate::tile::{Buffer, FaceSolution, Site};
 
 /// How a face's data vary along one tangent, at its lower and upper Gauss point. Slopes are per cell width.
@@ -92,10 +93,10 @@ impl<V: Real, const N: usize, const D: usize> Point<V, N, D> {
 
     /// The time derivative that the slopes along the face cause. There must be a tangent.
     #[inline(always)]
-    pub(super) fn tangential_rate<L: Law<N>>(&self, frame: &Frame<L, D>) -> [V; N] {
-        let last = scale(self.flux_rise(frame, D - 1), -frame.inverse_spacing[D - 1]);
+    pub(super) fn tangential_rate<L: Law<N>>(&self, frame: &Frame<L, D>, inverse_spacing: [V; D]) -> [V; N] {
+        let last = times(self.flux_rise(frame, D - 1), -inverse_spacing[D - 1]);
         if const { D == 3 } {
-            add(scale(self.flux_rise(frame, D / 2), -frame.inverse_spacing[D / 2]), last)
+            add(times(self.flux_rise(frame, D / 2), -inverse_spacing[D / 2]), last)
         } else {
             last
         }
@@ -103,12 +104,13 @@ impl<V: Real, const N: usize, const D: usize> Point<V, N, D> {
 
     /// The solution if these data held on both sides of the face.
     #[inline(always)]
-    pub(super) fn evolve<L: Law<N>>(&self, frame: &Frame<L, D>) -> Solution<V, N> {
-        let (rise, factor) = (self.flux_rise(frame, 0), -frame.inverse_spacing[0]);
+    pub(super) fn evolve<L: Law<N>>(&self, frame: &Frame<L, D>, inverse_spacing: [V; D]) -> Solution<V, N> {
+        let (rise, factor) = (self.flux_rise(frame, 0), -inverse_spacing[0]);
         let rate = if const { D == 1 } {
-            scale(rise, factor)
+            times(rise, factor)
         } else {
-            scale_add(rise, factor, self.tangential_rate(frame))
+            let tangential = self.tangential_rate(frame, inverse_spacing);
+            each!(k => rise[k].mul_add(factor, tangential[k]))
         };
         Solution::new(self.state, rate)
     }
@@ -158,4 +160,18 @@ pub(super) fn face_mean<V: Real, const N: usize>(
         state: Solution::new(mean!(state.value), mean!(state.rate)),
         flux: Solution::new(mean!(flux.value), mean!(flux.rate)),
     }
+}
+
+/// The same, with the fluxes weighted by area where the cells are not all alike.
+#[inline(always)]
+pub(super) fn weighted_mean<V: Lanes, const N: usize, const D: usize>(
+    points: &[FaceSolution<V, N>],
+    metric: Option<FaceMetric<V, D>>,
+) -> FaceSolution<V, N> {
+    let mut face = face_mean(points);
+    if let Some(metric) = metric {
+        face.flux.value = metric.weighted(face.flux.value, #[inline(always)] |k| points[k].flux.value);
+        face.flux.rate = metric.weighted(face.flux.rate, #[inline(always)] |k| points[k].flux.rate);
+    }
+    face
 }

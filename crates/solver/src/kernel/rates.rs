@@ -43,11 +43,15 @@ pub(super) fn add_to_faces<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
         }
         let Faces { value_rate, flux_rate, .. } = &mut scratch.faces[axis];
         for (part, buffer) in [value_rate, flux_rate].into_iter().enumerate() {
-            let gain = gauss_mean(
+            let mut gain = gauss_mean(
                 Frame::<L, D>::POINTS,
                 #[inline(always)]
                 |number| gains[number][part],
             );
+            if let (1, Some(metric)) = (part, sweep.job.metric) {
+                let metric = metric.on_faces(zero, frame.axes, sweep.cell(row, column));
+                gain = metric.weighted(gain, #[inline(always)] |number| gains[number][1]);
+            }
             buffer.store(site, add(buffer.load(zero, site), gain));
         }
     }

@@ -10,7 +10,7 @@ use grp4_riemann::{Grp, Solution};
 use super::frame::{Frame, mirror, mirror_slope, turn};
 use super::images::{Line, folded_line};
 use super::limiters::{is_far_from_linear, keep_physical, undershoots};
-use super::polynomial::{FacePolynomial, Point, face_mean, mixed_difference};
+use super::polynomial::{FacePolynomial, Point, mixed_difference, weighted_mean};
 use super::{monotone, point, slow_shocks};
 use crate::tile::arithmetic::{add, mean, select, size, subtract, zero_where};
 use crate::tile::{FaceSolution, Scratch, Site, Sweep, Tolerance, lanes_of, marked_vectors};
@@ -159,8 +159,8 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                 let limited = is_far_from_linear(law, &line.states, &steps, scale)
                     | undershoots::<L, V, N>(&line.states, steps[2], offsets);
                 if limited.any() {
-                    let data =
-                        monotone::across_face(frame, sweep.job.step, &line.states, offsets, slopes);
+                    let step = (sweep.job.step, sweep.face_metric(zero, frame.axes, row, column).at(0));
+                    let data = monotone::across_face(frame, step, &line.states, offsets, slopes);
                     for ((states, side_slopes), [state, slope]) in sides.iter_mut().zip(data) {
                         // Rounding can spoil a pressure that is tiny beside its neighbour's.
                         let limited = limited & law.admits(state);
@@ -206,6 +206,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                         each!(k => physical_point(&frame.laws[0], &polynomial, 2 + k));
                 }
             }
+            let metric = sweep.face_metric(zero, frame.axes, row, column);
             for number in 0..Frame::<L, D>::POINTS {
                 let sides = &mut data[number];
                 if walls[0] | walls[1] != 0 {
@@ -215,6 +216,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                     sweep.job.method.face_solver,
                     frame,
                     sides,
+                    metric.at(number),
                     active,
                     across_shock,
                 );
@@ -226,7 +228,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 }
             }
             let faces = &mut scratch.faces[frame.axes[0]];
-            let face = face_mean(&solutions[..Frame::<L, D>::POINTS]);
+            let face = weighted_mean(&solutions[..Frame::<L, D>::POINTS], sweep.job.metric.map(|_| metric));
             if sweep.job.needs_values {
                 faces.value.store_where(active, site, face.state.value);
                 faces.flux.store_where(active, site, face.flux.value);

@@ -9,8 +9,9 @@ use grp4_reconstruction::{Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussSte
 use grp4_riemann::{Grp, upwind};
 
 use super::frame::Frame;
-use super::polynomial::{FacePolynomial, Tangent, face_mean, mixed_difference};
+use super::polynomial::{FacePolynomial, Tangent, mixed_difference, weighted_mean};
 use crate::tile::arithmetic::{mean, scale, size, subtract, zero_where};
+use crate::tile::metric::FaceMetric;
 use crate::tile::{
     Buffer, FaceSolution, Job, Marks, Scratch, Site, Stride, Sweep, Tolerance, lanes_of,
 };
@@ -157,14 +158,15 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 rough_faces |= Marks::place(column, (1 << V::COUNT) - 1);
                 continue;
             }
-            let mut solutions = [at_point(frame, &polynomial, 0); 4];
+            let metric = sweep.face_metric(zero, frame.axes, row, column);
+            let mut solutions = [at_point(frame, &polynomial, &metric, 0); 4];
             if const { D > 1 } {
-                solutions[1] = at_point(frame, &polynomial, 1);
+                solutions[1] = at_point(frame, &polynomial, &metric, 1);
             }
             if const { D > 2 } {
-                [solutions[2], solutions[3]] = each!(k => at_point(frame, &polynomial, 2 + k));
+                [solutions[2], solutions[3]] = each!(k => at_point(frame, &polynomial, &metric, 2 + k));
             }
-            let face = face_mean(&solutions[..Frame::<L, D>::POINTS]);
+            let face = weighted_mean(&solutions[..Frame::<L, D>::POINTS], sweep.job.metric.map(|_| metric));
             if (!smooth).any() {
                 rough_faces |= Marks::place(column, (!smooth).bits());
             }
@@ -193,9 +195,10 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
 fn at_point<L: Grp<N>, V: Lanes, const N: usize, const D: usize>(
     frame: &Frame<L, D>,
     polynomial: &FacePolynomial<V, N>,
+    metric: &FaceMetric<V, D>,
     number: usize,
 ) -> FaceSolution<V, N> {
-    let state = polynomial.point::<D>(number).evolve(frame);
+    let state = polynomial.point::<D>(number).evolve(frame, metric.at(number));
     FaceSolution { state, flux: state.flux(&frame.laws[0]) }
 }
 

@@ -6,6 +6,7 @@ use grp4_physics::Law;
 use super::frame::turn;
 use crate::state::turned;
 use crate::tile::arithmetic::{add, scale_add, select};
+use crate::tile::metric::Table;
 use crate::tile::{Buffer, Faces, Marks, Scratch, Site, Span, Sweep, Targets, lanes_of};
 
 /// A stage that leaves a cell less than this share of its density or pressure has failed there.
@@ -45,8 +46,8 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
     failed: &mut [u128],
 ) {
     let (job, stage, span, law) = (sweep.job, *sweep.job.stage, sweep.span, &law.clone());
-    let (needs_values, has_sources, spacing) =
-        (job.needs_values, job.has_sources, each!(axis => job.inverse_spacing[axis]));
+    let (needs_values, has_sources, metric) = (job.needs_values, job.has_sources, job.metric);
+    let mut spacing: [V; D] = each!(axis => zero.constant(-job.inverse_spacing[axis]));
     let faces = scratch.faces.each_mut().map(Faces::local);
     let width = span.columns().len().next_multiple_of(V::COUNT);
     // Known as constants, the variables that are never flushed cost nothing.
@@ -66,6 +67,10 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
         let mut failures = 0;
         for at in (0..width).step_by(V::COUNT) {
             let site = row.site(at as isize);
+            if let Some(metric) = metric {
+                let cell = sweep.cell(row, site.column);
+                spacing = each!(axis => -metric.get(zero, Table::InverseWidth, axis, cell));
+            }
             let (mut rate, mut acceleration) = ([zero; N], [zero; N]);
             if needs_values {
                 rate = divergence::<L, V, N, D>(
@@ -214,18 +219,18 @@ fn rises<V: Lanes, const N: usize>(
     }
 }
 
-/// The rate at which the `fluxes` along each axis change a cell.
+/// The rate at which the `fluxes` along each axis change a cell. The `factors` are its inverse widths, negated.
 #[inline(always)]
 fn divergence<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
     zero: V,
     fluxes: [&Buffer; D],
     span: Span,
-    inverse_spacing: [f64; D],
+    factors: [V; D],
     site: Site,
 ) -> [V; N] {
     let rises: [[V; N]; D] =
         each!(axis => turn::<L, V, N>(axis, fluxes[axis].rise(zero, site, span.stride(axis))));
-    each!(k => symmetric_sum::<V, D>(each!(axis => rises[axis][k] * -inverse_spacing[axis])))
+    each!(k => symmetric_sum::<V, D>(each!(axis => rises[axis][k] * factors[axis])))
 }
 
 #[inline(always)]

@@ -12,6 +12,8 @@ use crate::tile::{Inputs, Targets, Tile};
 pub(crate) enum Slot {
     /// The state that the stage with this number evaluates.
     Input(usize),
+    /// That state's plain averages.
+    Plain,
     Rates,
     Troubled,
 }
@@ -19,6 +21,8 @@ pub(crate) enum Slot {
 /// A pass over all tiles, in the stage with this number.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Round {
+    /// Finds the plain averages, if the cells are not all alike.
+    Plain(usize),
     First(usize),
     Second(usize),
 }
@@ -38,6 +42,8 @@ pub(crate) struct MeshBlock {
     pub(crate) states: Vec<Field>,
     /// What the scheme makes of the equilibrium.
     pub(crate) residual: Option<Field>,
+    /// The plain averages of the state that a stage evaluates. If all cells are alike it has no planes.
+    plain: Field,
     /// For the second pass: each cell's whole rate of change, and then that from diffusion. Without one it has no planes.
     rates: Field,
     /// The solid cells beside fluid ones, if their wall has data to check.
@@ -67,6 +73,7 @@ impl MeshBlock {
             troubled: Field::new(layout, 1),
             states: (0..=stages).map(|_| Field::new(layout, variables.planes())).collect(),
             residual: None,
+            plain: Field::new(layout, problem.plain_planes()),
             rates: Field::new(layout, problem.rate_planes()),
             solid_surface: Vec::new(),
         };
@@ -102,6 +109,7 @@ impl MeshBlock {
     pub(crate) fn field(&self, slot: Slot) -> &Field {
         match slot {
             Slot::Input(stage) => &self.states[stage],
+            Slot::Plain => &self.plain,
             Slot::Rates => &self.rates,
             Slot::Troubled => &self.troubled,
         }
@@ -114,6 +122,7 @@ impl MeshBlock {
     pub(super) fn ghosts_and_field(&mut self, slot: Slot) -> (&Ghosts, &mut Field) {
         let field = match slot {
             Slot::Input(stage) => &mut self.states[stage],
+            Slot::Plain => &mut self.plain,
             Slot::Rates => &mut self.rates,
             Slot::Troubled => &mut self.troubled,
         };
@@ -132,22 +141,29 @@ impl MeshBlock {
         round: Round,
     ) -> impl Iterator<Item = (Inputs<'_>, &mut [Tile], Targets<'_>)> {
         let (stage, rates, new_rates) = match round {
+            Round::Plain(stage) => (stage, None, None),
             Round::First(stage) => (stage, None, Some(&mut self.rates)),
             Round::Second(stage) => (stage, Some(&self.rates), None),
         };
         let (read, written) = self.states.split_at_mut(stage + 1);
         let (probes, result) = written.split_at_mut(written.len() - 1);
+        let (input, probe, result) = match round {
+            Round::Plain(_) => (&read[stage], None, &mut self.plain),
+            _ if self.plain.plane_count() > 0 => (&self.plain, probes.first_mut(), &mut result[0]),
+            _ => (&read[stage], probes.first_mut(), &mut result[0]),
+        };
         let inputs = Inputs {
             block: self.extent,
             start: &read[0],
-            input: &read[stage],
+            stored: &read[stage],
+            input,
             kinds: self.kinds.plane(0),
             troubled: self.troubled.plane(0),
             residual: self.residual.as_ref(),
             rates,
         };
         self.tiling
-            .slabs(probes.first_mut(), &mut result[0], new_rates)
+            .slabs(probe, result, new_rates)
             .map(move |(tiles, targets)| (inputs, tiles, targets))
     }
 

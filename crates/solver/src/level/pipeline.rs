@@ -38,7 +38,7 @@ fn apply_boundaries(problem: &Problem, blocks: &mut [MeshBlock], slot: Slot) {
     for block in blocks {
         let (ghosts, field) = block.ghosts_and_field(slot);
         match slot {
-            Slot::Input(_) => ghosts.fill_state(problem, field),
+            Slot::Input(_) | Slot::Plain => ghosts.fill_state(problem, field),
             Slot::Rates => ghosts.fill_rates(problem, field),
             Slot::Troubled => ghosts.fill_marks(field),
         }

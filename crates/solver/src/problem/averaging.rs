@@ -1,8 +1,9 @@
 //! From a profile to a cell's state. Mirrored or transposed data give mirrored or transposed bits.
 
-use grp4_mesh::Grid;
+use grp4_mesh::Geometry;
 use grp4_reconstruction::GAUSS_OFFSET;
 
+use super::description::Problem;
 use super::equations::Equations;
 use super::profile::{Profile, Region, Regularity};
 
@@ -40,12 +41,15 @@ struct Data<'a> {
     profile: &'a dyn Profile,
     time: f64,
     varies: [bool; 3],
+    /// Whether the mean is over the volume of a cell that is not like all others, and not over its index coordinates.
+    is_weighted: bool,
 }
 
 /// Averages profiles over cells, in buffers that it keeps.
 pub(crate) struct Averager {
     equations: Equations,
-    grid: Grid,
+    geometry: Geometry,
+    is_weighted: bool,
     depths: Depths,
     points: Vec<[f64; 3]>,
     /// A stack of conserved states, which is folded into their mean from the top.
@@ -53,9 +57,16 @@ pub(crate) struct Averager {
 }
 
 impl Averager {
-    pub(crate) fn new(equations: &Equations, grid: Grid, depths: Depths) -> Self {
-        let states = Vec::with_capacity(128 * equations.variable_count());
-        Self { equations: equations.clone(), grid, depths, points: Vec::with_capacity(27), states }
+    /// For averages over the cells' volumes, as states store them.
+    pub(crate) fn new(problem: &Problem, depths: Depths) -> Self {
+        Self { is_weighted: !problem.geometry.is_uniform(), ..Self::plain(problem, depths) }
+    }
+
+    /// For averages over the index coordinates, as stencils read them.
+    pub(crate) fn plain(problem: &Problem, depths: Depths) -> Self {
+        let (equations, geometry) = (problem.equations.clone(), problem.geometry.clone());
+        let (points, states) = (Vec::with_capacity(27), Vec::with_capacity(128 * equations.variable_count()));
+        Self { equations, geometry, is_weighted: false, depths, points, states }
     }
 
     /// The region that the cells from `low` to `high` fill between two times.
@@ -76,9 +87,9 @@ impl Averager {
     ) {
         let count = self.equations.variable_count();
         let varies =
-            [0, 1, 2].map(|axis| axis < self.grid.dimensions() && profile.varies_along(axis));
+            [0, 1, 2].map(|axis| axis < self.equations.dimensions() && profile.varies_along(axis));
         let (data, whole) =
-            (Data { profile, time, varies }, Part { cell, centre: [0.0; 3], width: 1.0 });
+            (Data { profile, time, varies, is_weighted: self.is_weighted }, Part { cell, centre: [0.0; 3], width: 1.0 });
         let depth = self.depths[varies.iter().filter(|&&varies| varies).count().max(1) - 1];
         let regularity = self.push_mean(data, whole, depth, GAUSS_3);
         state[..count].copy_from_slice(&self.states);
@@ -88,7 +99,7 @@ impl Averager {
             if varies[axis] && regularity != Regularity::Constant {
                 for face in FACES {
                     self.push_quadrature(
-                        data,
+                        Data { is_weighted: false, ..data },
                         whole,
                         std::array::from_fn(|other| if other == axis { face } else { GAUSS_2 }),
                     );
@@ -135,11 +146,18 @@ impl Averager {
 
     fn coordinate(&self, part: Part, axis: usize, offset: f64) -> f64 {
         let offset = part.centre[axis] + offset * part.width;
-        if axis < self.grid.dimensions() {
-            self.grid.position(axis, part.cell[axis], offset)
+        if axis < self.equations.dimensions() {
+            self.geometry.position(axis, part.cell[axis], offset)
         } else {
             0.0
         }
+    }
+
+    /// The volume per index coordinate along an axis.
+    fn jacobian(&self, part: Part, axis: usize, offset: f64) -> f64 {
+        let within = part.centre[axis] + offset * part.width;
+        self.geometry.area(axis, self.coordinate(part, axis, offset))
+            * self.geometry.spacing(axis, part.cell[axis], within)
     }
 
     fn push_mean(&mut self, data: Data, part: Part, depth: usize, rule: Rule) -> Regularity {
@@ -170,7 +188,13 @@ impl Averager {
                         GAUSS_2,
                     );
                 }
-                self.fold_from(first, data.varies.map(|varies| 1 + usize::from(varies)));
+                let half = |axis: usize, upper: usize| {
+                    let centre = 0.5 * upper as f64 - 0.25;
+                    line_mean(3, |node| self.jacobian(part, axis, centre + 0.5 * GAUSS_3[node]))
+                };
+                let shape = data.varies.map(|varies| 1 + usize::from(varies));
+                let weights = data.is_weighted.then(|| lattice_weights(shape, half));
+                self.fold_from(first, shape, weights);
             }
             _ => self.push_quadrature(data, part, [rule; 3]),
         }
@@ -197,12 +221,14 @@ impl Averager {
         self.states.resize(first + self.points.len() * self.equations.variable_count(), 0.0);
         data.profile.sample(&self.points, data.time, &mut self.states[first..]);
         self.equations.to_conserved(&mut self.states[first..]);
-        self.fold_from(first, shape);
+        let jacobian = |axis: usize, node: usize| self.jacobian(part, axis, rules[axis][node]);
+        let weights = data.is_weighted.then(|| lattice_weights(shape, jacobian));
+        self.fold_from(first, shape, weights);
     }
 
     /// Replaces the states from number `first` on with their weighted mean. They lie on a lattice with
-    /// `shape` nodes along the axes, x running fastest.
-    fn fold_from(&mut self, first: usize, shape: [usize; 3]) {
+    /// `shape` nodes along the axes, x running fastest, and may have further `weights`.
+    fn fold_from(&mut self, first: usize, shape: [usize; 3], weights: Option<[f64; 27]>) {
         let count = self.equations.variable_count();
         let states = &mut self.states[first..];
         let mut values = [0.0; 27];
@@ -211,10 +237,30 @@ impl Averager {
                 .iter_mut()
                 .zip(states.chunks_exact(count))
                 .for_each(|(value, state)| *value = state[variable]);
-            states[variable] = lattice_mean(&values, shape) + 0.0;
+            states[variable] = 0.0 + match &weights {
+                Some(weights) => weighted_mean(values, weights, shape),
+                None => lattice_mean(&values, shape),
+            };
         }
         self.states.truncate(first + count);
     }
+}
+
+/// The products of a weight for each axis and node, x running fastest.
+fn lattice_weights(shape: [usize; 3], weight: impl Fn(usize, usize) -> f64) -> [f64; 27] {
+    let [x, y, z]: [[f64; 3]; 3] = std::array::from_fn(|axis| {
+        std::array::from_fn(|node| if 1 < shape[axis] && node < shape[axis] { weight(axis, node) } else { 1.0 })
+    });
+    std::array::from_fn(|k| x[k % shape[0]] * y[k / shape[0] % shape[1]] * z[k / (shape[0] * shape[1]) % shape[2]])
+}
+
+/// It averages the excess over the value nearest to zero, so that equal values keep their bits.
+fn weighted_mean(values: [f64; 27], weights: &[f64; 27], shape: [usize; 3]) -> f64 {
+    let nodes = values[..shape.iter().product()].iter().copied();
+    let (least, most) = (nodes.clone().fold(f64::INFINITY, f64::min), nodes.fold(f64::NEG_INFINITY, f64::max));
+    let base = least.max(most.min(0.0));
+    let excess = std::array::from_fn(|k| (values[k] - base) * weights[k]);
+    base + lattice_mean(&excess, shape) / lattice_mean(weights, shape)
 }
 
 /// The quadrature of values on a lattice of one, two or three Gauss nodes along each axis.

@@ -60,6 +60,8 @@ pub(crate) struct Crossing<'a> {
     pub(crate) count: isize,
     /// Along the axis, on the side.
     pub(crate) gravity: f64,
+    /// Whether the side lies at radius 0.
+    pub(crate) is_centre: bool,
     pub(crate) has_sources: bool,
     pub(crate) is_viscous: bool,
     /// Whether the side is a mirror as far as the stencils of this ghost's face reach.

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use grp4_mesh::{Exchange, Grid};
+use grp4_mesh::{Exchange, Geometry, Grid};
 
 use super::boundary::{Boundary, Stretch};
 use super::condition::{Condition, reflected};
@@ -10,6 +10,8 @@ use super::source::Source;
 use super::viscosity::{NoSlip, Viscosity, ViscosityLaw};
 use crate::scheme::Method;
 use crate::state::{End, Variables};
+use crate::tile::metric::{Metric, Table};
+use crate::tile::moments::Moments;
 
 pub(crate) type SolidTest = Arc<dyn Fn([f64; 3]) -> bool + Send + Sync>;
 
@@ -25,6 +27,9 @@ pub(crate) struct Relaxation {
 pub(crate) struct Problem {
     pub(crate) equations: Equations,
     pub(crate) grid: Grid,
+    pub(crate) geometry: Geometry,
+    /// Unless all cells are alike.
+    pub(crate) metric: Option<Arc<Metric>>,
     pub(crate) method: Method,
     pub(crate) cfl: f64,
     /// Both ends of each axis in use.
@@ -77,6 +82,11 @@ impl Problem {
         if has_second_pass { 2 * self.equations.variable_count() } else { 0 }
     }
 
+    /// The planes for a stage's plain averages, unless they are the stored ones.
+    pub(crate) fn plain_planes(&self) -> usize {
+        if self.geometry.is_uniform() { 0 } else { self.equations.variable_count() }
+    }
+
     /// Whether the right side of the equations is not zero.
     pub(crate) fn has_sources(&self) -> bool {
         !self.sources.is_empty() || self.gravity.is_some() || self.sponge.is_some()
@@ -91,7 +101,41 @@ impl Problem {
     }
 
     pub(crate) fn centre(&self, cell: [isize; 3]) -> [f64; 3] {
-        [0, 1, 2].map(|axis| self.grid.position(axis, cell[axis], 0.0))
+        [0, 1, 2].map(|axis| self.coordinate(axis, cell[axis]))
+    }
+
+    /// That of a cell's centre, which is midway between its faces.
+    pub(crate) fn coordinate(&self, axis: usize, index: isize) -> f64 {
+        let at = |offset: f64| self.geometry.position(axis, index, offset);
+        if self.geometry.is_stretched(axis) { at(-0.5).midpoint(at(0.5)) } else { at(0.0) }
+    }
+
+    /// The most cells that the signals of a conserved state cross in unit time, if a cell holds it.
+    pub(crate) fn cfl_rate(&self, state: &[f64], cell: [isize; 3]) -> f64 {
+        let rate = |axis: usize| {
+            let speed = self.equations.signal_speed(state, axis);
+            match &self.metric {
+                Some(metric) => speed * metric.get(0.0, Table::InverseWidth, axis, cell),
+                None => speed / self.grid.spacing(axis),
+            }
+        };
+        (0..self.grid.dimensions()).map(rate).fold(0.0, f64::max)
+    }
+
+    /// A volume that no cell exceeds.
+    pub(crate) fn unit_volume(&self) -> f64 {
+        self.metric.as_ref().map_or(self.grid.cell_volume(), |metric| metric.largest_volume)
+    }
+
+    /// Multiplies the values of the cells from this one on along x by their shares of the [unit volume](Self::unit_volume).
+    pub(crate) fn weigh(&self, cell: [isize; 3], values: &mut [f64]) {
+        let shares = self.metric.iter().flat_map(|metric| metric.volume_shares(cell));
+        values.iter_mut().zip(shares).for_each(|(value, share)| *value *= share);
+    }
+
+    /// Whether a side lies at radius 0.
+    pub(crate) fn is_centre(&self, axis: usize, end: End) -> bool {
+        end == End::Low && Moments::has_centre(&self.geometry, axis)
     }
 
     /// The centre of the face on a side that a cell looks at.

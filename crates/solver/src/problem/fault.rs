@@ -83,7 +83,7 @@ impl Fault {
         let grid = &problem.grid;
         let position = |axis: usize| match self.cause {
             Cause::Uncovered(normal, end) if normal == axis => grid.bounds(axis)[end as usize],
-            _ => grid.position(axis, self.cell[axis], 0.0),
+            _ => problem.centre(self.cell)[axis],
         };
         (self.cell[..grid.dimensions()].to_vec(), (0..grid.dimensions()).map(position).collect())
     }

@@ -6,6 +6,7 @@ use super::fault::{Cause, Fault};
 use super::profile::Profile;
 use super::source::SourceBatch;
 use crate::tile::ROW;
+use crate::tile::metric::curvature;
 
 /// The share of the terms of an equation that may be left over. Constants typed to four digits pass.
 const TOLERANCE: f64 = 1e-3;
@@ -45,15 +46,28 @@ impl<'a> Probe<'a> {
             (self.problem.grid, self.problem.variables().law, self.problem.centre(cell));
         let mut left = self.sources(centre);
         let (mut sizes, mut noise) = (left.map(f64::abs), [0.0; 5]);
+        let geometry = &self.problem.geometry;
+        if let Some(axis) = geometry.curved_axis() {
+            // What the flow carries spreads over a growing area. The pressure does not.
+            let offset = geometry.locate(axis, centre[axis]) - (cell[axis] as f64 + 0.5);
+            let (curvature, mut carried) =
+                (curvature(geometry, axis, cell[axis], offset), self.flux(centre, axis).0);
+            carried[1 + axis] = carried[0] * self.primitive(centre)[1 + axis];
+            for k in 0..law {
+                left[k] -= curvature * carried[k];
+                sizes[k] += (curvature * carried[k]).abs();
+            }
+        }
         let (mut jump, mut is_smooth) = (None, true);
         for axis in 0..grid.dimensions() {
+            let spacing = geometry.width(axis, cell[axis]).midpoint(geometry.width(axis, cell[axis] + 1));
             let along = |cells: f64| {
                 let mut position = centre;
-                position[axis] += cells * grid.spacing(axis);
+                position[axis] += cells * spacing;
                 self.flux(position, axis)
             };
             let ([below, here, above], width) =
-                ([-REACH, 0.0, REACH].map(along), REACH * grid.spacing(axis));
+                ([-REACH, 0.0, REACH].map(along), REACH * spacing);
             for k in 0..law {
                 let (behind, ahead) =
                     ((here.0[k] - below.0[k]) / width, (above.0[k] - here.0[k]) / width);
@@ -71,7 +85,7 @@ impl<'a> Probe<'a> {
                     && k <= grid.dimensions()
                 {
                     jump = jump.or_else(|| {
-                        find_jump(|cells| along(cells).0[k], ahead * grid.spacing(axis), here.1[k])
+                        find_jump(|cells| along(cells).0[k], ahead * spacing, here.1[k])
                             .map(|share| (k, share))
                     });
                 }

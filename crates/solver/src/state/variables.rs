@@ -39,6 +39,11 @@ impl Variables {
         self.first_rise(self.rise_axes)
     }
 
+    /// Without the rises, if a field has no planes for them.
+    pub(crate) fn held_by(self, field: &grp4_mesh::Field) -> Self {
+        Self { rise_axes: if field.planes().len() > self.count { self.rise_axes } else { 0 }, ..self }
+    }
+
     /// The plane of the first variable's rise along an axis.
     #[inline(always)]
     pub(crate) fn first_rise(self, axis: usize) -> usize {

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use super::diffusion::{Diffusion, SurfaceProbe};
 use super::equilibrium::{Equilibrium, Interfaces, Recorder};
+use super::geometry::{Curvature, Expansion, PressureRate};
 use super::gravity::Gravity;
 use super::open::OpenSides;
 use super::solids::Solids;
@@ -36,12 +37,15 @@ impl Terms {
             problem.sources.iter().cloned().chain(own.into_iter().flatten()).collect();
         let list = [
             boxed(Some(Solids)),
+            boxed(Expansion::new(problem)),
             boxed(Tracers::new(problem)),
             boxed(Interfaces::new(problem)),
             boxed(OpenSides::new(problem)),
             boxed(Diffusion::new(problem)),
+            boxed(Curvature::new(problem)),
             boxed(Stiffness::new(problem, &sources)),
             boxed(Sources::new(problem, sources)),
+            boxed(PressureRate::new(problem)),
             boxed(Equilibrium::new(problem)),
             last,
         ];

@@ -12,6 +12,7 @@ use crate::problem::Problem;
 use crate::problem::source::{Source, SourceBatch};
 use crate::state::turned;
 use crate::tile::arithmetic::{gauss_mean, side_of, sum_over_axes};
+use crate::tile::metric::Table;
 use crate::tile::nudge::{limited_rate, nudge};
 use crate::tile::{Buffer, ROW, Row, Scratch, Site, Span, Sweep, Targets, lanes_of, with_numbers};
 
@@ -55,7 +56,7 @@ impl Sources {
         let mut positions = [[0.0; ROW]; 3];
         for axis in 0..grid.dimensions() {
             let position = |column: usize| {
-                grid.position(axis, first[axis] + column as isize, points.offsets[axis])
+                sweep.job.geometry.position(axis, first[axis] + column as isize, points.offsets[axis])
             };
             if axis == 0 {
                 positions[0][..count]
@@ -238,8 +239,13 @@ fn corner_states<V: Lanes>(
                         .value_rate
                         .rise_of(zero, site, stride, k)
                         .scale_add(elapsed, rises[axis]);
-                    fluxes[axis] =
-                        faces.flux.rise_of(zero, site, stride, k) * -job.inverse_spacing[axis];
+                    fluxes[axis] = faces.flux.rise_of(zero, site, stride, k)
+                        * -sweep.inverse_width(zero, axis, row, column);
+                    if let Some(metric) = job.metric {
+                        // The plain average changes at a slightly different rate from the stored one.
+                        let tilt = metric.get(zero, Table::Tilt, axis, sweep.cell(row, column));
+                        fluxes[axis] = fluxes[axis] - tilt * faces.value_rate.rise_of(zero, site, stride, k);
+                    }
                 }
             }
             if elapsed > 0.0 {
@@ -269,11 +275,19 @@ fn add_mean<V: Lanes>(
     let corners = 1 << sweep.job.grid.dimensions();
     for variable in 0..sweep.job.variables.count {
         for column in sweep.span.vectors::<V>() {
-            let [mean] = gauss_mean(
+            let [mut mean] = gauss_mean(
                 corners,
                 #[inline(always)]
                 |corner| [value(corner, column, variable)],
             );
+            if let Some(metric) = sweep.job.metric {
+                let skews: [V; 3] = each!(axis => metric.skew(zero, axis, sweep.cell(row, column)));
+                let [excess] = gauss_mean(corners, #[inline(always)] |corner| {
+                    let [x, y, z]: [V; 3] = each!(axis => skews[axis] * (2.0 * side_of(corner, axis)) + 1.0);
+                    [(value(corner, column, variable) - mean) * (x * y * z)]
+                });
+                mean = mean + excess;
+            }
             sums.set(row.site(column), variable, sums.get(zero, row.site(column), variable) + mean);
         }
     }

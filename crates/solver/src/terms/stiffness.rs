@@ -152,7 +152,7 @@ impl Term for Stiffness {
                     let index =
                         |column: usize| first[axis] + if axis == 0 { column as isize } else { 0 };
                     (0..count).for_each(|column| {
-                        positions[column] = written.grid.position(axis, index(column), 0.0)
+                        positions[column] = written.geometry.position(axis, index(column), 0.0)
                     });
                 }
                 for (row, plane) in states.chunks_mut(ROW).zip(written.planes) {

@@ -13,7 +13,7 @@ pub(crate) trait Term: Send + Sync {
     }
 
     /// Where no term does, uniform flow is not solved at all.
-    fn changes_uniform_flow(&self) -> bool {
+    fn changes_uniform_flow(&self, _tile: &Sweep) -> bool {
         true
     }
 

@@ -17,6 +17,11 @@ pub(crate) fn scale<V: Real, const N: usize>(a: [V; N], factor: f64) -> [V; N] {
     each!(k => a[k] * factor)
 }
 
+#[inline(always)]
+pub(crate) fn times<V: Real, const N: usize>(a: [V; N], factor: V) -> [V; N] {
+    each!(k => a[k] * factor)
+}
+
 /// `a * factor + b`.
 #[inline(always)]
 pub(crate) fn scale_add<V: Real, const N: usize>(a: [V; N], factor: f64, b: [V; N]) -> [V; N] {

@@ -24,7 +24,8 @@ fn find_busy<V: Lanes>(zero: V, sweep: &Sweep, earlier: Range<usize>) -> Range<u
     if !earlier.is_empty() {
         (leading, trailing) = (earlier.start + reach, width - earlier.end + reach);
     }
-    for plane in sweep.inputs.input.planes() {
+    let plain = sweep.inputs.input.planes().take_while(|_| sweep.job.metric.is_some());
+    for plane in sweep.inputs.stored.planes().chain(plain) {
         let mut ends = None;
         for row in span.rows() {
             let cells = &plane[sweep.place(row, -HALO)..][..width + reach];

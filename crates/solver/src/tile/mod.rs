@@ -7,6 +7,8 @@ mod buffer;
 pub(crate) mod gather;
 pub(crate) mod idle;
 mod marks;
+pub(crate) mod metric;
+pub(crate) mod moments;
 pub(crate) mod nudge;
 mod record;
 mod scratch;

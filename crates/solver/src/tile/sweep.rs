@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use grp4_mesh::{Block, Field, Grid};
+use grp4_lanes::{Lanes, each};
+use grp4_mesh::{Block, Field, Geometry, Grid};
 use grp4_time::Stage;
 
+use super::arithmetic::side_of;
+use super::metric::{FaceMetric, Metric, Table};
 use super::record::Tile;
 use super::span::{Row, Span};
 use crate::scheme::Method;
@@ -30,6 +33,9 @@ pub(crate) struct Tolerance {
 pub(crate) struct Job<'a> {
     pub(crate) method: &'a Method,
     pub(crate) grid: &'a Grid,
+    pub(crate) geometry: &'a Geometry,
+    /// Without a metric all cells are alike, and have these inverse widths.
+    pub(crate) metric: Option<&'a Metric>,
     pub(crate) inverse_spacing: [f64; 3],
     pub(crate) variables: Variables,
     /// Whether the law keeps some quantities positive.
@@ -81,6 +87,8 @@ pub(crate) struct Inputs<'a> {
     pub(crate) block: Block,
     /// The state at the start of the step, and the one that this stage evaluates.
     pub(crate) start: &'a Field,
+    pub(crate) stored: &'a Field,
+    /// The latter's plain averages in the index coordinate. Without a metric it is the same field.
     pub(crate) input: &'a Field,
     /// Each cell's `Kind`, and 1 where it has fallen back to first order.
     pub(crate) kinds: &'a [f64],
@@ -145,8 +153,41 @@ impl<'a> Sweep<'a> {
     #[inline(always)]
     pub(crate) fn cell(&self, row: Row, column: isize) -> [isize; 3] {
         let within = [column, row.y, row.z];
-        [0, 1, 2].map(|axis| {
-            (self.inputs.block.start()[axis] + self.tile.start()[axis]) as isize + within[axis]
-        })
+        each!(axis => (self.inputs.block.start()[axis] + self.tile.start()[axis]) as isize + within[axis])
+    }
+
+    /// The inverse widths of a vector of cells along an axis.
+    #[inline(always)]
+    pub(crate) fn inverse_width<V: Lanes>(&self, zero: V, axis: usize, row: Row, column: isize) -> V {
+        match self.job.metric {
+            Some(metric) => metric.get(zero, Table::InverseWidth, axis, self.cell(row, column)),
+            None => zero.constant(self.job.inverse_spacing[axis]),
+        }
+    }
+
+    /// What a Gauss point of a vector of faces counts for in their area, against its plain share.
+    #[inline(always)]
+    pub(crate) fn point_weight<V: Lanes>(&self, zero: V, axis: usize, point: usize, (row, column): (Row, isize)) -> V {
+        let Some(metric) = self.job.metric else { return zero.constant(1.0) };
+        let [first, second]: [V; 2] = each!(bit => {
+            let tangent = if axis == bit + 1 { 0 } else { bit + 1 };
+            metric.skew(zero, tangent, self.cell(row, column)) * (2.0 * side_of(point, bit)) + 1.0
+        });
+        first * second
+    }
+
+    /// The metric of a vector of faces, whose normal and tangents lie along `axes`.
+    #[inline(always)]
+    pub(crate) fn face_metric<V: Lanes, const D: usize>(
+        &self,
+        zero: V,
+        axes: [usize; D],
+        row: Row,
+        column: isize,
+    ) -> FaceMetric<V, D> {
+        match self.job.metric {
+            Some(metric) => metric.on_faces(zero, axes, self.cell(row, column)),
+            None => FaceMetric::uniform(zero, each!(k => self.job.inverse_spacing[axes[k]])),
+        }
     }
 }

@@ -1,8 +1,10 @@
 //! The planes that a tile writes.
 
 use grp4_lanes::{Lanes, Mask};
-use grp4_mesh::{Block, Grid, Layout};
+use grp4_mesh::{Block, Geometry, Grid, Layout};
 use smallvec::SmallVec;
+
+use super::metric::Metric;
 
 pub(crate) type Planes<'a> = SmallVec<[&'a mut [f64]; 20]>;
 
@@ -37,6 +39,8 @@ impl<'a> Targets<'a> {
 /// A tile of the result, to read.
 pub(crate) struct WrittenCells<'a> {
     pub(crate) grid: &'a Grid,
+    pub(crate) geometry: &'a Geometry,
+    pub(crate) metric: Option<&'a Metric>,
     pub(crate) layout: &'a Layout,
     pub(crate) time: f64,
     /// The block within the grid, and the tile within the block.
@@ -54,9 +58,11 @@ impl WrittenCells<'_> {
     pub(crate) fn rows(&self) -> impl Iterator<Item = (usize, [isize; 3])> + use<> {
         let (start, cells) = (self.tile.start().map(|index| index as isize), self.tile.cells());
         let [x, y, z] = [0, 1, 2].map(|axis| start[axis] + self.block.start()[axis] as isize);
-        let rows = self.layout.rows(start, cells).enumerate();
-        rows.map(move |(row, place)| {
-            (place, [x, y + (row % cells[1]) as isize, z + (row / cells[1]) as isize])
+        let (end, mut next) = (y + cells[1] as isize, [x, y, z]);
+        self.layout.rows(start, cells).map(move |place| {
+            let cell = next;
+            next = if cell[1] + 1 < end { [x, cell[1] + 1, cell[2]] } else { [x, y, cell[2] + 1] };
+            (place, cell)
         })
     }
 

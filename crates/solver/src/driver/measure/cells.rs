@@ -101,11 +101,18 @@ impl Simulation {
     pub fn totals(&self) -> Vec<f64> {
         let count = self.equations().variable_count();
         let measure = |batch: Range<usize>| {
+            let mut weighed = Vec::new();
             let sums = (0..count).map(|variable| {
                 let mut sum =
                     Sum::new(self.extremes[0].magnitude(variable), self.grid().cell_count());
                 self.fluid_runs(batch.clone()).for_each(|run| {
-                    sum.add(&self.level.blocks[run.block].state().plane(variable)[run.places])
+                    let averages = &self.level.blocks[run.block].state().plane(variable)[run.places];
+                    if self.problem.metric.is_none() {
+                        return sum.add(averages);
+                    }
+                    averages.clone_into(&mut weighed);
+                    self.problem.weigh(run.cell, &mut weighed);
+                    sum.add(&weighed);
                 });
                 sum
             });
@@ -113,7 +120,7 @@ impl Simulation {
         };
         let mut levels = self.reduce_batches(measure, |a, b| a + b);
         self.problem.exchange.sum(&mut levels);
-        levels.chunks(LEVELS).map(|levels| total(levels) * self.grid().cell_volume()).collect()
+        levels.chunks(LEVELS).map(|levels| total(levels) * self.problem.unit_volume()).collect()
     }
 
     /// The errors against the cell averages of an `exact` solution at the current time: for the
@@ -128,12 +135,12 @@ impl Simulation {
             .chain((0..count).map(|variable| self.extremes[0].magnitude(variable)))
             .collect();
         self.problem.exchange.max(&mut sizes);
-        let sums: Vec<Sum> =
-            sizes.iter().map(|size| Sum::new(1024.0 * size, self.grid().cell_count())).collect();
+        let bounds = sizes.iter().map(|size| 1024.0 * size).chain([1.0]);
+        let sums: Vec<Sum> = bounds.map(|bound| Sum::new(bound, self.grid().cell_count())).collect();
 
         let batches: Vec<_> =
             self.batches().map(|batch| self.batch_errors(exact, batch, sums.clone())).collect();
-        let (mut levels, mut largest) = (vec![0.0; 2 * count * LEVELS + 1], vec![0.0; 2 * count]);
+        let (mut levels, mut largest) = (vec![0.0; (2 * count + 1) * LEVELS], vec![0.0; 2 * count]);
         for (batch_levels, batch_largest) in batches {
             levels.iter_mut().zip(batch_levels).for_each(|(sum, part)| *sum += part);
             largest.iter_mut().zip(batch_largest).for_each(|(max, part)| *max = part.max(*max));
@@ -145,12 +152,12 @@ impl Simulation {
         let names = equations.primitive_names().iter().chain(equations.conserved_names());
         for ((name, parts), max) in names.zip(levels.chunks(LEVELS)).zip(largest) {
             if norms.iter().all(|known| known.variable != *name) {
-                let (sum, cells) = (total(parts), levels[levels.len() - 1]);
+                let (sum, volume) = (total(parts), total(&levels[2 * count * LEVELS..]));
                 let max = if sum.is_nan() { sum } else { max };
                 norms.push(Norms {
                     variable: name.clone(),
-                    l1: sum * self.grid().cell_volume(),
-                    mean: sum / cells,
+                    l1: sum * self.problem.unit_volume(),
+                    mean: sum / volume,
                     max,
                 });
             }
@@ -158,7 +165,7 @@ impl Simulation {
         Ok(norms)
     }
 
-    /// The levels of each error's sum followed by the number of fluid cells, and each error's maximum.
+    /// The levels of each error's sum followed by those of the fluid's volume, and each error's maximum.
     fn batch_errors(
         &self,
         exact: &dyn Profile,
@@ -166,9 +173,9 @@ impl Simulation {
         mut sums: Vec<Sum>,
     ) -> (Vec<f64>, Vec<f64>) {
         let (equations, count) = (self.equations(), self.equations().variable_count());
-        let mut averager = Averager::new(equations, *self.grid(), FINE);
-        let (mut ours, mut theirs, mut largest, mut cells) =
-            (vec![0.0; 2 * count], vec![0.0; 2 * count], vec![0.0; 2 * count], 0.0);
+        let mut averager = Averager::new(&self.problem, FINE);
+        let (mut ours, mut theirs, mut largest) =
+            (vec![0.0; 2 * count], vec![0.0; 2 * count], vec![0.0; 2 * count]);
         for (block, place, cell) in self.fluid_cells(batch) {
             averages(block, place, &mut ours[count..]);
             averager.average(exact, cell, self.time, &mut theirs[count..]);
@@ -180,14 +187,16 @@ impl Simulation {
                 }
                 equations.to_primitive(&mut state[..count]);
             }
+            let mut share = [1.0];
+            self.problem.weigh(cell, &mut share);
             for k in 0..2 * count {
                 let error = (ours[k] - theirs[k]).abs();
-                sums[k].add(&[error]);
+                sums[k].add(&[error * share[0]]);
                 largest[k] = error.max(largest[k]);
             }
-            cells += 1.0;
+            sums[2 * count].add(&share);
         }
-        (sums.iter().flat_map(Sum::levels).chain([cells]).collect(), largest)
+        (sums.iter().flat_map(Sum::levels).collect(), largest)
     }
 
     fn largest_primitives(&self, batch: Range<usize>) -> Vec<f64> {

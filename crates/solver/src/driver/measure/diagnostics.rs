@@ -92,6 +92,7 @@ impl Diagnostics<'_> {
         let (simulation, grid) = (self.simulation, self.simulation.grid());
         let in_fluid = |row: &CellRow, values: &mut [f64]| {
             function(row, values);
+            simulation.problem.weigh(row.run.cell, values);
             if simulation.has_solid() {
                 let block = &simulation.level.blocks[row.run.block];
                 let cells = row.run.places.clone().zip(values);
@@ -113,7 +114,7 @@ impl Diagnostics<'_> {
         });
         let mut levels = sums.reduce(|| [0.0; LEVELS], |a, b| std::array::from_fn(|k| a[k] + b[k]));
         simulation.problem.exchange.sum(&mut levels);
-        total(&levels) * grid.cell_volume()
+        total(&levels) * simulation.problem.unit_volume()
     }
 
     fn evaluate(&self, function: &Function, first: usize, mut values: &mut [f64]) {
@@ -139,9 +140,9 @@ impl CellRow<'_> {
         let (values, beyond) = values.split_at_mut(values.len().min(run.places.len() - first));
         beyond.fill(f64::NAN);
         let cell = [run.cell[0] + first as isize, run.cell[1], run.cell[2]];
-        let mut derive = |formula: fn(&Gradients, usize) -> f64| match gradients {
-            Some(gradients) => (values.iter_mut().zip(gradients.place(cell)..))
-                .for_each(|(value, place)| *value = formula(gradients, place)),
+        let mut derive = |formula: fn(&Gradients, [isize; 3]) -> f64| match gradients {
+            Some(gradients) => (values.iter_mut().zip(cell[0]..))
+                .for_each(|(value, x)| *value = formula(gradients, [x, cell[1], cell[2]])),
             None => values.fill(f64::NAN),
         };
         match value {
@@ -149,9 +150,9 @@ impl CellRow<'_> {
             CellValue::DensityGradient => derive(Gradients::density_gradient),
             CellValue::Vorticity => derive(Gradients::vorticity),
             CellValue::Position(0) => (values.iter_mut().zip(cell[0]..))
-                .for_each(|(x, index)| *x = simulation.grid().position(0, index, 0.0)),
+                .for_each(|(x, index)| *x = simulation.problem.coordinate(0, index)),
             CellValue::Position(axis @ 1..3) => {
-                values.fill(simulation.grid().position(axis, cell[axis], 0.0));
+                values.fill(simulation.problem.coordinate(axis, cell[axis]));
             }
             CellValue::Conserved(variable)
                 if variable < simulation.equations().variable_count() =>

@@ -3,6 +3,7 @@
 use grp4_mesh::{Field, Halo, Layout};
 
 use crate::driver::simulation::Simulation;
+use crate::tile::metric::{Table, curvature};
 
 /// The planes: 1 in fluid and 0 in solids and beyond the sides, the density, and the velocity.
 const FLUID: usize = 0;
@@ -17,6 +18,10 @@ pub(super) struct Gradients {
     start: [usize; 3],
     dimensions: usize,
     inverse_spacing: [f64; 3],
+    /// Along each axis whose cells differ: their centroids, from [`REACH`] before this rank's first.
+    centroids: [Vec<f64>; 3],
+    /// Any curved axis, and A′/A at the same centroids.
+    curvatures: Option<(usize, Vec<f64>)>,
 }
 
 impl Gradients {
@@ -24,7 +29,16 @@ impl Gradients {
     pub(super) fn new(simulation: &Simulation) -> Self {
         let (Simulation { problem, level, .. }, extent) = (simulation, simulation.block());
         let dimensions = problem.grid.dimensions();
+        let (geometry, periodic) = (&problem.geometry, problem.periodic());
+        let at_centroids = |axis: usize, value: &dyn Fn(isize, f64) -> f64| -> Vec<f64> {
+            let metric = problem.metric.as_ref().filter(|metric| metric.varies[axis]);
+            let first = extent.start()[axis] as isize;
+            let cells = first - REACH..first + extent.cells()[axis] as isize + REACH;
+            cells.map_while(|cell| Some(value(cell, metric?.get(0.0, Table::Tilt, axis, [cell; 3])))).collect()
+        };
         let mut gradients = Self {
+            centroids: [0, 1, 2].map(|axis| at_centroids(axis, &|cell, offset| geometry.position(axis, cell, offset))),
+            curvatures: geometry.curved_axis().map(|axis| (axis, at_centroids(axis, &|cell, offset| curvature(geometry, axis, cell, offset)))),
             flow: Field::new(Layout::new(dimensions, extent.cells()), VELOCITY + dimensions),
             start: extent.start(),
             dimensions,
@@ -44,7 +58,7 @@ impl Gradients {
                 }
             }
         }
-        let (exchange, periodic) = (&*problem.exchange, problem.periodic());
+        let exchange = &*problem.exchange;
         let mut halo = Halo::new(&level.partition, exchange.rank(), periodic);
         halo.fill(&mut gradients.flow, exchange, |_| ());
         for axis in (0..dimensions).filter(|&axis| periodic[axis] && !halo.linked()[axis][0]) {
@@ -69,23 +83,33 @@ impl Gradients {
     }
 
     /// Where the cell with these indices in the whole grid is stored.
-    pub(super) fn place(&self, cell: [isize; 3]) -> usize {
+    fn place(&self, cell: [isize; 3]) -> usize {
         self.flow.layout().index([0, 1, 2].map(|axis| cell[axis] - self.start[axis] as isize))
     }
 
-    pub(super) fn divergence(&self, place: usize) -> f64 {
-        (0..self.dimensions).map(|axis| self.derivative(VELOCITY + axis, axis, place)).sum()
+    /// Where the cell with this index along an axis lies in a list of centroids.
+    fn entry(&self, axis: usize, index: isize) -> usize {
+        (index + REACH) as usize - self.start[axis]
     }
 
-    pub(super) fn density_gradient(&self, place: usize) -> f64 {
+    pub(super) fn divergence(&self, cell: [isize; 3]) -> f64 {
+        let planar = (0..self.dimensions).map(|axis| self.derivative(VELOCITY + axis, axis, cell));
+        let lateral = self.curvatures.iter().map(|(axis, curvatures)| {
+            let [fluid, velocity] = [FLUID, VELOCITY + axis].map(|plane| self.flow.plane(plane)[self.place(cell)]);
+            fluid * velocity * curvatures[self.entry(*axis, cell[*axis])]
+        });
+        planar.chain(lateral).sum()
+    }
+
+    pub(super) fn density_gradient(&self, cell: [isize; 3]) -> f64 {
         let squares =
-            (0..self.dimensions).map(|axis| self.derivative(DENSITY, axis, place).powi(2));
+            (0..self.dimensions).map(|axis| self.derivative(DENSITY, axis, cell).powi(2));
         squares.sum::<f64>().sqrt()
     }
 
-    pub(super) fn vorticity(&self, place: usize) -> f64 {
+    pub(super) fn vorticity(&self, cell: [isize; 3]) -> f64 {
         let curl = |a: usize, b: usize| {
-            self.derivative(VELOCITY + b, a, place) - self.derivative(VELOCITY + a, b, place)
+            self.derivative(VELOCITY + b, a, cell) - self.derivative(VELOCITY + a, b, cell)
         };
         match self.dimensions {
             1 => 0.0,
@@ -95,13 +119,25 @@ impl Gradients {
     }
 
     /// Of fourth order, and of second within two cells of a side or a solid. It is 0 in a solid.
-    fn derivative(&self, plane: usize, axis: usize, place: usize) -> f64 {
+    fn derivative(&self, plane: usize, axis: usize, cell: [isize; 3]) -> f64 {
+        let place = self.place(cell);
         let stride = self.flow.layout().strides()[axis] as isize;
         let (fluid, values) = (self.flow.plane(FLUID), self.flow.plane(plane));
         let at = |offset: isize| place.wrapping_add_signed(offset * stride);
         let reach = |sign: isize| (0..=REACH).take_while(|k| fluid[at(sign * k)] > 0.0).count();
-        let rise = |from: isize, to: isize| values[at(to)] - values[at(from)];
-        let slope = match (reach(-1), reach(1)) {
+        let reaches = (reach(-1), reach(1));
+        let rise = slope(reaches, |offset| values[at(offset)]);
+        if self.centroids[axis].is_empty() || rise == 0.0 {
+            return rise * self.inverse_spacing[axis];
+        }
+        rise / slope(reaches, |offset| self.centroids[axis][self.entry(axis, cell[axis] + offset)])
+    }
+}
+
+/// The slope per cell, from as many cells as there are to each side, the cell itself included.
+fn slope(reaches: (usize, usize), value: impl Fn(isize) -> f64) -> f64 {
+        let rise = |from: isize, to: isize| value(to) - value(from);
+        match reaches {
             (3, 3) => (8.0 * rise(-1, 1) - rise(-2, 2)) / 12.0,
             (2.., 2..) => 0.5 * rise(-1, 1),
             (_, 3) => 2.0 * rise(0, 1) - 0.5 * rise(0, 2),
@@ -109,7 +145,5 @@ impl Gradients {
             (_, 2) => rise(0, 1),
             (2, _) => rise(-1, 0),
             _ => 0.0,
-        };
-        slope * self.inverse_spacing[axis]
-    }
+        }
 }

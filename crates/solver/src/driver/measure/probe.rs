@@ -5,6 +5,7 @@ use std::array::from_fn;
 use grp4_mesh::Block;
 
 use crate::driver::simulation::Simulation;
+use crate::tile::moments::Moments;
 
 /// The most cells of a stencil along an axis. Four are enough for fourth order.
 const WIDEST: usize = 5;
@@ -39,7 +40,7 @@ impl Simulation {
     pub fn probe(&self, point: [f64; 3]) -> Option<Probe> {
         let grid = self.grid();
         let position: [f64; 3] = from_fn(|axis| match axis < grid.dimensions() {
-            true => (point[axis] - grid.bounds(axis)[0]) / grid.spacing(axis),
+            true => self.geometry().locate(axis, point[axis]),
             false => 0.5,
         });
         let is_inside = |axis: usize| {
@@ -54,8 +55,16 @@ impl Simulation {
         let own = touching.find(|&cell| self.fluid_beside(cell, [0; 3]).is_some())?;
         let (below, counts) = self.best_stencil(own);
         let cells = offsets(below, counts).filter_map(|offset| self.fluid_beside(own, offset));
-        let line =
-            |axis: usize| Line::new(counts[axis], below[axis], position[axis] - own[axis] as f64);
+        let line = |axis: usize| {
+            let share = position[axis] - own[axis] as f64;
+            let mut line = Line::new(counts[axis], below[axis], share);
+            if let Some(metric) = self.problem.metric.as_ref().filter(|metric| metric.varies[axis]) {
+                let moments = Moments::new(self.geometry(), axis, metric.periodic[axis]);
+                let powers = from_fn(|power| (share - 0.5).powi(power as i32));
+                line.weights = moments.weights(own[axis] as isize, line.own, line.count, powers);
+            }
+            line
+        };
         Some(Probe { cells: cells.collect(), lines: from_fn(line) })
     }
 

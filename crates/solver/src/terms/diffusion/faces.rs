@@ -3,15 +3,17 @@
 use grp4_lanes::on_lanes;
 
 use super::fluxes::{self, Obstacles};
-use super::model::{Medium, Pass, Room};
-use super::{means, primitives, walls};
+use super::model::{Medium, Pass, Room, Taken};
+use super::{hoop, means, primitives, walls};
 use crate::tile::{Buffer, Marks, ROW, Scratch, with_bits, with_numbers};
 
 /// Lends a buffer for the faces along each axis.
-pub(super) fn with_fluxes<const D: usize>(pass: &Pass, work: impl FnOnce(&mut [Buffer; D])) {
+pub(super) fn with_fluxes<const D: usize>(pass: &Pass, work: impl FnOnce(&mut Taken<D>)) {
     let (rows, count) = (pass.sweep.span.buffer_rows(), pass.sweep.job.variables.count);
-    with_numbers(D * rows * count * ROW, |mut numbers| {
-        work(&mut std::array::from_fn(|_| Buffer::take(&mut numbers, rows, count)))
+    let forces = usize::from(pass.curved().is_some());
+    with_numbers((D * count + forces) * rows * ROW, |mut numbers| {
+        let fluxes = std::array::from_fn(|_| Buffer::take(&mut numbers, rows, count));
+        work(&mut Taken { fluxes, force: pass.curved().map(|_| Buffer::take(&mut numbers, rows, 1)) })
     });
 }
 
@@ -21,7 +23,7 @@ pub(super) fn with_fluxes<const D: usize>(pass: &Pass, work: impl FnOnce(&mut [B
 pub(super) fn solve<const K: usize, const D: usize, const P: usize>(
     pass: &Pass,
     scratch: &Scratch,
-    taken: &mut [Buffer; D],
+    Taken { fluxes: taken, force }: &mut Taken<D>,
     inspect: &mut dyn FnMut(usize, &Room, &Buffer),
 ) {
     let (set, rows) = (pass.sweep.job.method.instruction_set, pass.sweep.span.buffer_rows());
@@ -60,6 +62,9 @@ pub(super) fn solve<const K: usize, const D: usize, const P: usize>(
                     Medium::Scalar(_) => on_lanes!(set, |zero| fluxes::of_scalar::<_, K, D>(
                         zero, pass, faces, room, taken
                     )),
+                }
+                if const { D < 3 } && let (Some(metric), Some(force)) = (pass.curved(), force.as_mut()) {
+                    on_lanes!(set, |zero| hoop::add::<_, K, D, P>(zero, pass, metric, faces, room, force));
                 }
                 inspect(axis, room, taken);
             }

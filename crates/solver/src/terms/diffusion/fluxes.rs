@@ -2,11 +2,13 @@
 
 use grp4_lanes::{Lanes, Mask, each};
 use grp4_physics::viscous_flux;
+use grp4_reconstruction::GAUSS_OFFSET;
 
 use super::model::{Pass, Room};
 use super::numbers::{Dual, OnFace};
 use crate::problem::opening::Material;
 use crate::problem::viscosity::Viscosity;
+use crate::tile::metric::{Metric, Place, Table};
 use crate::tile::{Buffer, Marks, Row, Site, Stride, lanes_of};
 
 /// The marks that decide how a face is treated.
@@ -20,9 +22,10 @@ pub(super) struct Obstacles<'a> {
 
 /// The faces along one axis, with the ways to their neighbours.
 #[derive(Clone, Copy)]
-struct Faces<'a, const D: usize> {
+pub(super) struct Faces<'a, const D: usize> {
     /// Along the normal and the tangents.
     strides: [Stride; D],
+    axes: [usize; D],
     inverse_spacing: [f64; D],
     obstacles: Obstacles<'a>,
     near_walls: bool,
@@ -31,29 +34,70 @@ struct Faces<'a, const D: usize> {
 /// A vector of faces. A stencil along a tangent reads only faces of the same sort: fluid on both
 /// sides, or the same kind of wall. The others are `foreign`, and are extrapolated.
 #[derive(Clone, Copy)]
-struct Stencil<V, const D: usize> {
+pub(super) struct Stencil<V, const D: usize> {
     zero: V,
-    site: Site,
+    pub(super) site: Site,
     strides: [Stride; D],
     /// Two and one faces below, and one and two above, along each tangent; and then any corner.
     foreign: Option<([[u64; 4]; D], u64)>,
 }
 
+/// What the fluxes on a vector of faces need of the metric. A pair is a mean and a rise along its direction.
+#[derive(Clone, Copy)]
+struct Shape<V, const D: usize> {
+    /// 1/x′ along the normal and the tangents.
+    scales: [[V; 2]; D],
+    /// Unless all cells are alike.
+    tilts: Option<[V; D]>,
+    /// The direction of any curved axis, and A′/A.
+    curvature: Option<(usize, [V; 2])>,
+}
+
+impl<V: Lanes, const D: usize> Shape<V, D> {
+    /// A quantity times one that varies along one direction only.
+    #[inline(always)]
+    fn times<const K: usize>(&self, face: OnFace<Dual<V, K>, D>, direction: usize, [mean, rise]: [V; 2]) -> OnFace<Dual<V, K>, D> {
+        let mut product = face.map(#[inline(always)] |dual| dual.times(mean));
+        if direction > 0 && self.tilts.is_some() {
+            product.0[0] = product.0[0] + face.0[direction].times(rise * (1.0 / 12.0));
+            product.0[direction] = product.0[direction] + face.0[0].times(rise);
+        }
+        product
+    }
+
+    /// The mean over the face's area: of the value, or of the time derivative if there is one.
+    #[inline(always)]
+    fn mean<const K: usize>(&self, face: OnFace<Dual<V, K>, D>) -> V {
+        let parts: [V; D] = each!(k => face.0[k].0[K - 1]);
+        match self.tilts {
+            Some(tilts) => dot::<V, D>(each!(k => if k == 0 { parts[0] } else { parts[k] * tilts[k] })),
+            None => parts[0],
+        }
+    }
+}
+
+/// A quantity's mean over a cell and its rise across it, from its tables for the two Gauss points.
+#[inline(always)]
+pub(super) fn across_cell<V: Lanes>(zero: V, metric: &Metric, tables: [Table; 2], axis: usize, cell: [isize; 3]) -> [V; 2] {
+    let [lower, upper]: [V; 2] = each!(k => metric.get(zero, tables[k], axis, cell));
+    [(lower + upper) * 0.5, (upper - lower) * (0.5 / GAUSS_OFFSET)]
+}
+
 impl<'a, const D: usize> Faces<'a, D> {
     #[inline(always)]
-    fn new(pass: &Pass, axis: usize, obstacles: Obstacles<'a>) -> Self {
+    pub(super) fn new(pass: &Pass, axis: usize, obstacles: Obstacles<'a>) -> Self {
         let mut axes = [0, 1, 2];
         axes.swap(0, axis);
         let (strides, inverse_spacing) = (
             each!(k => pass.sweep.span.stride(axes[k])),
             each!(k => pass.sweep.job.inverse_spacing[axes[k]]),
         );
-        Self { strides, inverse_spacing, obstacles, near_walls: pass.sweep.near_walls }
+        Self { strides, axes: each!(k => axes[k]), inverse_spacing, obstacles, near_walls: pass.sweep.near_walls }
     }
 
-    /// The faces of a row whose neighbour, some strides away along the two tangents, is of another sort.
-    fn foreign(&self, row: Row, [first, second]: [isize; 2]) -> u128 {
-        let (own, Obstacles { walls, sticky, .. }) = (row.site(0), self.obstacles);
+    /// The faces of the row from `own` on whose neighbour, some strides away along the two tangents, is of another sort.
+    fn foreign(&self, own: Site, [first, second]: [isize; 2]) -> u128 {
+        let Obstacles { walls, sticky, .. } = self.obstacles;
         let other = own.step(self.strides[D / 2], first).step(self.strides[D - 1], second);
         let differs = |marks: &Marks, shift: isize| {
             bits_from(marks, own.step(self.strides[0], shift))
@@ -64,7 +108,7 @@ impl<'a, const D: usize> Faces<'a, D> {
 
     /// The same for every neighbour that a stencil reads, and for any of them.
     #[inline(never)]
-    fn foreign_rows(&self, row: Row) -> ([[u128; 4]; D], u128, u128) {
+    pub(super) fn foreign_rows(&self, row: Site) -> ([[u128; 4]; D], u128, u128) {
         let mut lines = [[0; 4]; D];
         if !self.near_walls {
             return (lines, 0, 0);
@@ -80,21 +124,46 @@ impl<'a, const D: usize> Faces<'a, D> {
         (lines, corners, lines.iter().flatten().fold(corners, |bits, line| bits | line))
     }
 
+    /// For the faces from `site` on, which is number `column` of that row.
     #[inline(always)]
-    fn stencil<V: Lanes>(
+    pub(super) fn stencil<V: Lanes>(
         &self,
         zero: V,
         site: Site,
+        column: isize,
         (lines, corners, any): &([[u128; 4]; D], u128, u128),
     ) -> Stencil<V, D> {
         let mut stencil = Stencil { zero, site, strides: self.strides, foreign: None };
-        if *any != 0 && lanes_of::<V>(*any, site.column) != 0 {
+        if *any != 0 && lanes_of::<V>(*any, column) != 0 {
             stencil.foreign = Some((
-                each!(t => each!(k => lanes_of::<V>(lines[t][k], site.column))),
-                lanes_of::<V>(*corners, site.column),
+                each!(t => each!(k => lanes_of::<V>(lines[t][k], column))),
+                lanes_of::<V>(*corners, column),
             ));
         }
         stencil
+    }
+
+    /// The metric of a vector of faces.
+    #[inline(always)]
+    fn shape<V: Lanes>(&self, zero: V, pass: &Pass, row: Row, column: isize) -> Shape<V, D> {
+        let Some(metric) = pass.sweep.job.metric else {
+            let scales = each!(k => [zero.constant(self.inverse_spacing[k]), zero]);
+            return Shape { scales, tilts: None, curvature: None };
+        };
+        let (cell, axes) = (pass.sweep.cell(row, column), self.axes);
+        let curvature = match pass.curved() {
+            None => None,
+            Some(_) if axes[0] == D - 1 => Some((0, [metric.get(zero, Table::Curvature(Place::LowerFace), D - 1, cell), zero])),
+            Some(_) => Some((D - 1, across_cell(zero, metric, each!(end => Table::Curvature(Place::POINTS[end])), D - 1, cell))),
+        };
+        Shape {
+            scales: each!(k => match k {
+                0 => [metric.get(zero, Table::InverseSpacing(Place::LowerFace), axes[0], cell), zero],
+                _ => across_cell(zero, metric, each!(end => Table::InverseSpacing(Place::POINTS[end])), axes[k], cell),
+            }),
+            tilts: Some(each!(k => metric.get(zero, Table::Tilt, axes[k], cell))),
+            curvature,
+        }
     }
 
     /// The faces of a row that have fallen back to first order, and so carry nothing.
@@ -118,7 +187,7 @@ impl<V: Lanes, const D: usize> Stencil<V, D> {
 
     /// A quantity and its rises, which are central or else one-sided.
     #[inline(always)]
-    fn on_face<const K: usize, const COUNT: usize>(
+    pub(super) fn on_face<const K: usize, const COUNT: usize>(
         &self,
         buffer: &Buffer,
         first: usize,
@@ -216,7 +285,7 @@ fn store<V: Lanes>(taken: &mut Buffer, site: Site, quantity: usize, value: V, id
 
 /// The viscosity on a face. At a jump the thinner side must not get the other's, which the step does not allow for.
 #[inline(always)]
-fn face_viscosity<V: Lanes, const K: usize, const D: usize>(
+pub(super) fn face_viscosity<V: Lanes, const K: usize, const D: usize>(
     pass: &Pass,
     stencil: &Stencil<V, D>,
     walls: &Marks,
@@ -251,15 +320,14 @@ pub(super) fn of_gas<V: Lanes, const K: usize, const D: usize, const P: usize>(
     taken: &mut Buffer,
 ) {
     let (faces, span) = (Faces::<D>::new(pass, axis, obstacles), pass.sweep.span.faces(axis, 0));
-    let (scales, heat_capacity) = (faces.inverse_spacing, gas.gamma / (gas.gamma - 1.0));
-    let (conduction, diffusion) = (
-        heat_capacity / viscosity.prandtl * scales[0],
-        viscosity.schmidt.map_or(0.0, |schmidt| scales[0] / schmidt),
-    );
+    let heat_capacity = gas.gamma / (gas.gamma - 1.0);
+    let (conduction, schmidt) = (heat_capacity / viscosity.prandtl, viscosity.schmidt);
     for row in span.rows() {
-        let (foreign, idle) = (faces.foreign_rows(row), faces.idle(row));
+        let (foreign, idle) = (faces.foreign_rows(row.site(0)), faces.idle(row));
         for column in span.vectors::<V>() {
-            let stencil = faces.stencil(zero, row.site(column), &foreign);
+            let stencil = faces.stencil(zero, row.site(column), column, &foreign);
+            let shape = faces.shape(zero, pass, row, column);
+            let (scales, normal) = (shape.scales, shape.scales[0][0]);
             let (values, slopes) = (
                 stencil.on_face::<K, P>(&room.values, 0),
                 stencil.on_face::<K, P>(&room.slopes, 0),
@@ -267,25 +335,33 @@ pub(super) fn of_gas<V: Lanes, const K: usize, const D: usize, const P: usize>(
             let mut along_tangents = [[values[0]; 2]; D];
             if const { D > 1 } {
                 along_tangents[D - 1] =
-                    each!(k => stencil.slope(&room.values, k * (D - 1), D - 1) * scales[D - 1]);
+                    each!(k => shape.times(stencil.slope(&room.values, k * (D - 1), D - 1), D - 1, scales[D - 1]));
             }
             if const { D > 2 } {
                 along_tangents[D / 2] =
-                    each!(k => stencil.slope(&room.values, k * (D / 2), D / 2) * scales[D / 2]);
+                    each!(k => shape.times(stencil.slope(&room.values, k * (D / 2), D / 2), D / 2, scales[D / 2]));
             }
-            let (stress, energy) = viscous_flux(
+            let (mut stress, mut energy) = viscous_flux(
                 each!(k => values[k]),
-                each!(k => slopes[k] * scales[0]),
+                each!(k => shape.times(slopes[k], 0, scales[0])),
                 along_tangents,
-                slopes[D] * conduction,
+                shape.times(slopes[D], 0, [normal * conduction, zero]),
             );
+            if const { D < 3 } && let Some((curved, curvature)) = shape.curvature {
+                // The part of div v that is due to the cross-section.
+                let spreading = match curved {
+                    0 => shape.times(values[0], 0, curvature),
+                    _ => shape.times(values[D - 1], D - 1, curvature),
+                } * (2.0 / 3.0);
+                (stress[0], energy) = (stress[0] - spreading, energy - values[0] * spreading);
+            }
             let unit: [_; P] = each!(k => if k < D { stress[k] } else { energy });
             let (mut fluxes, mut viscosity): ([V; P], _) =
-                (each!(k => unit[k].mean().0[K - 1] * pass.uniform.unwrap_or(0.0)), None);
+                (each!(k => shape.mean(unit[k]) * pass.uniform.unwrap_or(0.0)), None);
             if pass.uniform.is_none() {
                 let varying = face_viscosity(pass, &stencil, obstacles.walls, room);
                 (fluxes, viscosity) =
-                    (each!(k => (varying * unit[k]).mean().0[K - 1]), Some(varying));
+                    (each!(k => shape.mean(varying * unit[k])), Some(varying));
             }
 
             // f′(u) V, with V = (0, force, power).
@@ -302,28 +378,27 @@ pub(super) fn of_gas<V: Lanes, const K: usize, const D: usize, const P: usize>(
                     (rates[D] - dot::<_, D>(each!(k => state[k] * rates[k]))) * (gas.gamma - 1.0);
                 let enthalpy =
                     state[D] * heat_capacity + dot::<_, D>(each!(k => state[k] * state[k])) * 0.5;
-                fluxes = each!(k => fluxes[k] - match k {
+                fluxes = each!(k => fluxes[k] - shape.mean(match k {
                     0 => state[0] * rates[0] * 2.0 + pressure,
                     _ if k < D => state[k] * rates[0] + state[0] * rates[k],
                     _ => enthalpy * rates[0] + state[0] * (rates[D] + pressure),
-                }.mean().value());
+                }));
             }
-            store(taken, stencil.site, 0, -rates[0].mean().value(), idle);
+            store(taken, stencil.site, 0, -shape.mean(rates[0]), idle);
             let _: [(); P] = each!(k => store(taken, stencil.site, 1 + k, fluxes[k], idle));
 
             for tracer in pass.tracers() {
-                let slope = stencil.on_face::<K, 1>(&room.slopes, tracer)[0] * diffusion;
+                let diffusion = if let Some(schmidt) = schmidt { normal / schmidt } else { zero };
+let slope = shape.times(stencil.on_face::<K, 1>(&room.slopes, tracer)[0], 0, [diffusion, zero]);
                 let mut flux = match viscosity {
-                    Some(varying) => (varying * slope).mean().0[K - 1],
-                    None => slope.mean().0[K - 1] * pass.uniform.unwrap_or(0.0),
+                    Some(varying) => shape.mean(varying * slope),
+                    None => shape.mean(slope) * pass.uniform.unwrap_or(0.0),
                 };
                 if const { K > 1 } {
                     let fraction = stencil.on_face::<1, 1>(&room.values, K * tracer)[0];
                     flux = flux
-                        - (fraction * rates[0]
-                            + state[0] * stencil.on_face::<1, 1>(&room.face_rates, tracer)[0])
-                            .mean()
-                            .value();
+                        - shape.mean(fraction * rates[0]
+                            + state[0] * stencil.on_face::<1, 1>(&room.face_rates, tracer)[0]);
                 }
                 store(taken, stencil.site, 1 + tracer, flux, idle);
             }
@@ -353,17 +428,18 @@ pub(super) fn of_scalar<V: Lanes, const K: usize, const D: usize>(
     // Both scalar laws have a wave speed that is linear in u.
     let [drift, steepening] = pass.model.problem.equations.scalar_speed(axis).unwrap_or_default();
     for row in span.rows() {
-        let (foreign, idle) = (faces.foreign_rows(row), faces.idle(row));
+        let (foreign, idle) = (faces.foreign_rows(row.site(0)), faces.idle(row));
         for column in span.vectors::<V>() {
-            let stencil = faces.stencil(zero, row.site(column), &foreign);
-            let mut flux = room.slopes.get(zero, stencil.site, K - 1)
-                * (pass.uniform.unwrap_or(0.0) * faces.inverse_spacing[0]);
+            let stencil = faces.stencil(zero, row.site(column), column, &foreign);
+            let shape = faces.shape(zero, pass, row, column);
+            let mut flux = shape.mean(stencil.on_face::<K, 1>(&room.slopes, 0)[0])
+                * (shape.scales[0][0] * pass.uniform.unwrap_or(0.0));
             if const { K > 1 } {
                 let ([value], [rate]) = (
                     stencil.on_face::<1, 1>(&room.values, 0),
                     stencil.on_face::<1, 1>(&room.face_rates, 0),
                 );
-                flux = flux - (rate * drift + value * rate * steepening).mean().value();
+                flux = flux - shape.mean(rate * drift + value * rate * steepening);
             }
             store(taken, stencil.site, 0, flux, idle);
         }

@@ -6,13 +6,13 @@ use super::model::{Medium, Model};
 use crate::problem::opening::Material;
 use crate::problem::viscosity::ViscosityLaw;
 use crate::scheme::Scheme;
-use crate::state::{Extremes, Limits};
+use crate::state::{End, Extremes, Limits};
 use crate::tile::arithmetic::{largest_lane, sum_over_axes};
 use crate::tile::{ROW, WrittenCells};
 
 /// The stencil's largest eigenvalue is 16/3, and the fourth-order steps are stable up to 2.78.
 const STEP_FACTOR: f64 = 2.0;
-/// The eigenvalue is up to 8.32 across a no-slip wall. The one-stage step is stable up to 2 only.
+/// The eigenvalue is up to 8.32 across a no-slip wall, and less at radius 0. The one-stage step is stable up to 2 only.
 const ACROSS_WALLS: f64 = 1.5;
 const ONE_STAGE: f64 = 1.4;
 /// A face may have this many times the largest kinematic viscosity of any cell.
@@ -76,12 +76,15 @@ pub(super) fn find<V: Lanes>(
 pub(super) fn settle(model: &Model, extremes: &Extremes, limits: &mut Limits) {
     let (problem, grid) = (&model.problem, &model.problem.grid);
     let axes = 0..grid.dimensions();
+    let least_width = |axis: usize| {
+        problem.metric.as_ref().map_or(grid.spacing(axis), |metric| metric.finest[axis].recip())
+    };
     let diffusivity = match &model.medium {
         Medium::Scalar(diffusivity) => *diffusivity,
         Medium::Gas(gas, viscosity) => {
             let [dynamic, kinematic] = limits.viscosities();
             let speed = extremes.cfl_rate()
-                * axes.clone().map(|axis| grid.spacing(axis)).fold(f64::INFINITY, f64::min);
+                * axes.clone().map(least_width).fold(f64::INFINITY, f64::min);
             let length = axes
                 .clone()
                 .map(|axis| grid.bounds(axis)[1] - grid.bounds(axis)[0])
@@ -100,8 +103,9 @@ pub(super) fn settle(model: &Model, extremes: &Extremes, limits: &mut Limits) {
         let mut sides = problem.boundaries[axis].iter().flat_map(|boundary| &boundary.stretches);
         let sticks = problem.solid_wall.is_some()
             || sides.any(|stretch| stretch.condition.no_slip().is_some());
+        let is_stiffer = sticks || problem.is_centre(axis, End::Low);
         weights[axis] =
-            if sticks { ACROSS_WALLS } else { 1.0 } / (grid.spacing(axis) * grid.spacing(axis));
+            if is_stiffer { ACROSS_WALLS } else { 1.0 } / (least_width(axis) * least_width(axis));
     }
     let factor =
         STEP_FACTOR * if problem.method.scheme == Scheme::Grp2Hweno5 { ONE_STAGE } else { 1.0 };

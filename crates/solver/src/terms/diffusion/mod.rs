@@ -8,10 +8,12 @@
 //!    faces' own time derivatives gain V.
 //!
 //! Both passes run the same steps, the second on numbers that carry their time derivative:
-//! [`primitives`] in the cells, their [`means`] on the faces, and the [`fluxes`] there.
+//! [`primitives`] in the cells, their [`means`] on the faces, and the [`fluxes`] there. A curved grid
+//! adds the force of the [`hoop`] stress to div G.
 
 mod faces;
 mod fluxes;
+mod hoop;
 mod limit;
 mod means;
 mod model;

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::problem::Problem;
 use crate::problem::opening::Material;
 use crate::problem::viscosity::{Viscosity, ViscosityLaw};
+use crate::tile::metric::Metric;
 use crate::tile::{Buffer, Sweep};
 
 #[derive(Clone)]
@@ -73,6 +74,12 @@ impl<'a> Pass<'a> {
         self.first_variable == 1
     }
 
+    /// The metric, if there is a hoop stress.
+    #[inline(always)]
+    pub(super) fn curved(&self) -> Option<&'a Metric> {
+        self.sweep.job.metric.filter(|metric| metric.curved_axis.is_some() && self.is_gas())
+    }
+
     /// The quantities that a buffer of primitives holds.
     pub(super) fn primitives(&self) -> usize {
         self.count + usize::from(self.uniform.is_none())
@@ -87,6 +94,12 @@ impl<'a> Pass<'a> {
     pub(super) fn turned(&self, axis: usize, quantity: usize) -> usize {
         crate::state::turned(self.is_gas().then_some(0), axis, quantity)
     }
+}
+
+/// What a pass takes from the fluxes on the faces along each axis, and the hoop stress's force in the cells.
+pub(super) struct Taken<'a, const D: usize> {
+    pub(super) fluxes: [Buffer<'a>; D],
+    pub(super) force: Option<Buffer<'a>>,
 }
 
 /// The room that a pass works in. All but the last two hold `Dual` numbers.

@@ -27,6 +27,12 @@ impl<V: Real, const K: usize> Dual<V, K> {
         Self::steady(self.value().zero())
     }
 
+    /// Times a factor that does not change.
+    #[inline(always)]
+    pub(super) fn times(self, factor: V) -> Self {
+        Self(each!(k => self.0[k] * factor))
+    }
+
     #[inline(always)]
     pub(super) fn recip(self) -> Self {
         let inverse = self.value().recip();

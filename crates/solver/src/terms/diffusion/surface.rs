@@ -29,7 +29,7 @@ pub struct SurfacePiece {
     pub position: [f64; 3],
     /// The unit normal, into the gas.
     pub normal: [f64; 3],
-    /// Its size: a length in 2-D, and 1 in 1-D.
+    /// Its size: a length in 2-D, and 1 in 1-D. On a curved grid it is that of the whole ring or shell.
     pub area: f64,
     /// The pressure on it.
     pub pressure: f64,
@@ -99,13 +99,20 @@ impl SurfaceProbe {
             let work: f64 = (0..pass.dimensions)
                 .map(|k| stress(k) * room.values.get(0.0, face, pass.turned(axis, k)))
                 .sum();
+            let (geometry, level) = (sweep.job.geometry, sweep.job.geometry.position(axis, cell[axis], 0.5 * outward));
+            let size = |k: usize| if k == axis { geometry.area(k, level) } else { geometry.size(k, cell[k] as usize) };
+            let area = match sweep.job.metric {
+                Some(_) => (0..3).map(size).product(),
+                None => grid.cell_volume() / grid.spacing(axis),
+            };
             self.pieces.lock().unwrap_or_else(PoisonError::into_inner).push(SurfacePiece {
                 position: from_fn(|k| match k {
                     _ if k == axis && is_last => grid.bounds(axis)[end as usize],
-                    _ => grid.position(k, cell[k], if k == axis { 0.5 * outward } else { 0.0 }),
+                    _ if k == axis => level,
+ _ => self.model.problem.coordinate(k, cell[k]),
                 }),
                 normal: from_fn(|k| if k == axis { -outward } else { 0.0 }),
-                area: grid.cell_volume() / grid.spacing(axis),
+                area,
                 pressure: scratch.faces[axis].flux.get(0.0, face, 1),
                 shear: from_fn(|k| -outward * stress(k) + 0.0),
                 heat_flux: -outward * (taken.get(0.0, face, 1 + pass.dimensions) - work) + 0.0,

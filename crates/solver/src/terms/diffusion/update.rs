@@ -3,7 +3,7 @@
 use grp4_lanes::{Lanes, each};
 use grp4_time::Update;
 
-use super::model::Pass;
+use super::model::{Pass, Taken};
 use crate::terms::divergence::Sides;
 use crate::tile::{Buffer, Marks, Row, Scratch, Sweep, Targets, lanes_of};
 
@@ -12,12 +12,21 @@ fn width<V: Lanes>(sweep: &Sweep) -> usize {
     sweep.span.columns().len().next_multiple_of(V::COUNT)
 }
 
+/// Adds any hoop stress's force to a rate, if that is of the momentum along the last axis.
+#[inline(always)]
+fn with_force<V: Lanes, const D: usize>(rate: V, force: &Option<Buffer>, variable: usize, row: Row, at: usize) -> V {
+    match force {
+        Some(force) if variable == D => rate + force.get(rate, row.site(at as isize), 0),
+        _ => rate,
+    }
+}
+
 /// Takes G from the fluxes, and stores V.
 #[inline(always)]
 pub(super) fn join_fluxes<V: Lanes, const D: usize>(
     zero: V,
     pass: &Pass,
-    taken: &[Buffer; D],
+    Taken { fluxes: taken, force }: &Taken<D>,
     scratch: &mut Scratch,
     targets: &mut Targets,
 ) {
@@ -39,6 +48,10 @@ pub(super) fn join_fluxes<V: Lanes, const D: usize>(
         }
     }
     for row in sweep.span.rows() {
+        for (force, column) in force.iter().flat_map(|force| sweep.span.vectors::<V>().map(move |column| (force, column))) {
+            let site = row.site(column);
+            scratch.source.set(site, D, scratch.source.get(zero, site, D) + force.get(zero, site, 0));
+        }
         for (variable, plane) in
             targets.rates.iter_mut().skip(count).enumerate().skip(pass.first_variable)
         {
@@ -51,7 +64,7 @@ pub(super) fn join_fluxes<V: Lanes, const D: usize>(
             );
             let rates = &mut plane[sweep.place(row, 0) - targets.first..][..width::<V>(sweep)];
             for at in (0..rates.len()).step_by(V::COUNT) {
-                sides.divergence(zero, at).store(&mut rates[at..]);
+                with_force::<V, D>(sides.whole_divergence(zero, at), force, variable, row, at).store(&mut rates[at..]);
             }
         }
     }
@@ -139,7 +152,7 @@ impl<'a> Rows<'a> {
 pub(super) fn correct_averages<V: Lanes, const D: usize>(
     zero: V,
     sweep: &Sweep,
-    taken: &[Buffer; D],
+    Taken { fluxes: taken, force }: &Taken<D>,
     solids: &Marks,
     targets: &mut Targets,
 ) {
@@ -157,7 +170,7 @@ pub(super) fn correct_averages<V: Lanes, const D: usize>(
             (rows.negligible, rows.frozen) =
                 (sweep.job.negligible_average(variable), solids.0[row.index as usize]);
             for at in (0..width::<V>(sweep)).step_by(V::COUNT) {
-                rows.add(at, sides.divergence(zero, at));
+                rows.add(at, with_force::<V, D>(sides.whole_divergence(zero, at), force, variable, row, at));
             }
         }
     }

@@ -79,7 +79,7 @@ impl<const K: usize> Held<K> {
                 offsets.swap(0, axis);
                 let position = from_fn(|k| {
                     if k < pass.dimensions {
-                        job.grid.position(k, cell[k], offsets[k])
+                        job.geometry.position(k, cell[k], offsets[k])
                     } else {
                         0.0
                     }

@@ -6,7 +6,7 @@ use crate::problem::Problem;
 use crate::state::turned;
 use crate::terms::term::{Needs, Term};
 use crate::tile::arithmetic::sum_over_axes;
-use crate::tile::{Marks, Scratch, Site, Sweep, Targets, lanes_of};
+use crate::tile::{Marks, Row, Scratch, Sweep, Targets, lanes_of};
 
 /// The rounding in a source's time derivative, as a share of the source over the step.
 const NOISE: f64 = 1e-11;
@@ -17,7 +17,7 @@ fn flux_rate<V: Lanes>(
     zero: V,
     sweep: &Sweep,
     scratch: &Scratch,
-    site: Site,
+    (row, column): (Row, isize),
     variable: usize,
     order: usize,
 ) -> V {
@@ -26,7 +26,7 @@ fn flux_rate<V: Lanes>(
         dimensions,
         each!(axis => if axis < dimensions {
             let (fluxes, k) = ([&scratch.faces[axis].flux, &scratch.faces[axis].flux_rate][order], turned(job.variables.momentum, axis, variable));
-            fluxes.rise_of(zero, site, sweep.span.stride(axis), k) * -job.inverse_spacing[axis]
+            fluxes.rise_of(zero, row.site(column), sweep.span.stride(axis), k) * -sweep.inverse_width(zero, axis, row, column)
         } else {
             zero
         }),
@@ -90,7 +90,7 @@ impl Equilibrium {
                     orders(sweep).flat_map(|order| (0..law).map(move |variable| (order, variable)))
                 {
                     let (of_fluxes, sources) = (
-                        flux_rate(zero, sweep, scratch, site, variable, order),
+                        flux_rate(zero, sweep, scratch, (row, column), variable, order),
                         [&scratch.source, &scratch.source_rate],
                     );
                     let residual =
@@ -147,7 +147,7 @@ impl Equilibrium {
                     let plane = variables.first_rise(axis) + variable;
                     let (rises, kept) = (
                         &mut planes[plane][place - targets.first..],
-                        &sweep.inputs.input.plane(plane)[place..],
+                        &sweep.inputs.stored.plane(plane)[place..],
                     );
                     let [value, rate] = [0, 1]
                         .map(|order| &field.plane(self.0.rise(axis, variable, order))[place..]);
@@ -173,9 +173,11 @@ impl Term for Equilibrium {
 
     fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
         let Some(field) = sweep.inputs.residual else { return };
+        self.0.spread_mass_flux(sweep, 1.0, scratch);
         for axis in 0..self.0.mass_flux_axes {
             self.correct_mass_flux(sweep, axis, field, scratch);
         }
+        self.0.spread_mass_flux(sweep, -1.0, scratch);
         on_lanes!(sweep.job.method.instruction_set, |zero| self
             .correct_rates(zero, sweep, field, scratch));
     }

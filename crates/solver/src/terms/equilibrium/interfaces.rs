@@ -40,8 +40,8 @@ impl Interfaces {
         axis: usize,
         (row, column): (Row, isize),
     ) -> Option<(Face, [Gas; 2])> {
-        let (grid, input, stride, site) =
-            (sweep.job.grid, sweep.inputs.input, sweep.span.stride(axis), row.site(column));
+        let (geometry, input, stride, site) =
+            (sweep.job.geometry, sweep.inputs.input, sweep.span.stride(axis), row.site(column));
         let (place, step, cell) =
             (sweep.place(row, column), input.layout().strides()[axis], sweep.cell(row, column));
         let is_fluid = |count: isize| scratch.solids.lanes::<f64>(site.step(stride, count)) == 0;
@@ -59,8 +59,8 @@ impl Interfaces {
             return None;
         }
         let position =
-            std::array::from_fn(|k| grid.position(k, cell[k], if k == axis { -0.5 } else { 0.0 }));
-        let outlook = Outlook { dimensions: grid.dimensions(), axis, sign: 1.0 };
+            std::array::from_fn(|k| geometry.position(k, cell[k], if k == axis { -0.5 } else { 0.0 }));
+        let outlook = Outlook { dimensions: sweep.job.grid.dimensions(), axis, sign: 1.0 };
         let face = Face {
             material: self.material,
             outlook,
@@ -70,8 +70,9 @@ impl Interfaces {
             inner: site,
             place,
         };
-        let fall = 0.5 * sweep.job.method.gravity_at(position)[axis] * grid.spacing(axis);
-        let sides = [(place - step, fall), (place, -fall)].map(|(place, fall)| {
+        let pull = 0.5 * sweep.job.method.gravity_at(position)[axis];
+        let [below, above] = [-1, 0].map(|shift| pull * geometry.width(axis, cell[axis] + shift));
+        let sides = [(place - step, below), (place, -above)].map(|(place, fall)| {
             let gas = face.gas(Face { place, ..face }.average(input));
             Gas { pressure: gas.pressure + gas.density * fall, ..gas }
         });

@@ -67,6 +67,7 @@ impl Term for Arc<Recorder> {
         let (mut field, job, residual) =
             (field.lock().unwrap_or_else(PoisonError::into_inner), sweep.job, self.residual);
         let (variables, dimensions) = (job.variables, job.grid.dimensions());
+        residual.spread_mass_flux(sweep, 1.0, scratch);
         let cells = sweep.span.sites();
         for (row, column) in
             cells.filter(|(row, column)| scratch.solids.lanes::<f64>(row.site(*column)) == 0)
@@ -94,7 +95,7 @@ impl Term for Arc<Recorder> {
                         let stride = sweep.span.stride(axis);
                         if variable > 0 || residual.mass_flux_axes == 0 {
                             rates[axis] = fluxes(axis).rise_of(0.0, site, stride, k(axis))
-                                * -job.inverse_spacing[axis];
+                                * -sweep.inverse_width(0.0, axis, row, column);
                         } else {
                             for end in 0..2 {
                                 record(
@@ -105,7 +106,7 @@ impl Term for Arc<Recorder> {
                         }
                         if axis < variables.rise_axes {
                             let stored =
-                                sweep.inputs.input.plane(variables.first_rise(axis) + variable)
+                                sweep.inputs.stored.plane(variables.first_rise(axis) + variable)
                                     [place];
                             let rise = values(axis).rise_of(0.0, site, stride, k(axis));
                             record(

@@ -1,5 +1,8 @@
+use grp4_lanes::on_lanes;
+
 use crate::state::Variables;
-use crate::tile::Sweep;
+use crate::terms::geometry::add_spreading;
+use crate::tile::{Scratch, Sweep};
 
 /// The planes of a residual. Each quantity is followed by its time derivative: its `order` is 0 or 1.
 #[derive(Clone, Copy)]
@@ -21,6 +24,14 @@ impl Residual {
 
     pub(crate) fn planes(self) -> usize {
         self.interface(self.dimensions, 0, 0)
+    }
+
+    /// On a curved grid the sources hold a part of each flux's divergence. Where the mass flux has
+    /// its own residual, this takes that part out (`sign` 1) or puts it back (−1), for all that it carries.
+    pub(super) fn spread_mass_flux(self, sweep: &Sweep, sign: f64, scratch: &mut Scratch) {
+        for variable in [0].into_iter().chain(self.variables.tracers()).filter(|_| self.mass_flux_axes > 0) {
+            on_lanes!(sweep.job.method.instruction_set, |zero| add_spreading(zero, sweep, (variable, sign), scratch));
+        }
     }
 
     pub(super) fn average(self, variable: usize, order: usize) -> usize {

@@ -13,6 +13,7 @@
 
 use crate::problem::opening::Gas;
 use crate::terms::face::{Conserved, Face, Holds, shifted};
+use crate::tile::metric::Table;
 use crate::tile::{Buffer, Scratch, Sweep};
 
 /// The rate at which w returns to the far state's, in crossings of the domain by sound.
@@ -64,8 +65,10 @@ pub(super) fn steer(sweep: &Sweep, face: &Face, aim: Aim, scratch: &mut Scratch)
     };
     let enthalpy = sound * sound / (gamma - 1.0) + 0.5 * gas.speed_squared();
     let eigenvector = [1.0, outward - sound, v, w, enthalpy - outward * sound];
+    let (row, column) = (sweep.span.row(face.cell.row), face.cell.column);
+    let cell = sweep.cell(row, column);
     let (width, weight) = (
-        job.grid.spacing(outlook.axis),
+        job.metric.map_or(job.grid.spacing(outlook.axis), |_| sweep.inverse_width(0.0, outlook.axis, row, column).recip()),
         outlook.sign * job.method.gravity_at(face.position)[outlook.axis],
     );
 
@@ -79,7 +82,7 @@ pub(super) fn steer(sweep: &Sweep, face: &Face, aim: Aim, scratch: &mut Scratch)
             let rise =
                 |variable| states(axis).rise_of(0.0, face.cell, sweep.span.stride(axis), variable);
             if axis < outlook.dimensions {
-                (rise(1) - gas.tangential[tangent] * rise(0)) * job.inverse_spacing[axis]
+                (rise(1) - gas.tangential[tangent] * rise(0)) * sweep.inverse_width(0.0, axis, row, column)
             } else {
                 0.0
             }
@@ -89,7 +92,13 @@ pub(super) fn steer(sweep: &Sweep, face: &Face, aim: Aim, scratch: &mut Scratch)
         } else {
             (density, aim.drift)
         };
-        let wanted = (1.0 - aim.beta) * sound * sound * (first + second) + drift;
+        // Gas that spreads in a cylinder does so along every side.
+        let mut along = first + second;
+        if let Some((metric, Some(axis))) = job.metric.map(|metric| (metric, metric.curved_axis)) {
+            let momentum = |end| states(axis).get(0.0, face.cell.step(sweep.span.stride(axis), end), 1);
+            along += (momentum(0) + momentum(1)) * metric.get(0.0, Table::Spread, axis, cell);
+        }
+        let wanted = (1.0 - aim.beta) * sound * sound * along + drift;
 
         let faces = &mut scratch.faces[outlook.axis];
         let fluxes: &mut Buffer = if is_rate { &mut faces.flux_rate } else { &mut faces.flux };

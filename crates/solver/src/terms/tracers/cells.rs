@@ -72,13 +72,11 @@ pub(in crate::terms) fn add_face_sources<V: Lanes>(
                         points.get(zero, site, variable) / density,
                         sources.get(zero, slot, variable),
                     );
-                    [
-                        own,
-                        fraction.mul_add(
-                            of_momentum,
-                            momentum / density * (-fraction).mul_add(of_density, own),
-                        ),
-                    ]
+                    let flux = fraction.mul_add(
+                        of_momentum,
+                        momentum / density * (-fraction).mul_add(of_density, own),
+                    );
+                    [own, flux * sweep.point_weight(zero, axis, number, (row, column))]
                 },
             );
             let faces = &mut scratch.faces[axis];

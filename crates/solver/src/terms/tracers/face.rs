@@ -17,7 +17,7 @@ pub(super) struct Pass<'a> {
     pub(super) cells: &'a Buffer<'a>,
     /// Along the normal and the tangents.
     pub(super) strides: [Stride; 3],
-    pub(super) inverse_spacing: [f64; 3],
+    pub(super) axes: [usize; 3],
     pub(super) bounds: Bounds,
 }
 

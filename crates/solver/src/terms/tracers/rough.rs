@@ -5,7 +5,8 @@ use grp4_reconstruction::{FaceStencil, Weighting};
 
 use super::face::{Fraction, Pass, upwind};
 use crate::tile::arithmetic::gauss_mean;
-use crate::tile::{Marks, Scratch, Site, marked_vectors};
+use crate::tile::metric::Table;
+use crate::tile::{Marks, Row, Scratch, Site, marked_vectors};
 
 /// A face lies at most this many times as far from its cell's fraction as the bound on the other
 /// side does. Unless the gas thins, at least the second share may be used.
@@ -52,15 +53,16 @@ pub(super) fn solve<V: Lanes, const D: usize>(
             });
             let mass_flux = if job.needs_values { faces.flux.get(zero, site, 0) } else { gas[1] };
             let volume = gas[0].max(zero.constant(f64::MIN_POSITIVE)).recip();
+            let inverse_spacing = pass.sweep.face_metric::<V, D>(zero, each!(k => pass.axes[k]), row, column).at(0);
             // In cells a unit time, along the normal and the tangents.
-            let speeds: [V; 3] = each!(k => if k < D { gas[1 + k] * volume * pass.inverse_spacing[k] } else { zero });
+            let speeds: [V; 3] = each!(k => if k < D { gas[1 + k] * volume * inverse_spacing[k % D] } else { zero });
 
             let [left, right]: [[V; 2]; 2] = each!(side => {
                 let (own, cell) = (line[2 + side], cells[2 + side]);
                 let along: [V; 2] = each!(t => if t + 1 < D { speeds[t + 1] * limited_slope(pass, scratch, own, cell, t + 1) } else { zero });
                 let rate = -speeds[0].mul_add([face.left_slope, face.right_slope][side], along[0] + along[1]);
                 // The offsets at the start and in the middle of the step.
-                let ([below, above], steepest) = (pass.bounds.room(own), steepest::<V, D>(pass, scratch, cell, mass_flux));
+                let ([below, above], steepest) = (pass.bounds.room(own), steepest::<V, D>(pass, scratch, cell, mass_flux, outlets(zero, pass, row, column, side)));
                 let (least, most) = (-below.min(above * steepest), above.min(below * steepest));
                 let offset = [face.left, face.right][side].max(least).min(most);
                 let later = rate.scale_add(0.5 * job.step, offset).max(least).min(most);
@@ -78,6 +80,17 @@ pub(super) fn solve<V: Lanes, const D: usize>(
     }
 }
 
+/// The area of the larger face over the volume, along each direction, of the cells on one side of a vector of faces.
+#[inline(always)]
+fn outlets<V: Lanes, const D: usize>(zero: V, pass: &Pass, row: Row, column: isize, side: usize) -> [V; D] {
+    let Some(metric) = pass.sweep.job.metric else {
+        return each!(k => zero.constant(pass.sweep.job.inverse_spacing[pass.axes[k]]));
+    };
+    let mut cell = pass.sweep.cell(row, column);
+    cell[pass.axis] += side as isize - 1;
+    each!(k => metric.get(zero, Table::InverseWidth, pass.axes[k], cell) + metric.get(zero, Table::Spread, pass.axes[k], cell).abs())
+}
+
 /// How many times as far from a cell's fraction as its bound a face may lie, given the share of its mass that the cell loses in a step.
 #[inline(always)]
 fn steepest<V: Lanes, const D: usize>(
@@ -85,6 +98,7 @@ fn steepest<V: Lanes, const D: usize>(
     scratch: &Scratch,
     cell: Site,
     mass_flux: V,
+    outlets: [V; D],
 ) -> V {
     let zero = mass_flux.zero();
     let flows: [[V; 2]; 3] = each!(k => if k < D {
@@ -95,7 +109,7 @@ fn steepest<V: Lanes, const D: usize>(
             if pass.sweep.near_walls { V::select(zero.mask(scratch.solids.lanes::<V>(next)), zero, flow) } else { flow }
         });
         let out = (lower.max(zero) + upper.max(zero)).max(if k == 0 { mass_flux.abs() } else { own.abs() });
-        [out * pass.inverse_spacing[k], (lower + upper) * pass.inverse_spacing[k]]
+        [out * outlets[k % D], (lower + upper) * outlets[k % D]]
     } else {
         [zero; 2]
     });

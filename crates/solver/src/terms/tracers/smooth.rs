@@ -167,6 +167,7 @@ pub(super) fn solve<V: Lanes, const D: usize, const RATES: bool>(
             }
 
             let faces = &scratch.faces[pass.axis];
+            let metric = pass.sweep.face_metric::<V, D>(zero, each!(k => pass.axes[k]), row, column);
             let mut points = [[zero; 4]; 4];
             let _: [(); 4] = each!(number => if number < 1 << (D - 1) {
                 let signs = [side_of(number, 0), side_of(number, 1)];
@@ -187,11 +188,11 @@ pub(super) fn solve<V: Lanes, const D: usize, const RATES: bool>(
                 if const { RATES } {
                     // ρ ∇Y = ∇(ρ(Y − Y₀)) − (Y − Y₀) ∇ρ, and Y_t = −v · ∇Y.
                     let normal = slope + along_tangents::<V, D>(each!(t => tangents[t].normal_slope_offset * signs[t]));
-                    let across = (-offset).mul_add(density_slope, normal) * momentum * -pass.inverse_spacing[0];
+                    let across = (-offset).mul_add(density_slope, normal) * momentum * -metric.at(number)[0];
                     let along = along_tangents::<V, D>(each!(t => if t + 1 < D {
                         (-offset).mul_add(tangents[t].density_slope, tangents[t].slopes[number >> t & 1])
                             * scratch.points[number].get(zero, site, 2 + t)
-                            * -pass.inverse_spacing[t + 1]
+                            * -metric.at(number)[(t + 1) % D]
                     } else {
                         zero
                     }));
@@ -202,11 +203,14 @@ pub(super) fn solve<V: Lanes, const D: usize, const RATES: bool>(
             if (!smooth).any() {
                 rough_faces |= Marks::place(column, (!smooth).bits());
             }
-            let [_, rate, excess, excess_rate] = gauss_mean(
+            let [_, rate, mut excess, mut excess_rate] = gauss_mean(
                 1 << (D - 1),
                 #[inline(always)]
                 |number| points[number],
             );
+            if pass.sweep.job.metric.is_some() {
+                [excess, excess_rate] = metric.weighted([excess, excess_rate], #[inline(always)] |number| [points[number][2], points[number][3]]);
+            }
             let fraction = Fraction {
                 mean,
                 rate,

@@ -50,7 +50,7 @@ impl Term for Tracers {
         Needs { points: true, limits: true, ..Needs::default() }
     }
 
-    fn changes_uniform_flow(&self) -> bool {
+    fn changes_uniform_flow(&self, _: &Sweep) -> bool {
         false
     }
 
@@ -76,7 +76,7 @@ impl Term for Tracers {
                         variable,
                         cells,
                         strides: axes.map(|axis| sweep.span.stride(axis)),
-                        inverse_spacing: axes.map(|axis| sweep.job.inverse_spacing[axis]),
+                        axes,
                         bounds: Bounds::new(sweep.job, variable),
                     };
                     on_lanes!(self.set, |zero| smooth::reconstruct(

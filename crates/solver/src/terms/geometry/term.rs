@@ -1,0 +1,106 @@
+use std::sync::Arc;
+
+use grp4_lanes::on_lanes;
+
+use super::cells::{self, Orders};
+use super::faces;
+use crate::problem::Problem;
+use crate::problem::opening::Material;
+use crate::terms::term::{Needs, Term};
+use crate::tile::metric::Metric;
+use crate::tile::{Scratch, Sweep, Targets};
+
+/// What a varying cross-section adds to the law.
+#[derive(Clone)]
+pub(in crate::terms) struct Curvature {
+    metric: Arc<Metric>,
+    /// Without one, the law is scalar and has these wave speeds a + bu along x and y.
+    gas: Option<Material>,
+    speeds: [[f64; 2]; 2],
+    has_other_sources: bool,
+}
+
+/// The time derivative of the pressure's force, if it has to wait for other sources.
+pub(in crate::terms) struct PressureRate(Curvature);
+
+/// The part that acts on the faces, before the tracers read their mass flux.
+pub(in crate::terms) struct Expansion(Curvature);
+
+impl Curvature {
+    pub(in crate::terms) fn new(problem: &Problem) -> Option<Self> {
+        Some(Self {
+            metric: problem.metric.clone().filter(|metric| metric.curved_axis.is_some())?,
+            gas: problem.equations.material(),
+            speeds: [0, 1].map(|axis| problem.equations.scalar_speed(axis).unwrap_or_default()),
+            has_other_sources: problem.has_sources(),
+        })
+    }
+
+    fn add_force(&self, sweep: &Sweep, orders: Orders, scratch: &mut Scratch) {
+        let Some(gas) = self.gas else { return };
+        let (set, medium) = (sweep.job.method.instruction_set, (&*self.metric, gas));
+        match sweep.job.grid.dimensions() {
+            1 => on_lanes!(set, |zero| cells::of_gas::<_, 1, 3>(zero, medium, sweep, orders, scratch)),
+            _ => on_lanes!(set, |zero| cells::of_gas::<_, 2, 4>(zero, medium, sweep, orders, scratch)),
+        }
+    }
+}
+
+impl Term for Curvature {
+    fn needs(&self) -> Needs {
+        Needs { values: true, points: true, source: true, ..Needs::default() }
+    }
+
+    /// Uniform gas is steady if it moves along the axis only. Uniform columns begin at one end of the tile's halo.
+    fn changes_uniform_flow(&self, tile: &Sweep) -> bool {
+        let (halo, radial) = (tile.span.with_halo(), tile.job.grid.dimensions());
+        let ends = [halo.columns().start, halo.columns().end - 1];
+        let moves = |end| tile.inputs.input.plane(radial)[tile.place(halo.row(0), end)] != 0.0;
+        self.gas.is_none() || ends.into_iter().any(moves)
+    }
+
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
+        let (variables, rate) = (sweep.job.variables, sweep.job.has_rates() && !self.has_other_sources);
+        self.add_force(sweep, Orders { value: true, rate }, scratch);
+        for variable in if self.gas.is_some() { variables.tracers() } else { 0..1 } {
+            on_lanes!(sweep.job.method.instruction_set, |zero| cells::add_spreading(zero, sweep, (variable, -1.0), scratch));
+        }
+    }
+}
+
+impl Expansion {
+    pub(in crate::terms) fn new(problem: &Problem) -> Option<Self> {
+        Curvature::new(problem).map(Self)
+    }
+}
+
+impl Term for Expansion {
+    fn changes_uniform_flow(&self, _: &Sweep) -> bool {
+        false
+    }
+
+    fn on_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
+        let (set, metric, speeds) = (sweep.job.method.instruction_set, &*self.0.metric, self.0.speeds);
+        match (self.0.gas, sweep.job.grid.dimensions()) {
+            _ if !sweep.job.has_rates() => (),
+            (Some(gas), 1) => on_lanes!(set, |zero| faces::of_gas::<_, 1, 3>(zero, (metric, gas), sweep, axis, scratch)),
+            (Some(gas), _) => on_lanes!(set, |zero| faces::of_gas::<_, 2, 4>(zero, (metric, gas), sweep, axis, scratch)),
+            (None, 1) => on_lanes!(set, |zero| faces::of_scalar::<_, 1>(zero, (metric, speeds), sweep, axis, scratch)),
+            (None, _) => on_lanes!(set, |zero| faces::of_scalar::<_, 2>(zero, (metric, speeds), sweep, axis, scratch)),
+        }
+    }
+}
+
+impl PressureRate {
+    pub(in crate::terms) fn new(problem: &Problem) -> Option<Self> {
+        Curvature::new(problem).filter(|term| term.has_other_sources).map(Self)
+    }
+}
+
+impl Term for PressureRate {
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
+        if sweep.job.has_rates() {
+            self.0.add_force(sweep, Orders { value: false, rate: true }, scratch);
+        }
+    }
+}
