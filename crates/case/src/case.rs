@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use grp4_solver::{
-    Block, Builder, Equations, Grid, Partition, Probe, Profile, Scheme, SetupError, Simulation,
-    Surface,
+    Block, Builder, Equations, Geometry, Grid, Partition, Probe, Profile, Scheme, SetupError,
+    Simulation, Surface,
 };
 
 use crate::boundary::Side;
@@ -165,6 +165,11 @@ impl Case {
         self.0.domain.grid
     }
 
+    /// Where the grid's cells lie, and their sizes.
+    pub fn geometry(&self) -> &Geometry {
+        &self.0.domain.geometry
+    }
+
     /// The scheme.
     pub fn scheme(&self) -> Scheme {
         self.0.method.scheme
@@ -282,6 +287,7 @@ impl Case {
     pub fn builder(&self) -> Builder {
         let Setup { physics, domain, method, initial, sides, transport, forcing, .. } = &*self.0;
         let mut builder = Simulation::builder(physics.equations.clone(), domain.grid)
+            .geometry(domain.geometry.clone())
             .start(self.start())
             .scheme(method.scheme)
             .weights(method.weights)

@@ -79,8 +79,13 @@ impl Setup {
         for point in self.fluid_centres() {
             for (axis, sign) in (0..grid.dimensions()).flat_map(|axis| [(axis, -1.0), (axis, 1.0)])
             {
+                let cell = self.domain.geometry.locate(axis, point[axis]) as isize;
                 let at = |cells: f64| {
-                    sample::moved(point, axis, point[axis] + sign * cells * grid.spacing(axis))
+                    sample::moved(
+                        point,
+                        axis,
+                        self.domain.geometry.position(axis, cell, sign * cells),
+                    )
                 };
                 let [low, high] = grid.bounds(axis);
                 if (low..high).contains(&at(1.0)[axis]) && self.domain.is_solid(at(1.0)) {
@@ -174,7 +179,7 @@ impl Setup {
     }
 
     fn fluid_centres(&self) -> Vec<[f64; 3]> {
-        let mut points = sample::centres(&self.domain.grid);
+        let mut points = sample::centres(&self.domain.geometry);
         points.retain(|&point| !self.domain.is_solid(point));
         points
     }

@@ -1,16 +1,17 @@
 //! Looking at data on a sample of the cells, to refuse what is plainly wrong before any run.
 
-use grp4_solver::{Grid, Profile};
+use grp4_solver::{Geometry, Profile};
 
 /// The centres of a few thousand cells from all over the grid, or of all if it has fewer.
-pub(crate) fn centres(grid: &Grid) -> Vec<[f64; 3]> {
+pub(crate) fn centres(geometry: &Geometry) -> Vec<[f64; 3]> {
+    let grid = geometry.grid();
     let most = [4096, 64, 16][grid.dimensions() - 1];
     let mut points = vec![[0.0; 3]];
     for axis in 0..grid.dimensions() {
         let cells = grid.cells()[axis];
         let count = cells.min(most);
         let layer = |step: usize| {
-            let centre = grid.centre(axis, step * (cells - 1) / (count - 1).max(1));
+            let centre = geometry.centre(axis, step * (cells - 1) / (count - 1).max(1));
             points.iter().map(move |&point| moved(point, axis, centre))
         };
         points = (0..count).flat_map(layer).collect();

@@ -44,7 +44,7 @@ impl Frame {
     pub(crate) fn members(&self) -> Vec<Member<'_>> {
         let (cells, mut members) = (self.cells(), Vec::new());
         for (axis, &count) in cells.iter().enumerate() {
-            let centre = move |index| self.grid.centre(axis, index);
+            let centre = move |index| self.geometry.centre(axis, index);
             members.push(Member::computed(AXIS_NAMES[axis], &[count], centre));
         }
         members.push(Member::computed("time", &[], |_| self.time));
@@ -55,7 +55,26 @@ impl Frame {
             shape: shape.clone(),
             content: Content::Field(field),
         }));
+        let is_free = |member: &Member| !self.names.contains(&member.name);
+        members.extend(self.geometry_members(&shape).filter(is_free));
         members
+    }
+
+    /// The faces along each axis and, unless all cells are alike, their volumes.
+    fn geometry_members(&self, shape: &[usize]) -> impl Iterator<Item = Member<'_>> {
+        let (geometry, cells) = (&self.geometry, self.grid.cells());
+        let faces = (0..shape.len()).map(move |axis| {
+            let name = format!("{}_faces", AXIS_NAMES[axis]);
+            Member::computed(&name, &[cells[axis] + 1], move |index| geometry.face(axis, index))
+        });
+        faces.chain((!geometry.is_uniform()).then(|| {
+            let [x, y, z]: [Vec<f64>; 3] = [0, 1, 2]
+                .map(|axis| (0..cells[axis]).map(|cell| geometry.size(axis, cell)).collect());
+            Member::computed("volume", shape, move |cell| {
+                let row = cell / x.len();
+                x[cell % x.len()] * (y[row % y.len()] * z[row / y.len()])
+            })
+        }))
     }
 
     /// The names of the arrays that [`write_npz`](crate::write_npz) writes.

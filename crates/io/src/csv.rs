@@ -35,7 +35,7 @@ pub fn write_csv(
                 let mut rest = first_cell + row;
                 for (axis, &count) in cells.iter().enumerate() {
                     let separator = if axis == 0 { "" } else { "," };
-                    write!(file, "{separator}{:?}", frame.grid.centre(axis, rest % count))?;
+                    write!(file, "{separator}{:?}", frame.geometry.centre(axis, rest % count))?;
                     rest /= count;
                 }
                 finish_row(file, columns.iter().map(|column| column[row]))?;

@@ -1,6 +1,6 @@
 //! What a file of cell values describes.
 
-use grp4_mesh::Grid;
+use grp4_mesh::{Geometry, Grid};
 
 pub(crate) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
@@ -9,6 +9,7 @@ pub(crate) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 #[derive(Clone, Debug)]
 pub struct Frame {
     pub(crate) grid: Grid,
+    pub(crate) geometry: Geometry,
     pub(crate) time: f64,
     pub(crate) names: Vec<String>,
     pub(crate) vectors: Vec<(String, Vec<usize>)>,
@@ -17,7 +18,14 @@ pub struct Frame {
 impl Frame {
     /// Describes the fields `names` on `grid` at `time`.
     pub fn new(grid: Grid, time: f64, names: impl IntoIterator<Item: Into<String>>) -> Self {
-        Self { grid, time, names: names.into_iter().map(Into::into).collect(), vectors: Vec::new() }
+        let names = names.into_iter().map(Into::into).collect();
+        Self { grid, geometry: Geometry::new(grid), time, names, vectors: Vec::new() }
+    }
+
+    /// Puts the fields on the cells of a geometry instead.
+    #[must_use]
+    pub fn with_geometry(self, geometry: Geometry) -> Self {
+        Self { grid: *geometry.grid(), geometry, ..self }
     }
 
     /// Also stores the fields numbered `components` as one vector, in formats that have vectors.

@@ -1,4 +1,4 @@
-//! Files for fields on Cartesian grids: NPZ, CSV, VTK, checkpoints, and a run's history and summary.
+//! Files for fields on grids: NPZ, CSV, VTK, checkpoints, and a run's history and summary.
 //!
 //! Writers pull their values from a [`CellSource`] a chunk at a time, and readers can keep one
 //! block of the grid, so neither needs a whole field in memory. A file appears whole or not at all.
@@ -46,4 +46,4 @@ pub use source::CellSource;
 pub use summary::{ErrorNorms, Seconds, Status, Summary};
 pub use table::Table;
 pub use text::TextReader;
-pub use vtk::{write_pvd, write_vti};
+pub use vtk::{write_pvd, write_vti, write_vtr};

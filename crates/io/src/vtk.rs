@@ -8,20 +8,43 @@ use base64::write::EncoderWriter;
 
 use crate::atomic::write_atomically;
 use crate::error::Error;
-use crate::frame::Frame;
+use crate::frame::{AXIS_NAMES, Frame};
 use crate::source::{CHUNK_CELLS, CellSource, stream_field};
 
 const XML_DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 const FILE_ATTRIBUTES: &str = r#"version="1.0" byte_order="LittleEndian" header_type="UInt64""#;
 
 /// Writes a frame as VTK image data (`.vti`), with the fields as float64 cell data.
+///
+/// Image data have equal cells, so a stretched geometry is refused.
 pub fn write_vti(
     path: impl AsRef<Path>,
     frame: &Frame,
     source: &mut impl CellSource,
 ) -> Result<(), Error> {
+    write_grid(path.as_ref(), frame, false, source)
+}
+
+/// Writes a frame as a VTK rectilinear grid (`.vtr`), which lists the faces along each axis.
+pub fn write_vtr(
+    path: impl AsRef<Path>,
+    frame: &Frame,
+    source: &mut impl CellSource,
+) -> Result<(), Error> {
+    write_grid(path.as_ref(), frame, true, source)
+}
+
+fn write_grid(
+    path: &Path,
+    frame: &Frame,
+    is_rectilinear: bool,
+    source: &mut impl CellSource,
+) -> Result<(), Error> {
     write_atomically(path, |file| {
         let (grid, cell_count) = (&frame.grid, frame.grid.cell_count());
+        if !is_rectilinear && (0..3).any(|axis| frame.geometry.is_stretched(axis)) {
+            return Err(io::Error::other("image data cannot hold a stretched grid"));
+        }
         let each_axis = |text: &dyn Fn(usize) -> String, unused: &str| {
             let used = |axis| if axis < grid.dimensions() { text(axis) } else { unused.to_owned() };
             [0, 1, 2].map(used).join(" ")
@@ -29,13 +52,17 @@ pub fn write_vti(
         let extent = each_axis(&|axis| format!("0 {}", grid.cells()[axis]), "0 0");
         let origin = each_axis(&|axis| format!("{:?}", grid.bounds(axis)[0]), "0");
         let spacing = each_axis(&|axis| format!("{:?}", grid.spacing(axis)), "1");
+        let (kind, placement) = match is_rectilinear {
+            true => ("RectilinearGrid", String::new()),
+            false => ("ImageData", format!(r#" Origin="{origin}" Spacing="{spacing}""#)),
+        };
         let time = frame.time;
         let shown_first = escape(frame.names.first().map_or("", String::as_str));
         writeln!(
             file,
             r#"{XML_DECLARATION}
-<VTKFile type="ImageData" {FILE_ATTRIBUTES}>
-<ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
+<VTKFile type="{kind}" {FILE_ATTRIBUTES}>
+<{kind} WholeExtent="{extent}"{placement}>
 <FieldData>
 <DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
 </FieldData>
@@ -52,8 +79,28 @@ pub fn write_vti(
                 stream_vector(source, components, cell_count, data)
             })?;
         }
-        writeln!(file, "</CellData>\n</Piece>\n</ImageData>\n</VTKFile>")
+        writeln!(file, "</CellData>")?;
+        if is_rectilinear {
+            write_coordinates(file, frame)?;
+        }
+        writeln!(file, "</Piece>\n</{kind}>\n</VTKFile>")
     })
+}
+
+/// An axis that is not in use has the one coordinate 0.
+fn write_coordinates(file: &mut impl Write, frame: &Frame) -> io::Result<()> {
+    writeln!(file, "<Coordinates>")?;
+    for (axis, name) in AXIS_NAMES.into_iter().enumerate() {
+        let face = |index| frame.geometry.face(axis, index);
+        let faces: Vec<f64> = match axis < frame.grid.dimensions() {
+            true => (0..=frame.grid.cells()[axis]).map(face).collect(),
+            false => vec![0.0],
+        };
+        write_array(file, name, 1, faces.len(), |data| {
+            faces.iter().try_for_each(|face| data.write_all(&face.to_le_bytes()))
+        })?;
+    }
+    writeln!(file, "</Coordinates>")
 }
 
 /// Writes a collection (`.pvd`) that makes a time series of VTK files. Each comes with its time,

@@ -13,10 +13,11 @@ use crate::sample;
 use crate::section::Section;
 use crate::settings::{Physics, per_axis};
 
-const KINDS: [&str; 10] = [
+const KINDS: [&str; 11] = [
     "periodic",
     "outflow",
     "wall",
+    "axis",
     "initial",
     "inflow",
     "outlet",
@@ -31,6 +32,8 @@ pub(crate) enum Kind {
     Periodic,
     Outflow,
     Wall,
+    /// A wall that must lie at radius 0.
+    Axis,
     Initial,
     Inflow(Arc<dyn Profile>),
     /// The pressure alone.
@@ -76,6 +79,7 @@ impl Kind {
             ("periodic", _) => Self::Periodic,
             ("outflow", _) => Self::Outflow,
             ("wall", _) => Self::Wall,
+            ("axis", _) => Self::Axis,
             ("initial", _) => Self::Initial,
             ("no-slip", _) => Self::NoSlip(Wall::read(kind_node, given, physics, scope)?),
             ("far-field", None) => Self::FarField(None),
@@ -107,7 +111,7 @@ impl Kind {
         match self.clone() {
             Self::Periodic => Boundary::periodic(),
             Self::Outflow => Boundary::outflow(),
-            Self::Wall => Boundary::wall(),
+            Self::Wall | Self::Axis => Boundary::wall(),
             Self::Initial => Boundary::inflow(initial()),
             Self::Inflow(state) => Boundary::inflow(state),
             Self::Outlet(pressure) => Boundary::outlet(pressure),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use grp4_solver::{Boundary, End, Grid, Patch, Profile};
+use grp4_solver::{Boundary, End, Geometry, Grid, Patch, Profile};
 
 use super::kind::Kind;
 use crate::document::Node;
@@ -100,10 +100,46 @@ impl Side {
     fn faces(&self, domain: &Domain) -> Vec<[f64; 3]> {
         let grid = &domain.grid;
         let layer = if self.end == End::Low { 0 } else { grid.cells()[self.axis] - 1 };
-        let cells = sample::centres(grid).into_iter().filter(|&cell| {
-            cell[self.axis] == grid.centre(self.axis, layer) && !domain.is_solid(cell)
+        let cells = sample::centres(&domain.geometry).into_iter().filter(|&cell| {
+            cell[self.axis] == domain.geometry.centre(self.axis, layer) && !domain.is_solid(cell)
         });
         cells.map(|cell| sample::moved(cell, self.axis, self.coordinate(grid))).collect()
+    }
+
+    /// Refuses a kind that does not suit the radius or the duct.
+    fn check_geometry(&self, geometry: &Geometry) -> Result<()> {
+        let (name, axis, grid) = (self.name(), self.axis, geometry.grid());
+        let is_radius = geometry.curved_axis() == Some(axis) && geometry.radial_power().is_some();
+        let is_centre = is_radius && self.coordinate(grid) == 0.0;
+        let [low, high] = grid.bounds(axis).map(|end| geometry.area(axis, end));
+        for Stretch { kind, node, .. } in &self.stretches {
+            let (message, help) = match kind {
+                Kind::Periodic if is_radius => (
+                    format!("`{name}` cannot be periodic: {} is the radius", AXES[axis]),
+                    "use \"axis\" at radius 0, and another kind elsewhere",
+                ),
+                Kind::Periodic if (high - low).abs() > 1e-9 * high => (
+                    format!(
+                        "`{name}` cannot be periodic: the duct's ends have the areas {} and {}",
+                        short(low),
+                        short(high)
+                    ),
+                    "make `area` the same at both ends, or use another kind",
+                ),
+                Kind::Axis if !is_centre => (
+                    format!("`{name}` cannot be the axis: it does not lie at radius 0"),
+                    "the radius is the last axis of a cylindrical or spherical `geometry`; use \"wall\" elsewhere",
+                ),
+                Kind::Axis | Kind::Wall => continue,
+                _ if is_centre => (
+                    format!("`{name}` lies at radius 0, so it must be \"axis\""),
+                    "change it, or start the radius above 0",
+                ),
+                _ => continue,
+            };
+            return Err(node.origin.error(message).with_help(help));
+        }
+        Ok(())
     }
 
     /// Looks for a gap between the entries, now or later, and for bad values at the start. The
@@ -149,6 +185,7 @@ pub(crate) fn read(
         let stretches = read_stretches(node, &format!("boundary.{name}"), physics, scope)?;
         let (axis, end) = (index / 2, [End::Low, End::High][index % 2]);
         let side = Side { axis, end, stretches, node: node.clone() };
+        side.check_geometry(&domain.geometry)?;
         side.check(physics, domain, schedule)?;
         sides.push(side);
     }

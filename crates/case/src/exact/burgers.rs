@@ -7,7 +7,7 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use grp4_solver::{Grid, Profile, Region, Regularity};
+use grp4_solver::{Geometry, Grid, Profile, Region, Regularity};
 
 use super::problem::{Beyond, Problem, Reason, wrap};
 use crate::sample::{self, moved};
@@ -39,7 +39,7 @@ impl Burgers {
         };
         let resolution = (0..grid.dimensions()).map(finest).fold(f64::INFINITY, f64::min);
         let mut solution = Self { grid, initial, beyond, range: [f64::MAX, f64::MIN], resolution };
-        for point in sample::centres(&grid) {
+        for point in sample::centres(&Geometry::new(grid)) {
             let outside = problem.sides.iter().flat_map(|side| {
                 [-resolution, resolution]
                     .map(|step| moved(point, side.axis, side.coordinate(&grid) + step))

@@ -2,7 +2,7 @@
 
 use grp4_physics::StiffenedGas;
 use grp4_riemann::{ExactRiemann, Primitive, Wave};
-use grp4_solver::{Profile, Region, Regularity};
+use grp4_solver::{Geometry, Profile, Region, Regularity};
 
 use super::problem::{Problem, Reason};
 use crate::boundary::{Kind, Side};
@@ -30,7 +30,7 @@ impl ShockTube {
         let (grid, pressure) = (&problem.grid, problem.physics.pressure());
         let count = problem.physics.equations.variable_count();
         let state = |point| sample::state(initial, count, point, 0.0);
-        let points = sample::centres(grid);
+        let points = sample::centres(&Geometry::new(*grid));
         let (first, last) = (points[0], points[points.len() - 1]);
         let states = [state(first), state(last)];
         let differs = |&axis: &usize| state(moved(first, axis, last[axis])) != states[0];
@@ -66,7 +66,7 @@ impl ShockTube {
     /// A warning if a boundary sends in waves, of which this solution knows nothing.
     pub(super) fn disturbance(&self, problem: &Problem) -> Option<String> {
         let count = self.states[0].len();
-        let centres = sample::centres(&problem.grid);
+        let centres = sample::centres(&Geometry::new(problem.grid));
         let disturbs = |side: &&Side| {
             let face = |centre| moved(centre, side.axis, side.coordinate(&problem.grid));
             [centres[0], centres[centres.len() - 1]].map(face).into_iter().any(|point| {

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use grp4_solver::Geometry;
+
 use super::operation::{Operation, holds};
 
 /// A node's place in the graph. A node's operands come before it.
@@ -25,6 +27,8 @@ pub(super) enum Node {
     /// The bits of an `f64`, which can be hashed.
     Constant(u64),
     Input(usize),
+    /// The width of the cell at the coordinate along a stretched axis.
+    Width(usize),
     Apply(Operation, [Id; 3]),
 }
 
@@ -34,6 +38,8 @@ pub(super) struct Graph {
     /// Whether each node depends on the state.
     of_state: Vec<bool>,
     ids: HashMap<Node, Id>,
+    /// Once it is known.
+    pub(super) geometry: Option<Geometry>,
 }
 
 impl Graph {
@@ -47,6 +53,10 @@ impl Graph {
 
     pub(super) fn input(&mut self, input: usize) -> Id {
         self.intern(Node::Input(input))
+    }
+
+    pub(super) fn width(&mut self, axis: usize) -> Id {
+        self.intern(Node::Width(axis))
     }
 
     pub(super) fn value(&self, id: Id) -> Option<f64> {
@@ -100,7 +110,7 @@ impl Graph {
     fn intern(&mut self, node: Node) -> Id {
         *self.ids.entry(node).or_insert_with(|| {
             self.of_state.push(match node {
-                Node::Constant(_) => false,
+                Node::Constant(_) | Node::Width(_) => false,
                 Node::Input(input) => input > TIME,
                 Node::Apply(_, operands) => operands.iter().any(|&id| self.of_state[id]),
             });

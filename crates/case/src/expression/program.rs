@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use grp4_solver::{Region, Regularity};
+use grp4_solver::{Geometry, Region, Regularity};
 
 use super::graph::{Graph, Id, Node, TEMPERATURE, TIME};
 use super::interval::Interval;
@@ -23,6 +23,7 @@ thread_local! {
 pub(crate) struct Program {
     steps: Vec<Node>,
     outputs: Vec<usize>,
+    geometry: Option<Geometry>,
 }
 
 impl Program {
@@ -45,7 +46,7 @@ impl Program {
             leaf => leaf,
         };
         let outputs = outputs.iter().copied().map(renumber).collect();
-        Self { steps: ids.iter().map(step).collect(), outputs }
+        Self { steps: ids.iter().map(step).collect(), outputs, geometry: graph.geometry.clone() }
     }
 
     pub(crate) fn output_count(&self) -> usize {
@@ -54,12 +55,12 @@ impl Program {
 
     /// Whether any output depends on an axis, or on [`TIME`].
     pub(crate) fn uses(&self, input: usize) -> bool {
-        self.steps.contains(&Node::Input(input))
+        self.inputs().any(|own| own == input)
     }
 
     pub(crate) fn inputs(&self) -> impl Iterator<Item = usize> {
         self.steps.iter().filter_map(|step| match step {
-            Node::Input(input) => Some(*input),
+            Node::Input(input) | Node::Width(input) => Some(*input),
             _ => None,
         })
     }
@@ -71,6 +72,22 @@ impl Program {
         self.run_rows(arguments.len(), read, |_, first, results| {
             values[first..][..results.len()].copy_from_slice(results);
         });
+    }
+
+    /// The same for one argument.
+    pub(crate) fn at(&self, argument: f64) -> f64 {
+        let mut value = [0.0];
+        self.map(&[argument], &mut value);
+        value[0]
+    }
+
+    /// The widths of the cells between two coordinates. Beyond the grid the outermost cells go on.
+    fn widths(&self, axis: usize, ends: [f64; 2]) -> impl Iterator<Item = f64> {
+        self.geometry.iter().flat_map(move |geometry| {
+            let last = geometry.grid().cells()[axis] - 1;
+            let [low, high] = ends.map(|end| (geometry.locate(axis, end) as usize).min(last));
+            (low..=high).map(move |cell| geometry.width(axis, cell as isize))
+        })
     }
 
     /// Evaluates at `count` points, whose coordinates are `coordinate(axis, point)`.
@@ -109,6 +126,10 @@ impl Program {
                     match *step {
                         Node::Constant(bits) => row.fill(f64::from_bits(bits)),
                         Node::Input(input) => read(input, first, row),
+                        Node::Width(axis) => {
+                            read(axis, first, row);
+                            row.iter_mut().for_each(|x| *x = self.widths(axis, [*x; 2]).sum());
+                        }
                         Node::Apply(operation, operands) => {
                             let operands = operands.map(|id| &earlier[id * width..][..width]);
                             operation.apply_to_rows(operands, row);
@@ -139,6 +160,13 @@ impl Program {
                     Node::Constant(bits) => Interval::point(f64::from_bits(bits)),
                     Node::Input(TIME) => Interval::between(times[0], times[1]),
                     Node::Input(axis) => Interval::between(low[axis], high[axis]),
+                    Node::Width(axis) => {
+                        let widths = || self.widths(axis, [low[axis], high[axis]]);
+                        Interval::between(
+                            widths().fold(f64::MAX, f64::min),
+                            widths().fold(0.0, f64::max),
+                        )
+                    }
                     Node::Apply(operation, operands) => {
                         Interval::apply(operation, operands.map(|id| intervals[id]))
                     }

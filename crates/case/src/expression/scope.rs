@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::f64::consts::PI;
 
-use grp4_solver::Equations;
+use grp4_solver::{Equations, Geometry};
 
 use super::graph::{Graph, Id, TEMPERATURE, TIME};
 use super::operation::FUNCTIONS;
@@ -43,7 +43,7 @@ pub(crate) struct Scope<'a> {
     /// Indices into `definitions`, by lower-case name.
     index: BTreeMap<String, Vec<usize>>,
     resolved: Vec<Option<Resolved>>,
-    /// `gamma` and the spacings, once they are known.
+    /// `gamma`, once it is known.
     parameters: Vec<(String, f64)>,
     /// The names of the state, once the equations are known.
     state: Vec<StateName>,
@@ -98,6 +98,11 @@ impl<'a> Scope<'a> {
         self.parameters.push((name.to_owned(), value));
     }
 
+    /// Gives `dx`, `dy` and `dz` their meaning.
+    pub(crate) fn provide_widths(&mut self, geometry: &Geometry) {
+        self.graph.geometry = Some(geometry.clone());
+    }
+
     pub(crate) fn provide_state(&mut self, equations: &Equations, gas: Option<Gas>) {
         let names = [equations.primitive_names(), equations.conserved_names()];
         self.state = match gas {
@@ -116,10 +121,10 @@ impl<'a> Scope<'a> {
         gas.counterpart_term(&mut self.graph, pressure, temperature)
     }
 
-    /// The size of a cell along each axis, once the grid is known.
+    /// The mean size of a cell along each axis, once the grid is known.
     pub(crate) fn spacings(&self) -> Vec<f64> {
-        let spacings = self.parameters.iter().filter(|(name, _)| name != "gamma");
-        spacings.map(|(_, spacing)| *spacing).collect()
+        let grids = self.graph.geometry.iter().map(Geometry::grid);
+        grids.flat_map(|grid| (0..grid.dimensions()).map(|axis| grid.spacing(axis))).collect()
     }
 
     /// A finite number, which may be written as an expression.
@@ -127,7 +132,7 @@ impl<'a> Scope<'a> {
         let id = self.expression(node)?;
         self.graph.value(id).ok_or_else(|| {
             let error = node.origin.error("this value must be a constant");
-            error.with_help("it cannot depend on x, y, z or t")
+            error.with_help("it cannot depend on x, y, z or t, or on the size of a stretched cell")
         })
     }
 
@@ -304,6 +309,10 @@ impl<'a> Scope<'a> {
                     .with_help(format!("remove it, or add `{axis} = [low, high]` to [domain]")))
             }
             ("x" | "y" | "z", Some(axis), _) => Ok(self.graph.input(axis)),
+            (_, Some(axis), _) if let Some(geometry) = &self.graph.geometry => {
+                let (is_stretched, width) = (geometry.is_stretched(axis), geometry.width(axis, 0));
+                Ok(if is_stretched { self.graph.width(axis) } else { self.graph.constant(width) })
+            }
             ("gamma", ..) => Err(CaseError::new("`gamma` has no value here")
                 .with_help("only a gas has one, and it cannot depend on itself")),
             _ => Err(CaseError::new(format!("`{name}` has no value here"))

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use grp4_solver::Grid;
+use grp4_solver::{Geometry, Grid};
 
+use super::geometry::{self, SPACINGS};
 use super::values::per_axis;
 use crate::document::{Node, Value};
 use crate::error::{Origin, Result};
@@ -16,6 +17,7 @@ const MAX_CELLS: f64 = 1e15;
 
 pub(crate) struct Domain {
     pub(crate) grid: Grid,
+    pub(crate) geometry: Geometry,
     pub(crate) solid: Option<Arc<Program>>,
     /// Where the number of cells was set.
     pub(crate) cells_origin: Origin,
@@ -23,7 +25,8 @@ pub(crate) struct Domain {
 
 impl Domain {
     pub(crate) fn section(root: Section<'_>) -> Result<Section<'_>> {
-        root.required("domain", &["x", "y", "z", "cells", "solid", "solid_wall"])
+        let keys = ["x", "y", "z", "cells", "geometry", "area", "solid", "solid_wall"];
+        root.required("domain", &[&keys[..], &SPACINGS].concat())
     }
 
     pub(crate) fn dimensions(section: Section) -> usize {
@@ -45,11 +48,10 @@ impl Domain {
         let grid = Grid::new(&bounds, &cells).map_err(|error| {
             cells_origin.error(error.to_string()).with_help("change the cells or the bounds")
         })?;
-        for axis in 0..dimensions {
-            scope.provide(&format!("d{}", AXES[axis]), grid.spacing(axis));
-        }
+        let geometry = geometry::read(section, grid, scope)?;
+        scope.provide_widths(&geometry);
         let solid = section.get("solid").map(|node| read_solid(node, scope)).transpose()?;
-        Ok(Self { grid, solid, cells_origin })
+        Ok(Self { grid, geometry, solid, cells_origin })
     }
 
     pub(crate) fn is_solid(&self, point: [f64; 3]) -> bool {

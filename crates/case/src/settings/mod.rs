@@ -1,6 +1,7 @@
 //! The sections of a case file that hold plain settings.
 
 mod domain;
+mod geometry;
 mod method;
 mod physics;
 mod schedule;
@@ -8,6 +9,7 @@ mod transport;
 mod values;
 
 pub(crate) use domain::Domain;
+pub(crate) use geometry::abrupt_spacing;
 pub(crate) use method::Method;
 pub(crate) use physics::{Law, Physics};
 pub(crate) use schedule::Schedule;

@@ -14,7 +14,8 @@ use crate::frame::Frame;
 use crate::source::{CellSource, stream_field};
 
 /// Writes a frame for `numpy.load`, all in float64: the cell centres `x`, `y` and `z` of the axes
-/// in use, `time`, and each field indexed `[z, y, x]`.
+/// in use, `time`, and each field indexed `[z, y, x]`. Unless a field has their name, there are also
+/// the faces `x_faces`, … and, if the cells are not all alike, their `volume`.
 pub fn write_npz(
     path: impl AsRef<Path>,
     frame: &Frame,

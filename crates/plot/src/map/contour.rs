@@ -77,7 +77,7 @@ fn crossing(field: &Field, [from, to]: Edge, level: f64) -> Point {
     [0, 1].map(|axis| {
         let in_cells = |node: Node| (node[axis] as f64 - 0.5).clamp(0.0, field.cells[axis] as f64);
         let offset = in_cells(from) + share * (in_cells(to) - in_cells(from));
-        field.bounds[axis][0] + offset * field.spacing(axis)
+        field.position(axis, offset)
     })
 }
 
@@ -89,7 +89,8 @@ mod tests {
     fn a_cone_has_one_closed_circle_at_each_level() {
         let centre = |index: i32| (f64::from(index) + 0.5) / 20.0 - 1.0;
         let values = (0..1600).map(|k| centre(k % 40).hypot(centre(k / 40))).collect();
-        let cone = Field { bounds: [[-1.0, 1.0]; 2], cells: [40, 40], values };
+        let cone =
+            Field { bounds: [[-1.0, 1.0]; 2], cells: [40, 40], faces: Default::default(), values };
         let lines = trace(&cone, &[0.4, 0.8]);
         assert_eq!(lines.len(), 2);
         for (line, radius) in lines.iter().zip([0.4, 0.8]) {
@@ -101,7 +102,12 @@ mod tests {
     #[test]
     fn lines_span_a_single_row_and_do_not_cross_gaps() {
         let values = vec![0.0, 1.0, f64::NAN, 0.0];
-        let row = Field { bounds: [[0.0, 4.0], [0.0, 1.0]], cells: [4, 1], values };
+        let row = Field {
+            bounds: [[0.0, 4.0], [0.0, 1.0]],
+            cells: [4, 1],
+            faces: Default::default(),
+            values,
+        };
         assert_eq!(trace(&row, &[0.25]), [[[0.75, 0.0], [0.75, 0.5], [0.75, 1.0]]]);
     }
 }

@@ -1,4 +1,4 @@
-//! Values on a uniform 2-D grid: cropping, coarsening, interpolation and gradients.
+//! Values on a 2-D grid: cropping, coarsening, interpolation and gradients.
 
 use std::ops::Range;
 
@@ -9,6 +9,8 @@ use crate::scale::ROUND_OFF;
 pub(super) struct Field {
     pub bounds: [[f64; 2]; 2],
     pub cells: [usize; 2],
+    /// Along each axis whose cells differ in width. Else empty.
+    pub faces: [Vec<f64>; 2],
     pub values: Vec<f64>,
 }
 
@@ -17,13 +19,27 @@ impl Field {
         self.values[j * self.cells[0] + i]
     }
 
-    pub(super) fn spacing(&self, axis: usize) -> f64 {
+    fn spacing(&self, axis: usize) -> f64 {
         (self.bounds[axis][1] - self.bounds[axis][0]) / self.cells[axis] as f64
     }
 
     /// A position counted in cells from the low bound.
     fn in_cells(&self, axis: usize, position: f64) -> f64 {
-        (position - self.bounds[axis][0]) / self.spacing(axis)
+        let faces = &self.faces[axis];
+        if faces.is_empty() {
+            return (position - self.bounds[axis][0]) / self.spacing(axis);
+        }
+        let cell = faces.partition_point(|&face| face <= position).clamp(1, faces.len() - 1) - 1;
+        cell as f64 + (position - faces[cell]) / (faces[cell + 1] - faces[cell])
+    }
+
+    /// The position that lies so many cells from the low bound.
+    pub(super) fn position(&self, axis: usize, cells: f64) -> f64 {
+        let (faces, cell) = (&self.faces[axis], (cells as usize).min(self.cells[axis] - 1));
+        if faces.is_empty() {
+            return self.bounds[axis][0] + cells * self.spacing(axis);
+        }
+        faces[cell] + (cells - cell as f64) * (faces[cell + 1] - faces[cell])
     }
 
     /// The cells along an axis that reach into the interval: at least one.
@@ -48,18 +64,22 @@ impl Field {
             };
             let [before, after] = [neighbour(-1), neighbour(1)];
             let change = after.unwrap_or(centre) - before.unwrap_or(centre);
-            let steps = if before.is_some() && after.is_some() { 2.0 } else { 1.0 };
+            let [back, ahead] = [before, after].map(|value| f64::from(value.is_some()));
+            let at = |shift: f64| self.position(axis, [i, j][axis] as f64 + 0.5 + shift);
             if change.abs() <= ROUND_OFF * centre.abs() {
                 0.0
+            } else if self.faces[axis].is_empty() {
+                change / ((back + ahead) * self.spacing(axis))
             } else {
-                change / (steps * self.spacing(axis))
+                change / (at(ahead) - at(-back))
             }
         };
         along(0).hypot(along(1))
     }
 
     /// The means of `value` over blocks of cells, covering the window with at most about one block
-    /// a pixel. A block with a gap in it is a gap, so that thin walls still show.
+    /// a pixel. A block with a gap in it is a gap, so that thin walls still show. Cells of different
+    /// widths are not merged.
     pub(super) fn coarsen(
         &self,
         window: [[f64; 2]; 2],
@@ -72,12 +92,16 @@ impl Field {
             covering.start.saturating_sub(1)..self.cells[axis].min(covering.end + 1)
         });
         let block = [0, 1].map(|axis| {
-            (ranges[axis].len() as f64 / f64::from(pixels[axis])).round().max(1.0) as usize
+            let per_pixel = (ranges[axis].len() as f64 / f64::from(pixels[axis])).round() as usize;
+            if self.faces[axis].is_empty() { per_pixel.max(1) } else { 1 }
         });
         let cells = [0, 1].map(|axis| ranges[axis].len().div_ceil(block[axis]));
         let bounds = [0, 1].map(|axis| {
             let ends = [0, cells[axis] * block[axis]].map(|offset| ranges[axis].start + offset);
-            ends.map(|face| self.bounds[axis][0] + face as f64 * self.spacing(axis))
+            ends.map(|face| self.position(axis, face as f64))
+        });
+        let faces = [0, 1].map(|axis| {
+            self.faces[axis].get(ranges[axis].start..=ranges[axis].end).unwrap_or_default().to_vec()
         });
         let members = |axis: usize, index: usize| {
             let first = ranges[axis].start + index * block[axis];
@@ -91,7 +115,7 @@ impl Field {
                 rows.map(|j| columns.clone().map(|i| value(i, j) / count).sum::<f64>()).sum::<f64>()
             }));
         }
-        Field { bounds, cells, values }
+        Field { bounds, cells, faces, values }
     }
 
     /// The two cells whose centres enclose a position, the nearer first, with their weights.
@@ -132,6 +156,7 @@ mod tests {
         Field {
             bounds: [[0.0, 4.0], [0.0, 2.0]],
             cells: [8, 8],
+            faces: Default::default(),
             values: (0..64).map(value).collect(),
         }
     }

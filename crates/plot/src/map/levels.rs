@@ -61,7 +61,12 @@ mod tests {
 
     fn field(value: impl Fn(f64, f64) -> f64) -> Field {
         let values = (0..2500).map(|k| value(f64::from(k % 50) / 49.0, f64::from(k / 50) / 49.0));
-        Field { bounds: [[0.0, 1.0]; 2], cells: [50, 50], values: values.collect() }
+        Field {
+            bounds: [[0.0, 1.0]; 2],
+            cells: [50, 50],
+            faces: Default::default(),
+            values: values.collect(),
+        }
     }
 
     fn noise(x: f64, y: f64) -> f64 {

@@ -56,7 +56,7 @@ impl Map {
         values.iter_mut().filter(|value| value.is_infinite()).for_each(|value| *value = f64::NAN);
         Ok(Self {
             name,
-            field: Field { bounds, cells, values },
+            field: Field { bounds, cells, faces: Default::default(), values },
             title: String::new(),
             axes,
             window: bounds,
@@ -65,6 +65,25 @@ impl Map {
             schlieren: false,
             misfit_mask: None,
         })
+    }
+
+    /// Gives the cells along the horizontal (0) or vertical (1) axis different widths, from their `faces`.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one more face than cells, or they do not rise from one bound to the other.
+    pub fn faces(mut self, axis: usize, faces: Vec<f64>) -> Result<Self, PlotError> {
+        let (axis, rises) = (axis.min(1), faces.array_windows().all(|[low, high]| low < high));
+        let range = self.field.bounds[axis];
+        if faces.len() != self.field.cells[axis] + 1 {
+            let (name, cells) = ("faces".into(), self.field.cells);
+            return Err(PlotError::Shape { name, cells, found: faces.len() });
+        } else if !rises || [faces[0], faces[faces.len() - 1]] != range {
+            let (name, needed) = (self.axes[axis].clone(), "that of faces in rising order");
+            return Err(PlotError::Range { name, range, needed });
+        }
+        self.field.faces[axis] = faces;
+        Ok(self)
     }
 
     /// Marks the solid cells, in the order of the values. They are hatched in grey, and take no part

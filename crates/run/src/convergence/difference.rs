@@ -26,30 +26,32 @@ pub(super) fn difference(
         .flat_map(|simulation| quantities().map(move |quantity| Field::Held(simulation, quantity)))
         .collect();
 
+    let sizes = [coarse, fine].map(sizes);
     // The primitive variables, then the conserved ones.
     let mut norms = vec![ErrorNorms::default(); 2 * count];
     let mut fluid_volume = 0.0;
     ranks.gather(&fields, |cells| {
         let size = grid.cells();
         for row in 0..size[1] * size[2] {
-            let mut read = |first_field: usize, simulation: &Simulation| {
-                let fields = first_field..first_field + count + 1;
-                merged_row(cells, fields, simulation.grid().cells(), size, row)
-                    .map_err(Error::failed)
+            let mut read = |which: usize| {
+                let fields = which * (count + 1)..(which + 1) * (count + 1);
+                merged_row(cells, fields, &sizes[which], size, row).map_err(Error::failed)
             };
-            let rows = [read(0, coarse)?, read(count + 1, fine)?];
+            let rows = [read(0)?, read(1)?];
             for x in (0..size[0]).filter(|&x| rows.iter().all(|row| row[count][x] == 0.0)) {
                 let [ours, theirs] = rows.each_ref().map(|row| {
                     let mut state: Vec<f64> = (0..2 * count).map(|v| row[v % count][x]).collect();
                     equations.to_primitive(&mut state[..count]);
                     state
                 });
+                let cell = [x, row % size[1], row / size[1]];
+                let volume: f64 = (0..3).map(|axis| sizes[0][axis][cell[axis]]).product();
                 for (variable, norms) in norms.iter_mut().enumerate() {
                     let gap = (ours[variable] - theirs[variable]).abs();
-                    norms.l1 += gap * grid.cell_volume();
+                    norms.l1 += gap * volume;
                     norms.max = norms.max.max(gap);
                 }
-                fluid_volume += grid.cell_volume();
+                fluid_volume += volume;
             }
         }
         Ok(())
@@ -63,16 +65,27 @@ pub(super) fn difference(
     Ok(named.into_iter().rev().collect())
 }
 
-/// Each field's means over one row of a grid of `coarse` cells, read from a grid of `fine` cells.
+/// The cells' sizes along each axis.
+fn sizes(simulation: &Simulation) -> [Vec<f64>; 3] {
+    let (geometry, cells) = (simulation.geometry(), simulation.grid().cells());
+    [0, 1, 2].map(|axis| (0..cells[axis]).map(|cell| geometry.size(axis, cell)).collect())
+}
+
+/// Each field's means over one row of a grid of `coarse` cells, read from a grid whose cells have these `sizes`.
 fn merged_row(
     cells: &mut Cells,
     fields: std::ops::Range<usize>,
-    fine: [usize; 3],
+    sizes: &[Vec<f64>; 3],
     coarse: [usize; 3],
     row: usize,
 ) -> io::Result<Vec<Vec<f64>>> {
+    let fine = sizes.each_ref().map(Vec::len);
     let ratio = [0, 1, 2].map(|axis| fine[axis] / coarse[axis]);
-    let weight = 1.0 / ratio.iter().product::<usize>() as f64;
+    // A fine cell's share of its coarse one, along an axis.
+    let share = |axis: usize, cell: usize| {
+        let siblings = &sizes[axis][cell - cell % ratio[axis]..][..ratio[axis]];
+        sizes[axis][cell] / siblings.iter().sum::<f64>()
+    };
     let (first_y, first_z) = (row % coarse[1] * ratio[1], row / coarse[1] * ratio[2]);
     let mut fine_row = vec![0.0; fine[0]];
     let merge = |field| {
@@ -80,6 +93,8 @@ fn merged_row(
         for z in first_z..first_z + ratio[2] {
             for y in first_y..first_y + ratio[1] {
                 cells.read(field, (z * fine[1] + y) * fine[0], &mut fine_row)?;
+                let weight = share(1, y) * share(2, z);
+                fine_row.iter_mut().enumerate().for_each(|(x, value)| *value *= share(0, x));
                 for (mean, parts) in means.iter_mut().zip(fine_row.chunks(ratio[0])) {
                     *mean += weight * parts.iter().sum::<f64>();
                 }

@@ -41,7 +41,8 @@ pub(crate) fn frame_name(index: usize, extension: &str) -> String {
 fn frame_index(name: &str) -> Option<usize> {
     let (digits, extension) = name.strip_prefix("frame-")?.split_once('.')?;
     let index = digits.parse().ok()?;
-    (matches!(extension, "npz" | "vti") && name == frame_name(index, extension)).then_some(index)
+    (matches!(extension, "npz" | "vti" | "vtr") && name == frame_name(index, extension))
+        .then_some(index)
 }
 
 /// Whether a file is one that is drawn on request, after the run.

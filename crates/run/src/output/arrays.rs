@@ -44,7 +44,8 @@ pub(super) fn describe<'a>(
         quantities.push(Quantity::Solid);
     }
     names.extend(case.fields().iter().map(Formula::name));
-    let mut frame = Frame::new(*simulation.grid(), simulation.time(), names);
+    let mut frame = Frame::new(*simulation.grid(), simulation.time(), names)
+        .with_geometry(simulation.geometry().clone());
     if !velocity.is_empty() {
         frame = frame.with_vector("velocity", &velocity);
     }

@@ -94,6 +94,11 @@ impl Output {
         Ok(output)
     }
 
+    /// Image data for cells of equal widths, and else a rectilinear grid.
+    fn vtk_extension(&self) -> &'static str {
+        if (0..3).any(|axis| self.case.geometry().is_stretched(axis)) { "vtr" } else { "vti" }
+    }
+
     /// Whether this rank's clock calls for a checkpoint.
     pub(crate) fn is_checkpoint_due(&self) -> bool {
         self.last_checkpoint.elapsed().as_secs_f64() >= self.case.checkpoint_seconds()
@@ -123,7 +128,7 @@ impl Output {
         let times = &self.record.frame_times;
         if self.case.grid().dimensions() > 1 && self.listed_frames != Some(times.len()) {
             let frames = (times.iter().enumerate())
-                .map(|(index, &time)| (time, files::frame_name(index, "vti")))
+                .map(|(index, &time)| (time, files::frame_name(index, self.vtk_extension())))
                 .filter(|(_, name)| self.path.join(name).exists());
             grp4_io::write_pvd(self.path.join(files::SERIES), frames)?;
             self.listed_frames = Some(times.len());
@@ -152,8 +157,10 @@ impl Output {
         if simulation.grid().dimensions() > 1 {
             let (frame, fields) =
                 describe(&self.case, simulation, &diagnostics, Variables::Primitive);
-            self.ranks
-                .gather(&fields, |cells| Ok(grp4_io::write_vti(path("vti"), &frame, cells)?))?;
+            self.ranks.gather(&fields, |cells| match self.vtk_extension() {
+                "vti" => Ok(grp4_io::write_vti(path("vti"), &frame, cells)?),
+                extension => Ok(grp4_io::write_vtr(path(extension), &frame, cells)?),
+            })?;
         }
         self.record.frame_times.push(simulation.time());
         Ok(())
@@ -193,8 +200,9 @@ impl Output {
             return;
         }
         let frames = self.saved.map_or(0, |(_, frames)| frames)..self.record.frame_times.len();
-        let names =
-            frames.flat_map(|index| ["npz", "vti"].map(|kind| files::frame_name(index, kind)));
+        let names = frames.flat_map(|index| {
+            ["npz", self.vtk_extension()].map(|kind| files::frame_name(index, kind))
+        });
         for name in names {
             // A frame that the user has moved away is no reason to lose the checkpoint.
             // Windows syncs only a file that is open for writing.

@@ -47,6 +47,11 @@ pub(super) fn maps(
             .map_err(Error::failed)?
             .axes(AXES[axes[0]], AXES[axes[1]])
             .window(axes.map(visible));
+        for (side, axis) in axes.into_iter().enumerate() {
+            if let Some(faces) = still.faces(axis, &region[axis]) {
+                map = map.faces(side, faces).map_err(Error::failed)?;
+            }
+        }
         map = title.into_iter().fold(map, Map::title);
         map = solids.next().into_iter().fold(map, Map::solid);
         map = view.contours.into_iter().fold(map, Map::contours);

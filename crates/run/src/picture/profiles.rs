@@ -43,7 +43,10 @@ pub(super) fn chart(
             true => format!("{}, t = {}", still.label, format_number(still.time)),
             false => still.label.clone(),
         };
-        let x = midpoints(still.bounds(0, &region[0][0]), values.len());
+        let x = match still.faces(0, &region[0][0]) {
+            Some(faces) => faces.array_windows().map(|[low, high]| low.midpoint(*high)).collect(),
+            None => midpoints(still.bounds(0, &region[0][0]), values.len()),
+        };
         chart = chart.series(Series::line(label, x, values));
     }
     let x = midpoints(visible, EXACT_POINTS);

@@ -76,20 +76,31 @@ impl<'a> Still<'a> {
     /// The one cell along an axis that holds a coordinate, and that cell's centre.
     pub(super) fn layer(&self, axis: usize, coordinate: f64) -> (Span, f64) {
         let cell = self.cell_at(axis, coordinate);
-        (Span { cells: cell..cell + 1, width: 1 }, self.case.grid().centre(axis, cell))
+        (Span { cells: cell..cell + 1, width: 1 }, self.case.geometry().centre(axis, cell))
     }
 
     fn cell_at(&self, axis: usize, coordinate: f64) -> usize {
-        let grid = self.case.grid();
-        let cell = (coordinate - grid.bounds(axis)[0]) / grid.spacing(axis);
-        (cell as usize).min(grid.cells()[axis] - 1)
+        (self.case.geometry().locate(axis, coordinate) as usize)
+            .min(self.case.grid().cells()[axis] - 1)
     }
 
     /// The ends of a span's bins. The last bin may reach past the grid.
     pub(super) fn bounds(&self, axis: usize, span: &Span) -> [f64; 2] {
-        let grid = self.case.grid();
-        [span.cells.start, span.cells.start + span.bins() * span.width]
-            .map(|face| grid.bounds(axis)[0] + face as f64 * grid.spacing(axis))
+        let (grid, faces) = (self.case.grid(), self.faces(axis, span));
+        faces.map_or_else(
+            || {
+                [span.cells.start, span.cells.start + span.bins() * span.width]
+                    .map(|face| grid.bounds(axis)[0] + face as f64 * grid.spacing(axis))
+            },
+            |faces| [faces[0], faces[span.bins()]],
+        )
+    }
+
+    /// The faces of a span's bins, if the axis is stretched.
+    pub(super) fn faces(&self, axis: usize, span: &Span) -> Option<Vec<f64>> {
+        let geometry = self.case.geometry();
+        let faces = span.cells.clone().step_by(span.width).chain([span.cells.end]);
+        geometry.is_stretched(axis).then(|| faces.map(|face| geometry.face(axis, face)).collect())
     }
 
     /// The means of a variable over the bins of each region, x fastest, from one pass of the file.

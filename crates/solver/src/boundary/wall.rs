@@ -20,9 +20,9 @@ impl Condition for Wall {
 
     fn image(&self, ghost: &Crossing) -> Image {
         let kind = if ghost.is_centre {
- // It has no area for anything to pass through.
- Kind::Fluid
- } else if ghost.gravity != 0.0 {
+            // It has no area for anything to pass through.
+            Kind::Fluid
+        } else if ghost.gravity != 0.0 {
             // The sweep continues the gas into a solid in hydrostatic balance.
             Kind::Solid
         } else if !ghost.has_sources && (ghost.is_mirror_all_around)() {

@@ -75,9 +75,15 @@ fn geometry(problem: &Problem) -> Result<(), SetupError> {
     } else if problem.periodic()[axis] && (high - low).abs() > 1e-9 * high {
         return refuse("a duct whose ends differ in area", "a periodic boundary");
     }
-    let is_wall = |stretch: &Stretch| stretch.condition.is_mirror() && stretch.condition.no_slip().is_none();
-    if problem.is_centre(axis, End::Low) && !problem.boundaries[axis][0].stretches.iter().all(is_wall) {
-        return refuse("the side at radius 0", "a boundary other than the axis, which is a slip wall");
+    let is_wall =
+        |stretch: &Stretch| stretch.condition.is_mirror() && stretch.condition.no_slip().is_none();
+    if problem.is_centre(axis, End::Low)
+        && !problem.boundaries[axis][0].stretches.iter().all(is_wall)
+    {
+        return refuse(
+            "the side at radius 0",
+            "a boundary other than the axis, which is a slip wall",
+        );
     }
     Ok(())
 }
@@ -250,7 +256,7 @@ pub(super) fn memory(problem: &Problem) -> f64 {
     let plane = 8.0 * Layout::new(grid.dimensions(), grid.cells()).plane_size() as f64;
     Simulation::memory_estimate(&problem.equations, grid, problem.method.scheme)
         + plane * (residual + problem.rate_planes() + problem.plain_planes()) as f64
- + Metric::memory(&problem.geometry)
+        + Metric::memory(&problem.geometry)
 }
 
 /// Asks for the memory once in a way that can fail, since a failed allocation would abort the process.

@@ -36,11 +36,16 @@ impl Step<'_> {
     ) {
         let job = &self.job(stage);
         if let Some(metric) = job.metric {
-            self.run_round(level, Round::Plain(stage.index), clock, &|inputs, tile, targets, watch| {
-                let sweep = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
-                write_plain_averages(&*self.problem.equations.kernel, metric, sweep, targets);
-                watch.lap(TilePhase::Terms);
-            });
+            self.run_round(
+                level,
+                Round::Plain(stage.index),
+                clock,
+                &|inputs, tile, targets, watch| {
+                    let sweep = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
+                    write_plain_averages(&*self.problem.equations.kernel, metric, sweep, targets);
+                    watch.lap(TilePhase::Terms);
+                },
+            );
         }
         // The rates that a second pass reads are kept for one stage only, so then all tiles repeat.
         let is_due = |tile: &Tile| tile.near_trouble || !repeat || self.terms.has_second_pass;

@@ -54,9 +54,12 @@ impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
 
     fn solve_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
         let (method, frame) = (sweep.job.method, &Frame::<L, D>::new(&self.0, axis, sweep));
-        let rises = (method.scheme.is_hermite())
-            .then(|| (sweep.inputs.stored, sweep.job.variables.first_rise(axis), &mut scratch.rises));
-        for (input, first, buffer) in [(sweep.inputs.input, 0, &mut scratch.cells)].into_iter().chain(rises) {
+        let rises = (method.scheme.is_hermite()).then(|| {
+            (sweep.inputs.stored, sweep.job.variables.first_rise(axis), &mut scratch.rises)
+        });
+        for (input, first, buffer) in
+            [(sweep.inputs.input, 0, &mut scratch.cells)].into_iter().chain(rises)
+        {
             let buffer = &mut buffer.fixed::<N>();
             on_lanes!(method.instruction_set, |zero| gather::planes::<_, N>(
                 zero, sweep, input, first, axis, buffer

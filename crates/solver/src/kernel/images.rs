@@ -85,7 +85,9 @@ pub(super) fn folded_line<
 
 /// Gravity along an axis, on a cell's lower face, times the cell width.
 fn fall_below(sweep: &Sweep, axis: usize, cell: Site) -> f64 {
-    let (geometry, Some(gravity)) = (sweep.job.geometry, &sweep.job.method.gravity) else { return 0.0 };
+    let (geometry, Some(gravity)) = (sweep.job.geometry, &sweep.job.method.gravity) else {
+        return 0.0;
+    };
     let cell = sweep.cell(sweep.span.row(cell.row), cell.column);
     let face = each!(k => geometry.position(k, cell[k], if k == axis { -0.5 } else { 0.0 }));
     gravity(face)[axis] * geometry.spacing(axis, cell[axis], -0.5)

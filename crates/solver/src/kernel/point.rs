@@ -24,7 +24,8 @@ pub(super) fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const R
     across_shock: V::Mask,
 ) -> FaceSolution<V, N> {
     let (law, zero) = (&frame.laws[0], points[0].state[0].zero());
-    let [left, right] = each!(k => Side::new(points[k].state, times(points[k].slopes[0], inverse_spacing[0])));
+    let [left, right] =
+        each!(k => Side::new(points[k].state, times(points[k].slopes[0], inverse_spacing[0])));
     let centre = mean(left.state, right.state);
     let waves = law.waves(centre);
     // After the eigensystem, whose root and divisions then have time to finish.

@@ -93,7 +93,11 @@ impl<V: Real, const N: usize, const D: usize> Point<V, N, D> {
 
     /// The time derivative that the slopes along the face cause. There must be a tangent.
     #[inline(always)]
-    pub(super) fn tangential_rate<L: Law<N>>(&self, frame: &Frame<L, D>, inverse_spacing: [V; D]) -> [V; N] {
+    pub(super) fn tangential_rate<L: Law<N>>(
+        &self,
+        frame: &Frame<L, D>,
+        inverse_spacing: [V; D],
+    ) -> [V; N] {
         let last = times(self.flux_rise(frame, D - 1), -inverse_spacing[D - 1]);
         if const { D == 3 } {
             add(times(self.flux_rise(frame, D / 2), -inverse_spacing[D / 2]), last)
@@ -104,7 +108,11 @@ impl<V: Real, const N: usize, const D: usize> Point<V, N, D> {
 
     /// The solution if these data held on both sides of the face.
     #[inline(always)]
-    pub(super) fn evolve<L: Law<N>>(&self, frame: &Frame<L, D>, inverse_spacing: [V; D]) -> Solution<V, N> {
+    pub(super) fn evolve<L: Law<N>>(
+        &self,
+        frame: &Frame<L, D>,
+        inverse_spacing: [V; D],
+    ) -> Solution<V, N> {
         let (rise, factor) = (self.flux_rise(frame, 0), -inverse_spacing[0]);
         let rate = if const { D == 1 } {
             times(rise, factor)
@@ -170,8 +178,16 @@ pub(super) fn weighted_mean<V: Lanes, const N: usize, const D: usize>(
 ) -> FaceSolution<V, N> {
     let mut face = face_mean(points);
     if let Some(metric) = metric {
-        face.flux.value = metric.weighted(face.flux.value, #[inline(always)] |k| points[k].flux.value);
-        face.flux.rate = metric.weighted(face.flux.rate, #[inline(always)] |k| points[k].flux.rate);
+        face.flux.value = metric.weighted(
+            face.flux.value,
+            #[inline(always)]
+            |k| points[k].flux.value,
+        );
+        face.flux.rate = metric.weighted(
+            face.flux.rate,
+            #[inline(always)]
+            |k| points[k].flux.rate,
+        );
     }
     face
 }

@@ -50,7 +50,11 @@ pub(super) fn add_to_faces<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
             );
             if let (1, Some(metric)) = (part, sweep.job.metric) {
                 let metric = metric.on_faces(zero, frame.axes, sweep.cell(row, column));
-                gain = metric.weighted(gain, #[inline(always)] |number| gains[number][1]);
+                gain = metric.weighted(
+                    gain,
+                    #[inline(always)]
+                    |number| gains[number][1],
+                );
             }
             buffer.store(site, add(buffer.load(zero, site), gain));
         }

@@ -159,7 +159,8 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                 let limited = is_far_from_linear(law, &line.states, &steps, scale)
                     | undershoots::<L, V, N>(&line.states, steps[2], offsets);
                 if limited.any() {
-                    let step = (sweep.job.step, sweep.face_metric(zero, frame.axes, row, column).at(0));
+                    let step =
+                        (sweep.job.step, sweep.face_metric(zero, frame.axes, row, column).at(0));
                     let data = monotone::across_face(frame, step, &line.states, offsets, slopes);
                     for ((states, side_slopes), [state, slope]) in sides.iter_mut().zip(data) {
                         // Rounding can spoil a pressure that is tiny beside its neighbour's.
@@ -228,7 +229,10 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 }
             }
             let faces = &mut scratch.faces[frame.axes[0]];
-            let face = weighted_mean(&solutions[..Frame::<L, D>::POINTS], sweep.job.metric.map(|_| metric));
+            let face = weighted_mean(
+                &solutions[..Frame::<L, D>::POINTS],
+                sweep.job.metric.map(|_| metric),
+            );
             if sweep.job.needs_values {
                 faces.value.store_where(active, site, face.state.value);
                 faces.flux.store_where(active, site, face.flux.value);

@@ -164,9 +164,13 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 solutions[1] = at_point(frame, &polynomial, &metric, 1);
             }
             if const { D > 2 } {
-                [solutions[2], solutions[3]] = each!(k => at_point(frame, &polynomial, &metric, 2 + k));
+                [solutions[2], solutions[3]] =
+                    each!(k => at_point(frame, &polynomial, &metric, 2 + k));
             }
-            let face = weighted_mean(&solutions[..Frame::<L, D>::POINTS], sweep.job.metric.map(|_| metric));
+            let face = weighted_mean(
+                &solutions[..Frame::<L, D>::POINTS],
+                sweep.job.metric.map(|_| metric),
+            );
             if (!smooth).any() {
                 rough_faces |= Marks::place(column, (!smooth).bits());
             }

@@ -65,7 +65,8 @@ impl Averager {
     /// For averages over the index coordinates, as stencils read them.
     pub(crate) fn plain(problem: &Problem, depths: Depths) -> Self {
         let (equations, geometry) = (problem.equations.clone(), problem.geometry.clone());
-        let (points, states) = (Vec::with_capacity(27), Vec::with_capacity(128 * equations.variable_count()));
+        let (points, states) =
+            (Vec::with_capacity(27), Vec::with_capacity(128 * equations.variable_count()));
         Self { equations, geometry, is_weighted: false, depths, points, states }
     }
 
@@ -88,8 +89,10 @@ impl Averager {
         let count = self.equations.variable_count();
         let varies =
             [0, 1, 2].map(|axis| axis < self.equations.dimensions() && profile.varies_along(axis));
-        let (data, whole) =
-            (Data { profile, time, varies, is_weighted: self.is_weighted }, Part { cell, centre: [0.0; 3], width: 1.0 });
+        let (data, whole) = (
+            Data { profile, time, varies, is_weighted: self.is_weighted },
+            Part { cell, centre: [0.0; 3], width: 1.0 },
+        );
         let depth = self.depths[varies.iter().filter(|&&varies| varies).count().max(1) - 1];
         let regularity = self.push_mean(data, whole, depth, GAUSS_3);
         state[..count].copy_from_slice(&self.states);
@@ -237,10 +240,11 @@ impl Averager {
                 .iter_mut()
                 .zip(states.chunks_exact(count))
                 .for_each(|(value, state)| *value = state[variable]);
-            states[variable] = 0.0 + match &weights {
-                Some(weights) => weighted_mean(values, weights, shape),
-                None => lattice_mean(&values, shape),
-            };
+            states[variable] = 0.0
+                + match &weights {
+                    Some(weights) => weighted_mean(values, weights, shape),
+                    None => lattice_mean(&values, shape),
+                };
         }
         self.states.truncate(first + count);
     }
@@ -249,15 +253,20 @@ impl Averager {
 /// The products of a weight for each axis and node, x running fastest.
 fn lattice_weights(shape: [usize; 3], weight: impl Fn(usize, usize) -> f64) -> [f64; 27] {
     let [x, y, z]: [[f64; 3]; 3] = std::array::from_fn(|axis| {
-        std::array::from_fn(|node| if 1 < shape[axis] && node < shape[axis] { weight(axis, node) } else { 1.0 })
+        std::array::from_fn(|node| {
+            if 1 < shape[axis] && node < shape[axis] { weight(axis, node) } else { 1.0 }
+        })
     });
-    std::array::from_fn(|k| x[k % shape[0]] * y[k / shape[0] % shape[1]] * z[k / (shape[0] * shape[1]) % shape[2]])
+    std::array::from_fn(|k| {
+        x[k % shape[0]] * y[k / shape[0] % shape[1]] * z[k / (shape[0] * shape[1]) % shape[2]]
+    })
 }
 
 /// It averages the excess over the value nearest to zero, so that equal values keep their bits.
 fn weighted_mean(values: [f64; 27], weights: &[f64; 27], shape: [usize; 3]) -> f64 {
     let nodes = values[..shape.iter().product()].iter().copied();
-    let (least, most) = (nodes.clone().fold(f64::INFINITY, f64::min), nodes.fold(f64::NEG_INFINITY, f64::max));
+    let (least, most) =
+        (nodes.clone().fold(f64::INFINITY, f64::min), nodes.fold(f64::NEG_INFINITY, f64::max));
     let base = least.max(most.min(0.0));
     let excess = std::array::from_fn(|k| (values[k] - base) * weights[k]);
     base + lattice_mean(&excess, shape) / lattice_mean(weights, shape)

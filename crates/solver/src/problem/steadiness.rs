@@ -60,14 +60,14 @@ impl<'a> Probe<'a> {
         }
         let (mut jump, mut is_smooth) = (None, true);
         for axis in 0..grid.dimensions() {
-            let spacing = geometry.width(axis, cell[axis]).midpoint(geometry.width(axis, cell[axis] + 1));
+            let spacing =
+                geometry.width(axis, cell[axis]).midpoint(geometry.width(axis, cell[axis] + 1));
             let along = |cells: f64| {
                 let mut position = centre;
                 position[axis] += cells * spacing;
                 self.flux(position, axis)
             };
-            let ([below, here, above], width) =
-                ([-REACH, 0.0, REACH].map(along), REACH * spacing);
+            let ([below, here, above], width) = ([-REACH, 0.0, REACH].map(along), REACH * spacing);
             for k in 0..law {
                 let (behind, ahead) =
                     ((here.0[k] - below.0[k]) / width, (above.0[k] - here.0[k]) / width);

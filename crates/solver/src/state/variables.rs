@@ -41,7 +41,10 @@ impl Variables {
 
     /// Without the rises, if a field has no planes for them.
     pub(crate) fn held_by(self, field: &grp4_mesh::Field) -> Self {
-        Self { rise_axes: if field.planes().len() > self.count { self.rise_axes } else { 0 }, ..self }
+        Self {
+            rise_axes: if field.planes().len() > self.count { self.rise_axes } else { 0 },
+            ..self
+        }
     }
 
     /// The plane of the first variable's rise along an axis.

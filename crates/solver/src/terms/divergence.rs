@@ -34,7 +34,9 @@ impl<'a, const D: usize> Sides<'a, D> {
     #[inline(always)]
     pub(super) fn divergence<V: Lanes>(&self, zero: V, at: usize) -> V {
         let inverse_widths: [V; D] = match self.metric {
-            Some((metric, [x, y, z])) => each!(axis => metric.get(zero, Table::InverseWidth, axis, [x + at as isize, y, z])),
+            Some((metric, [x, y, z])) => {
+                each!(axis => metric.get(zero, Table::InverseWidth, axis, [x + at as isize, y, z]))
+            }
             None => each!(axis => zero.constant(self.inverse_spacing[axis])),
         };
         sum_over_axes(

@@ -56,7 +56,11 @@ impl Sources {
         let mut positions = [[0.0; ROW]; 3];
         for axis in 0..grid.dimensions() {
             let position = |column: usize| {
-                sweep.job.geometry.position(axis, first[axis] + column as isize, points.offsets[axis])
+                sweep.job.geometry.position(
+                    axis,
+                    first[axis] + column as isize,
+                    points.offsets[axis],
+                )
             };
             if axis == 0 {
                 positions[0][..count]
@@ -244,7 +248,8 @@ fn corner_states<V: Lanes>(
                     if let Some(metric) = job.metric {
                         // The plain average changes at a slightly different rate from the stored one.
                         let tilt = metric.get(zero, Table::Tilt, axis, sweep.cell(row, column));
-                        fluxes[axis] = fluxes[axis] - tilt * faces.value_rate.rise_of(zero, site, stride, k);
+                        fluxes[axis] =
+                            fluxes[axis] - tilt * faces.value_rate.rise_of(zero, site, stride, k);
                     }
                 }
             }
@@ -282,10 +287,15 @@ fn add_mean<V: Lanes>(
             );
             if let Some(metric) = sweep.job.metric {
                 let skews: [V; 3] = each!(axis => metric.skew(zero, axis, sweep.cell(row, column)));
-                let [excess] = gauss_mean(corners, #[inline(always)] |corner| {
-                    let [x, y, z]: [V; 3] = each!(axis => skews[axis] * (2.0 * side_of(corner, axis)) + 1.0);
-                    [(value(corner, column, variable) - mean) * (x * y * z)]
-                });
+                let [excess] = gauss_mean(
+                    corners,
+                    #[inline(always)]
+                    |corner| {
+                        let [x, y, z]: [V; 3] =
+                            each!(axis => skews[axis] * (2.0 * side_of(corner, axis)) + 1.0);
+                        [(value(corner, column, variable) - mean) * (x * y * z)]
+                    },
+                );
                 mean = mean + excess;
             }
             sums.set(row.site(column), variable, sums.get(zero, row.site(column), variable) + mean);

@@ -158,7 +158,13 @@ impl<'a> Sweep<'a> {
 
     /// The inverse widths of a vector of cells along an axis.
     #[inline(always)]
-    pub(crate) fn inverse_width<V: Lanes>(&self, zero: V, axis: usize, row: Row, column: isize) -> V {
+    pub(crate) fn inverse_width<V: Lanes>(
+        &self,
+        zero: V,
+        axis: usize,
+        row: Row,
+        column: isize,
+    ) -> V {
         match self.job.metric {
             Some(metric) => metric.get(zero, Table::InverseWidth, axis, self.cell(row, column)),
             None => zero.constant(self.job.inverse_spacing[axis]),
@@ -167,7 +173,13 @@ impl<'a> Sweep<'a> {
 
     /// What a Gauss point of a vector of faces counts for in their area, against its plain share.
     #[inline(always)]
-    pub(crate) fn point_weight<V: Lanes>(&self, zero: V, axis: usize, point: usize, (row, column): (Row, isize)) -> V {
+    pub(crate) fn point_weight<V: Lanes>(
+        &self,
+        zero: V,
+        axis: usize,
+        point: usize,
+        (row, column): (Row, isize),
+    ) -> V {
         let Some(metric) = self.job.metric else { return zero.constant(1.0) };
         let [first, second]: [V; 2] = each!(bit => {
             let tangent = if axis == bit + 1 { 0 } else { bit + 1 };

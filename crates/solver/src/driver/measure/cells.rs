@@ -106,7 +106,8 @@ impl Simulation {
                 let mut sum =
                     Sum::new(self.extremes[0].magnitude(variable), self.grid().cell_count());
                 self.fluid_runs(batch.clone()).for_each(|run| {
-                    let averages = &self.level.blocks[run.block].state().plane(variable)[run.places];
+                    let averages =
+                        &self.level.blocks[run.block].state().plane(variable)[run.places];
                     if self.problem.metric.is_none() {
                         return sum.add(averages);
                     }
@@ -136,7 +137,8 @@ impl Simulation {
             .collect();
         self.problem.exchange.max(&mut sizes);
         let bounds = sizes.iter().map(|size| 1024.0 * size).chain([1.0]);
-        let sums: Vec<Sum> = bounds.map(|bound| Sum::new(bound, self.grid().cell_count())).collect();
+        let sums: Vec<Sum> =
+            bounds.map(|bound| Sum::new(bound, self.grid().cell_count())).collect();
 
         let batches: Vec<_> =
             self.batches().map(|batch| self.batch_errors(exact, batch, sums.clone())).collect();

@@ -34,11 +34,17 @@ impl Gradients {
             let metric = problem.metric.as_ref().filter(|metric| metric.varies[axis]);
             let first = extent.start()[axis] as isize;
             let cells = first - REACH..first + extent.cells()[axis] as isize + REACH;
-            cells.map_while(|cell| Some(value(cell, metric?.get(0.0, Table::Tilt, axis, [cell; 3])))).collect()
+            cells
+                .map_while(|cell| Some(value(cell, metric?.get(0.0, Table::Tilt, axis, [cell; 3]))))
+                .collect()
         };
         let mut gradients = Self {
-            centroids: [0, 1, 2].map(|axis| at_centroids(axis, &|cell, offset| geometry.position(axis, cell, offset))),
-            curvatures: geometry.curved_axis().map(|axis| (axis, at_centroids(axis, &|cell, offset| curvature(geometry, axis, cell, offset)))),
+            centroids: [0, 1, 2].map(|axis| {
+                at_centroids(axis, &|cell, offset| geometry.position(axis, cell, offset))
+            }),
+            curvatures: geometry.curved_axis().map(|axis| {
+                (axis, at_centroids(axis, &|cell, offset| curvature(geometry, axis, cell, offset)))
+            }),
             flow: Field::new(Layout::new(dimensions, extent.cells()), VELOCITY + dimensions),
             start: extent.start(),
             dimensions,
@@ -95,15 +101,15 @@ impl Gradients {
     pub(super) fn divergence(&self, cell: [isize; 3]) -> f64 {
         let planar = (0..self.dimensions).map(|axis| self.derivative(VELOCITY + axis, axis, cell));
         let lateral = self.curvatures.iter().map(|(axis, curvatures)| {
-            let [fluid, velocity] = [FLUID, VELOCITY + axis].map(|plane| self.flow.plane(plane)[self.place(cell)]);
+            let [fluid, velocity] =
+                [FLUID, VELOCITY + axis].map(|plane| self.flow.plane(plane)[self.place(cell)]);
             fluid * velocity * curvatures[self.entry(*axis, cell[*axis])]
         });
         planar.chain(lateral).sum()
     }
 
     pub(super) fn density_gradient(&self, cell: [isize; 3]) -> f64 {
-        let squares =
-            (0..self.dimensions).map(|axis| self.derivative(DENSITY, axis, cell).powi(2));
+        let squares = (0..self.dimensions).map(|axis| self.derivative(DENSITY, axis, cell).powi(2));
         squares.sum::<f64>().sqrt()
     }
 
@@ -136,14 +142,14 @@ impl Gradients {
 
 /// The slope per cell, from as many cells as there are to each side, the cell itself included.
 fn slope(reaches: (usize, usize), value: impl Fn(isize) -> f64) -> f64 {
-        let rise = |from: isize, to: isize| value(to) - value(from);
-        match reaches {
-            (3, 3) => (8.0 * rise(-1, 1) - rise(-2, 2)) / 12.0,
-            (2.., 2..) => 0.5 * rise(-1, 1),
-            (_, 3) => 2.0 * rise(0, 1) - 0.5 * rise(0, 2),
-            (3, _) => 2.0 * rise(-1, 0) - 0.5 * rise(-2, 0),
-            (_, 2) => rise(0, 1),
-            (2, _) => rise(-1, 0),
-            _ => 0.0,
-        }
+    let rise = |from: isize, to: isize| value(to) - value(from);
+    match reaches {
+        (3, 3) => (8.0 * rise(-1, 1) - rise(-2, 2)) / 12.0,
+        (2.., 2..) => 0.5 * rise(-1, 1),
+        (_, 3) => 2.0 * rise(0, 1) - 0.5 * rise(0, 2),
+        (3, _) => 2.0 * rise(-1, 0) - 0.5 * rise(-2, 0),
+        (_, 2) => rise(0, 1),
+        (2, _) => rise(-1, 0),
+        _ => 0.0,
+    }
 }

@@ -58,7 +58,8 @@ impl Simulation {
         let line = |axis: usize| {
             let share = position[axis] - own[axis] as f64;
             let mut line = Line::new(counts[axis], below[axis], share);
-            if let Some(metric) = self.problem.metric.as_ref().filter(|metric| metric.varies[axis]) {
+            if let Some(metric) = self.problem.metric.as_ref().filter(|metric| metric.varies[axis])
+            {
                 let moments = Moments::new(self.geometry(), axis, metric.periodic[axis]);
                 let powers = from_fn(|power| (share - 0.5).powi(power as i32));
                 line.weights = moments.weights(own[axis] as isize, line.own, line.count, powers);

@@ -13,7 +13,10 @@ pub(super) fn with_fluxes<const D: usize>(pass: &Pass, work: impl FnOnce(&mut Ta
     let forces = usize::from(pass.curved().is_some());
     with_numbers((D * count + forces) * rows * ROW, |mut numbers| {
         let fluxes = std::array::from_fn(|_| Buffer::take(&mut numbers, rows, count));
-        work(&mut Taken { fluxes, force: pass.curved().map(|_| Buffer::take(&mut numbers, rows, 1)) })
+        work(&mut Taken {
+            fluxes,
+            force: pass.curved().map(|_| Buffer::take(&mut numbers, rows, 1)),
+        })
     });
 }
 
@@ -63,8 +66,12 @@ pub(super) fn solve<const K: usize, const D: usize, const P: usize>(
                         zero, pass, faces, room, taken
                     )),
                 }
-                if const { D < 3 } && let (Some(metric), Some(force)) = (pass.curved(), force.as_mut()) {
-                    on_lanes!(set, |zero| hoop::add::<_, K, D, P>(zero, pass, metric, faces, room, force));
+                if const { D < 3 }
+                    && let (Some(metric), Some(force)) = (pass.curved(), force.as_mut())
+                {
+                    on_lanes!(set, |zero| hoop::add::<_, K, D, P>(
+                        zero, pass, metric, faces, room, force
+                    ));
                 }
                 inspect(axis, room, taken);
             }

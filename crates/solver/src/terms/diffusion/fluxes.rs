@@ -56,8 +56,16 @@ struct Shape<V, const D: usize> {
 impl<V: Lanes, const D: usize> Shape<V, D> {
     /// A quantity times one that varies along one direction only.
     #[inline(always)]
-    fn times<const K: usize>(&self, face: OnFace<Dual<V, K>, D>, direction: usize, [mean, rise]: [V; 2]) -> OnFace<Dual<V, K>, D> {
-        let mut product = face.map(#[inline(always)] |dual| dual.times(mean));
+    fn times<const K: usize>(
+        &self,
+        face: OnFace<Dual<V, K>, D>,
+        direction: usize,
+        [mean, rise]: [V; 2],
+    ) -> OnFace<Dual<V, K>, D> {
+        let mut product = face.map(
+            #[inline(always)]
+            |dual| dual.times(mean),
+        );
         if direction > 0 && self.tilts.is_some() {
             product.0[0] = product.0[0] + face.0[direction].times(rise * (1.0 / 12.0));
             product.0[direction] = product.0[direction] + face.0[0].times(rise);
@@ -70,7 +78,9 @@ impl<V: Lanes, const D: usize> Shape<V, D> {
     fn mean<const K: usize>(&self, face: OnFace<Dual<V, K>, D>) -> V {
         let parts: [V; D] = each!(k => face.0[k].0[K - 1]);
         match self.tilts {
-            Some(tilts) => dot::<V, D>(each!(k => if k == 0 { parts[0] } else { parts[k] * tilts[k] })),
+            Some(tilts) => {
+                dot::<V, D>(each!(k => if k == 0 { parts[0] } else { parts[k] * tilts[k] }))
+            }
             None => parts[0],
         }
     }
@@ -78,7 +88,13 @@ impl<V: Lanes, const D: usize> Shape<V, D> {
 
 /// A quantity's mean over a cell and its rise across it, from its tables for the two Gauss points.
 #[inline(always)]
-pub(super) fn across_cell<V: Lanes>(zero: V, metric: &Metric, tables: [Table; 2], axis: usize, cell: [isize; 3]) -> [V; 2] {
+pub(super) fn across_cell<V: Lanes>(
+    zero: V,
+    metric: &Metric,
+    tables: [Table; 2],
+    axis: usize,
+    cell: [isize; 3],
+) -> [V; 2] {
     let [lower, upper]: [V; 2] = each!(k => metric.get(zero, tables[k], axis, cell));
     [(lower + upper) * 0.5, (upper - lower) * (0.5 / GAUSS_OFFSET)]
 }
@@ -92,7 +108,13 @@ impl<'a, const D: usize> Faces<'a, D> {
             each!(k => pass.sweep.span.stride(axes[k])),
             each!(k => pass.sweep.job.inverse_spacing[axes[k]]),
         );
-        Self { strides, axes: each!(k => axes[k]), inverse_spacing, obstacles, near_walls: pass.sweep.near_walls }
+        Self {
+            strides,
+            axes: each!(k => axes[k]),
+            inverse_spacing,
+            obstacles,
+            near_walls: pass.sweep.near_walls,
+        }
     }
 
     /// The faces of the row from `own` on whose neighbour, some strides away along the two tangents, is of another sort.
@@ -153,8 +175,19 @@ impl<'a, const D: usize> Faces<'a, D> {
         let (cell, axes) = (pass.sweep.cell(row, column), self.axes);
         let curvature = match pass.curved() {
             None => None,
-            Some(_) if axes[0] == D - 1 => Some((0, [metric.get(zero, Table::Curvature(Place::LowerFace), D - 1, cell), zero])),
-            Some(_) => Some((D - 1, across_cell(zero, metric, each!(end => Table::Curvature(Place::POINTS[end])), D - 1, cell))),
+            Some(_) if axes[0] == D - 1 => {
+                Some((0, [metric.get(zero, Table::Curvature(Place::LowerFace), D - 1, cell), zero]))
+            }
+            Some(_) => Some((
+                D - 1,
+                across_cell(
+                    zero,
+                    metric,
+                    each!(end => Table::Curvature(Place::POINTS[end])),
+                    D - 1,
+                    cell,
+                ),
+            )),
         };
         Shape {
             scales: each!(k => match k {
@@ -334,12 +367,10 @@ pub(super) fn of_gas<V: Lanes, const K: usize, const D: usize, const P: usize>(
             );
             let mut along_tangents = [[values[0]; 2]; D];
             if const { D > 1 } {
-                along_tangents[D - 1] =
-                    each!(k => shape.times(stencil.slope(&room.values, k * (D - 1), D - 1), D - 1, scales[D - 1]));
+                along_tangents[D - 1] = each!(k => shape.times(stencil.slope(&room.values, k * (D - 1), D - 1), D - 1, scales[D - 1]));
             }
             if const { D > 2 } {
-                along_tangents[D / 2] =
-                    each!(k => shape.times(stencil.slope(&room.values, k * (D / 2), D / 2), D / 2, scales[D / 2]));
+                along_tangents[D / 2] = each!(k => shape.times(stencil.slope(&room.values, k * (D / 2), D / 2), D / 2, scales[D / 2]));
             }
             let (mut stress, mut energy) = viscous_flux(
                 each!(k => values[k]),
@@ -347,7 +378,9 @@ pub(super) fn of_gas<V: Lanes, const K: usize, const D: usize, const P: usize>(
                 along_tangents,
                 shape.times(slopes[D], 0, [normal * conduction, zero]),
             );
-            if const { D < 3 } && let Some((curved, curvature)) = shape.curvature {
+            if const { D < 3 }
+                && let Some((curved, curvature)) = shape.curvature
+            {
                 // The part of div v that is due to the cross-section.
                 let spreading = match curved {
                     0 => shape.times(values[0], 0, curvature),
@@ -360,8 +393,7 @@ pub(super) fn of_gas<V: Lanes, const K: usize, const D: usize, const P: usize>(
                 (each!(k => shape.mean(unit[k]) * pass.uniform.unwrap_or(0.0)), None);
             if pass.uniform.is_none() {
                 let varying = face_viscosity(pass, &stencil, obstacles.walls, room);
-                (fluxes, viscosity) =
-                    (each!(k => shape.mean(varying * unit[k])), Some(varying));
+                (fluxes, viscosity) = (each!(k => shape.mean(varying * unit[k])), Some(varying));
             }
 
             // f′(u) V, with V = (0, force, power).
@@ -389,7 +421,11 @@ pub(super) fn of_gas<V: Lanes, const K: usize, const D: usize, const P: usize>(
 
             for tracer in pass.tracers() {
                 let diffusion = if let Some(schmidt) = schmidt { normal / schmidt } else { zero };
-let slope = shape.times(stencil.on_face::<K, 1>(&room.slopes, tracer)[0], 0, [diffusion, zero]);
+                let slope = shape.times(
+                    stencil.on_face::<K, 1>(&room.slopes, tracer)[0],
+                    0,
+                    [diffusion, zero],
+                );
                 let mut flux = match viscosity {
                     Some(varying) => shape.mean(varying * slope),
                     None => shape.mean(slope) * pass.uniform.unwrap_or(0.0),
@@ -397,8 +433,10 @@ let slope = shape.times(stencil.on_face::<K, 1>(&room.slopes, tracer)[0], 0, [di
                 if const { K > 1 } {
                     let fraction = stencil.on_face::<1, 1>(&room.values, K * tracer)[0];
                     flux = flux
-                        - shape.mean(fraction * rates[0]
-                            + state[0] * stencil.on_face::<1, 1>(&room.face_rates, tracer)[0]);
+                        - shape.mean(
+                            fraction * rates[0]
+                                + state[0] * stencil.on_face::<1, 1>(&room.face_rates, tracer)[0],
+                        );
                 }
                 store(taken, stencil.site, 1 + tracer, flux, idle);
             }

@@ -29,10 +29,13 @@ pub(super) fn add<V: Lanes, const K: usize, const D: usize, const P: usize>(
         for column in sweep.span.vectors::<V>() {
             let (site, cell) = (row.site(column), sweep.cell(row, column));
             let stencils: [_; 2] = each!(end => faces.stencil(zero, site.step(normal, end as isize), column, &foreign[end]));
-            let velocities: [_; 2] = each!(end => stencils[end].on_face::<K, 1>(&room.values, 0)[0]);
-            let [lower, upper] = each!(end => Dual::<V, K>::get(zero, &room.slopes, stencils[end].site, 0));
+            let velocities: [_; 2] =
+                each!(end => stencils[end].on_face::<K, 1>(&room.values, 0)[0]);
+            let [lower, upper] =
+                each!(end => Dual::<V, K>::get(zero, &room.slopes, stencils[end].site, 0));
             let rise = velocities[1] - velocities[0];
-            let slope: OnFace<_, P> = OnFace(each!(k => [rise.0[0], upper - lower, rise.0[D - 1]][k % 3]));
+            let slope: OnFace<_, P> =
+                OnFace(each!(k => [rise.0[0], upper - lower, rise.0[D - 1]][k % 3]));
             let [scale, curvature]: [OnFace<Dual<V, K>, P>; 2] = each!(which => {
                 let places = each!(k => [Table::InverseSpacing(Place::POINTS[k]), Table::Curvature(Place::POINTS[k])][which]);
                 let [mean, rise] = across_cell(zero, metric, places, axis, cell);
@@ -47,7 +50,8 @@ pub(super) fn add<V: Lanes, const K: usize, const D: usize, const P: usize>(
             let stress = match pass.uniform {
                 Some(viscosity) => strain * viscosity,
                 None => {
-                    let ends = each!(end => face_viscosity(pass, &stencils[end], obstacles.walls, room));
+                    let ends =
+                        each!(end => face_viscosity(pass, &stencils[end], obstacles.walls, room));
                     let own = Dual::<V, K>::get(zero, &room.cells, site, pass.count);
                     let density = room.raw.get(zero, site, K * pass.count);
                     let most = density * sweep.job.limits.viscosity_ceiling();
@@ -64,7 +68,8 @@ pub(super) fn add<V: Lanes, const K: usize, const D: usize, const P: usize>(
                 };
                 sum = stress.0[1 + direction].0[K - 1].mul_add(lever, sum);
             }
-            let is_idle = zero.mask(lanes_of::<V>(obstacles.troubled.0[row.index as usize], column));
+            let is_idle =
+                zero.mask(lanes_of::<V>(obstacles.troubled.0[row.index as usize], column));
             let before = if axis == 0 { zero } else { force.get(zero, site, 0) };
             force.set(site, 0, V::select(is_idle, zero, before - sum));
         }

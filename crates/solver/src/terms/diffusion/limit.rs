@@ -83,8 +83,8 @@ pub(super) fn settle(model: &Model, extremes: &Extremes, limits: &mut Limits) {
         Medium::Scalar(diffusivity) => *diffusivity,
         Medium::Gas(gas, viscosity) => {
             let [dynamic, kinematic] = limits.viscosities();
-            let speed = extremes.cfl_rate()
-                * axes.clone().map(least_width).fold(f64::INFINITY, f64::min);
+            let speed =
+                extremes.cfl_rate() * axes.clone().map(least_width).fold(f64::INFINITY, f64::min);
             let length = axes
                 .clone()
                 .map(|axis| grid.bounds(axis)[1] - grid.bounds(axis)[0])

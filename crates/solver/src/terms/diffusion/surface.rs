@@ -99,8 +99,11 @@ impl SurfaceProbe {
             let work: f64 = (0..pass.dimensions)
                 .map(|k| stress(k) * room.values.get(0.0, face, pass.turned(axis, k)))
                 .sum();
-            let (geometry, level) = (sweep.job.geometry, sweep.job.geometry.position(axis, cell[axis], 0.5 * outward));
-            let size = |k: usize| if k == axis { geometry.area(k, level) } else { geometry.size(k, cell[k] as usize) };
+            let (geometry, level) =
+                (sweep.job.geometry, sweep.job.geometry.position(axis, cell[axis], 0.5 * outward));
+            let size = |k: usize| {
+                if k == axis { geometry.area(k, level) } else { geometry.size(k, cell[k] as usize) }
+            };
             let area = match sweep.job.metric {
                 Some(_) => (0..3).map(size).product(),
                 None => grid.cell_volume() / grid.spacing(axis),
@@ -109,7 +112,7 @@ impl SurfaceProbe {
                 position: from_fn(|k| match k {
                     _ if k == axis && is_last => grid.bounds(axis)[end as usize],
                     _ if k == axis => level,
- _ => self.model.problem.coordinate(k, cell[k]),
+                    _ => self.model.problem.coordinate(k, cell[k]),
                 }),
                 normal: from_fn(|k| if k == axis { -outward } else { 0.0 }),
                 area,

@@ -14,7 +14,13 @@ fn width<V: Lanes>(sweep: &Sweep) -> usize {
 
 /// Adds any hoop stress's force to a rate, if that is of the momentum along the last axis.
 #[inline(always)]
-fn with_force<V: Lanes, const D: usize>(rate: V, force: &Option<Buffer>, variable: usize, row: Row, at: usize) -> V {
+fn with_force<V: Lanes, const D: usize>(
+    rate: V,
+    force: &Option<Buffer>,
+    variable: usize,
+    row: Row,
+    at: usize,
+) -> V {
     match force {
         Some(force) if variable == D => rate + force.get(rate, row.site(at as isize), 0),
         _ => rate,
@@ -48,9 +54,16 @@ pub(super) fn join_fluxes<V: Lanes, const D: usize>(
         }
     }
     for row in sweep.span.rows() {
-        for (force, column) in force.iter().flat_map(|force| sweep.span.vectors::<V>().map(move |column| (force, column))) {
+        for (force, column) in force
+            .iter()
+            .flat_map(|force| sweep.span.vectors::<V>().map(move |column| (force, column)))
+        {
             let site = row.site(column);
-            scratch.source.set(site, D, scratch.source.get(zero, site, D) + force.get(zero, site, 0));
+            scratch.source.set(
+                site,
+                D,
+                scratch.source.get(zero, site, D) + force.get(zero, site, 0),
+            );
         }
         for (variable, plane) in
             targets.rates.iter_mut().skip(count).enumerate().skip(pass.first_variable)
@@ -64,7 +77,8 @@ pub(super) fn join_fluxes<V: Lanes, const D: usize>(
             );
             let rates = &mut plane[sweep.place(row, 0) - targets.first..][..width::<V>(sweep)];
             for at in (0..rates.len()).step_by(V::COUNT) {
-                with_force::<V, D>(sides.whole_divergence(zero, at), force, variable, row, at).store(&mut rates[at..]);
+                with_force::<V, D>(sides.whole_divergence(zero, at), force, variable, row, at)
+                    .store(&mut rates[at..]);
             }
         }
     }
@@ -170,7 +184,10 @@ pub(super) fn correct_averages<V: Lanes, const D: usize>(
             (rows.negligible, rows.frozen) =
                 (sweep.job.negligible_average(variable), solids.0[row.index as usize]);
             for at in (0..width::<V>(sweep)).step_by(V::COUNT) {
-                rows.add(at, with_force::<V, D>(sides.whole_divergence(zero, at), force, variable, row, at));
+                rows.add(
+                    at,
+                    with_force::<V, D>(sides.whole_divergence(zero, at), force, variable, row, at),
+                );
             }
         }
     }

@@ -58,8 +58,9 @@ impl Interfaces {
         if !(has_jump && is_plain(-1) && is_plain(0)) {
             return None;
         }
-        let position =
-            std::array::from_fn(|k| geometry.position(k, cell[k], if k == axis { -0.5 } else { 0.0 }));
+        let position = std::array::from_fn(|k| {
+            geometry.position(k, cell[k], if k == axis { -0.5 } else { 0.0 })
+        });
         let outlook = Outlook { dimensions: sweep.job.grid.dimensions(), axis, sign: 1.0 };
         let face = Face {
             material: self.material,

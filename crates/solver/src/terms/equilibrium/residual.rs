@@ -29,8 +29,15 @@ impl Residual {
     /// On a curved grid the sources hold a part of each flux's divergence. Where the mass flux has
     /// its own residual, this takes that part out (`sign` 1) or puts it back (−1), for all that it carries.
     pub(super) fn spread_mass_flux(self, sweep: &Sweep, sign: f64, scratch: &mut Scratch) {
-        for variable in [0].into_iter().chain(self.variables.tracers()).filter(|_| self.mass_flux_axes > 0) {
-            on_lanes!(sweep.job.method.instruction_set, |zero| add_spreading(zero, sweep, (variable, sign), scratch));
+        for variable in
+            [0].into_iter().chain(self.variables.tracers()).filter(|_| self.mass_flux_axes > 0)
+        {
+            on_lanes!(sweep.job.method.instruction_set, |zero| add_spreading(
+                zero,
+                sweep,
+                (variable, sign),
+                scratch
+            ));
         }
     }
 

@@ -32,8 +32,7 @@ pub(in crate::terms) fn add_spreading<V: Lanes>(
     let orders = [(&faces[axis].flux, source), (&faces[axis].flux_rate, source_rate)];
     for (fluxes, sources) in orders.into_iter().take(1 + usize::from(job.has_rates())) {
         for row in sweep.span.rows() {
-            let [lower, upper] =
-                each!(end => fluxes.window(row.site(0).step(stride, end as isize), k..k + 1, width));
+            let [lower, upper] = each!(end => fluxes.window(row.site(0).step(stride, end as isize), k..k + 1, width));
             let sources = sources.window_mut(row.site(0), variable..variable + 1, width);
             for at in (0..width).step_by(V::COUNT) {
                 let spread = metric.get(zero, Table::Spread, axis, sweep.cell(row, at as isize));
@@ -106,7 +105,8 @@ impl<V: Lanes, const D: usize, const N: usize> Flow<V, D, N> {
     /// The change of the internal energy. For the state itself, that energy.
     #[inline(always)]
     fn internal(&self, change: [V; N]) -> V {
-        self.kinetic.mul_add(change[0], change[N - 1]) - dot(self.velocity, each!(k => change[1 + k]))
+        self.kinetic.mul_add(change[0], change[N - 1])
+            - dot(self.velocity, each!(k => change[1 + k]))
     }
 
     /// ρ times the change of the velocity.
@@ -167,7 +167,10 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
             let mut state: [V; N] = each!(k => zero.load(&averages[k][at..at + V::COUNT]));
             let mut rises: [[V; N]; D] =
                 each!(axis => rise(ends(zero, sweep, (&faces[axis].value, axis), site)));
-            let flat = (troubled != 0).then(#[inline(always)] || zero.mask(lanes_of::<V>(troubled, at as isize)));
+            let flat = (troubled != 0).then(
+                #[inline(always)]
+                || zero.mask(lanes_of::<V>(troubled, at as isize)),
+            );
             if let Some(flat) = flat {
                 state = each!(k => V::select(flat, zero.load(&sweep.inputs.start.plane(k)[place + at..]), state[k]));
                 rises = each!(axis => each!(k => V::select(flat, zero, rises[axis][k])));
@@ -175,16 +178,22 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
             let flow = Flow::<V, D, N>::new(state);
             let (internal, moment) = (flow.internal(state), Shape::along(shape.levers, rises));
             let slips: [[V; D]; D] = each!(axis => flow.slip(rises[axis]));
-            let hidden = sum::<V, D>(each!(axis => dot(slips[axis], slips[axis]))) * (flow.volume * (1.0 / 24.0));
+            let hidden = sum::<V, D>(each!(axis => dot(slips[axis], slips[axis])))
+                * (flow.volume * (1.0 / 24.0));
             let most = (internal - gas.p_infinity) * GREATEST_CORRECTION;
 
             let fluxes: [[V; N]; 2] = ends(zero, sweep, (&faces[D - 1].flux, D - 1), site);
             let mut rate: [V; N] = source.load(zero, site);
             if orders.value {
                 let mut sums = add(fluxes[0], fluxes[1]);
-                let pressure = (internal - hidden.min(most)).scale_add(factor, zero.constant(-gas.gamma * gas.p_infinity));
+                let pressure = (internal - hidden.min(most))
+                    .scale_add(factor, zero.constant(-gas.gamma * gas.p_infinity));
                 let excess = pressure.scale_add(-2.0, sums[D]);
-                sums[D] = V::select(excess.abs().at_most(state[N - 1] * (gas.gamma * ROUNDING)), zero, excess);
+                sums[D] = V::select(
+                    excess.abs().at_most(state[N - 1] * (gas.gamma * ROUNDING)),
+                    zero,
+                    excess,
+                );
                 rate = each!(k => rate[k] - sums[k] * shape.spread);
                 rate[D] = flow.internal(moment).scale_add(factor, rate[D]);
                 source.store(site, rate);
@@ -194,10 +203,17 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
             }
 
             // The rate of the plain averages.
-            let drifts: [[[V; N]; 2]; D] = each!(axis => ends(zero, sweep, (&faces[axis].value_rate, axis), site));
+            let drifts: [[[V; N]; 2]; D] =
+                each!(axis => ends(zero, sweep, (&faces[axis].value_rate, axis), site));
             let rise_rates: [[V; N]; D] = each!(axis => rise(drifts[axis]));
             let flux_rises = each!(axis => rise(if axis == D - 1 { fluxes } else { ends(zero, sweep, (&faces[axis].flux, axis), site) }));
-            rate = subtract(rate, add(Shape::along(shape.inverse_widths, flux_rises), Shape::along(shape.tilts, rise_rates)));
+            rate = subtract(
+                rate,
+                add(
+                    Shape::along(shape.inverse_widths, flux_rises),
+                    Shape::along(shape.tilts, rise_rates),
+                ),
+            );
             if const { D == 1 } {
                 let share = (shape.bend * -2.0 + 1.0).recip();
                 rate = each!(k => (rate[k] - (drifts[0][0][k] + drifts[0][1][k]) * shape.bend) * share);
@@ -210,12 +226,14 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
             }));
             let hidden_rate = growth.scale_add(1.0 / 12.0, -hidden * rate[0]) * flow.volume;
             let mean_rate = flow.internal(rate) - V::select(hidden.less(most), hidden_rate, zero);
-            let moment_rate = flow.internal(Shape::along(shape.levers, rise_rates)) - dot(acceleration, flow.slip(moment));
+            let moment_rate = flow.internal(Shape::along(shape.levers, rise_rates))
+                - dot(acceleration, flow.slip(moment));
             let mut force_rate = mean_rate.mul_add(shape.spread * 2.0, moment_rate) * factor;
             if let Some(flat) = flat {
                 force_rate = V::select(flat, zero, force_rate);
             }
-            let [lower, upper]: [[V; N]; 2] = ends(zero, sweep, (&faces[D - 1].flux_rate, D - 1), site);
+            let [lower, upper]: [[V; N]; 2] =
+                ends(zero, sweep, (&faces[D - 1].flux_rate, D - 1), site);
             let mut gains: [V; N] = source_rate.load(zero, site);
             gains = each!(k => gains[k] - (lower[k] + upper[k]) * shape.spread);
             gains[D] = gains[D] + force_rate;

@@ -68,7 +68,8 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
     axis: usize,
     scratch: &mut Scratch,
 ) {
-    let (span, has_tracers) = (sweep.span.faces(axis, 0), !sweep.job.variables.tracers().is_empty());
+    let (span, has_tracers) =
+        (sweep.span.faces(axis, 0), !sweep.job.variables.tracers().is_empty());
     let Scratch { faces, points: [first, second, ..], point_rates, .. } = scratch;
     let (mut faces, points) = (faces[axis].local(), [first.local(), second.local()]);
     for row in span.rows() {

@@ -31,7 +31,14 @@ pub(crate) fn write_plain_averages(
                 let mut axes = 0;
                 for axis in (0..3).filter(|&axis| metric.varies[axis]) {
                     axes += 1;
-                    on_lanes!(set, |zero| correct(zero, metric, sweep, (row, axis), absent, (rows, axes)));
+                    on_lanes!(set, |zero| correct(
+                        zero,
+                        metric,
+                        sweep,
+                        (row, axis),
+                        absent,
+                        (rows, axes)
+                    ));
                 }
                 on_lanes!(set, |zero| combine(zero, sweep, row, axes, rows));
                 let unphysical = kernel.unphysical(sweep, rows, 0);
@@ -87,8 +94,7 @@ fn correct<V: Lanes>(
     let mut weights = [[0.0; ROW]; 5];
     for at in (0..width).step_by(V::COUNT) {
         let cell = sweep.cell(row, at as isize);
-        let _: [(); 4] =
-            each!(k => metric.get(zero, Table::Unweighting(k), axis, cell).store(&mut weights[k][at..]));
+        let _: [(); 4] = each!(k => metric.get(zero, Table::Unweighting(k), axis, cell).store(&mut weights[k][at..]));
         let [tilt, bend] = each!(k => metric.get(zero, [Table::Tilt, Table::Bend][k], axis, cell));
         ((tilt.abs() + bend.abs()) * ALLOWANCE).store(&mut weights[4][at..]);
     }
@@ -96,7 +102,8 @@ fn correct<V: Lanes>(
     let densities: [&[f64]; 5] = line(input.plane(0), first, stride, width);
     for variable in 0..variables.count {
         let cells: [&[f64]; 5] = line(input.plane(variable), first, stride, width);
-        let corrections = rows.window_mut(Site { row: slot, column: 0 }, variable..variable + 1, width);
+        let corrections =
+            rows.window_mut(Site { row: slot, column: 0 }, variable..variable + 1, width);
         for (vector, correction) in corrections.chunks_exact_mut(V::COUNT).enumerate() {
             let at = vector * V::COUNT;
             let mut values: [V; 5] = each!(k => zero.load(&cells[k][at..at + V::COUNT]));
@@ -107,7 +114,8 @@ fn correct<V: Lanes>(
             }
             let mut steps: [V; 4] = each!(k => values[k + 1] - values[k]);
             if any_gap != 0 && lanes_of::<V>(any_gap, at as isize) != 0 {
-                steps = continued(steps, each!(k => zero.mask(lanes_of::<V>(gaps[k], at as isize))));
+                steps =
+                    continued(steps, each!(k => zero.mask(lanes_of::<V>(gaps[k], at as isize))));
             }
             limited(steps, each!(k => zero.load(&weights[k][at..at + V::COUNT]))).store(correction);
         }
@@ -153,14 +161,17 @@ fn combine<V: Lanes>(zero: V, sweep: &Sweep, row: Row, axes: isize, rows: &mut B
     let (first, pitch) = (sweep.place(row, 0), variables.count * ROW);
     for variable in 0..variables.count {
         let stored = &input.plane(variable)[first..][..width];
-        let all = rows.window_mut(Site { row: 0, column: 0 }, variable..variable + 1, 3 * pitch + width);
+        let all =
+            rows.window_mut(Site { row: 0, column: 0 }, variable..variable + 1, 3 * pitch + width);
         let (plain, corrections) = all.split_at_mut(pitch);
         let (plain, corrections): (_, [&[f64]; 3]) =
             (&mut plain[..width], each!(k => &corrections[k * pitch..][..width]));
         for (vector, plain) in plain.chunks_exact_mut(V::COUNT).enumerate() {
             let at = vector * V::COUNT..(vector + 1) * V::COUNT;
-            let sum = sum_over_axes(axes as usize, each!(k => zero.load(&corrections[k][at.clone()])));
-            (if variable < variables.law { zero.load(&stored[at]) + sum } else { sum }).store(plain);
+            let sum =
+                sum_over_axes(axes as usize, each!(k => zero.load(&corrections[k][at.clone()])));
+            (if variable < variables.law { zero.load(&stored[at]) + sum } else { sum })
+                .store(plain);
         }
     }
     for variable in variables.tracers() {
@@ -188,7 +199,11 @@ fn store<V: Lanes>(
     let (first, width) = (sweep.place(row, 0), width::<V>(sweep));
     for (variable, plane) in targets.result.iter_mut().enumerate() {
         let target = &mut plane[first - targets.first..][..width];
-        target.copy_from_slice(rows.window(Site { row: 0, column: 0 }, variable..variable + 1, width));
+        target.copy_from_slice(rows.window(
+            Site { row: 0, column: 0 },
+            variable..variable + 1,
+            width,
+        ));
         for at in (0..width).step_by(V::COUNT).take_while(|_| unphysical != 0) {
             let mask = zero.mask(lanes_of::<V>(unphysical, at as isize));
             if mask.any() {

@@ -40,8 +40,12 @@ impl Curvature {
         let Some(gas) = self.gas else { return };
         let (set, medium) = (sweep.job.method.instruction_set, (&*self.metric, gas));
         match sweep.job.grid.dimensions() {
-            1 => on_lanes!(set, |zero| cells::of_gas::<_, 1, 3>(zero, medium, sweep, orders, scratch)),
-            _ => on_lanes!(set, |zero| cells::of_gas::<_, 2, 4>(zero, medium, sweep, orders, scratch)),
+            1 => on_lanes!(set, |zero| cells::of_gas::<_, 1, 3>(
+                zero, medium, sweep, orders, scratch
+            )),
+            _ => on_lanes!(set, |zero| cells::of_gas::<_, 2, 4>(
+                zero, medium, sweep, orders, scratch
+            )),
         }
     }
 }
@@ -60,10 +64,16 @@ impl Term for Curvature {
     }
 
     fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
-        let (variables, rate) = (sweep.job.variables, sweep.job.has_rates() && !self.has_other_sources);
+        let (variables, rate) =
+            (sweep.job.variables, sweep.job.has_rates() && !self.has_other_sources);
         self.add_force(sweep, Orders { value: true, rate }, scratch);
         for variable in if self.gas.is_some() { variables.tracers() } else { 0..1 } {
-            on_lanes!(sweep.job.method.instruction_set, |zero| cells::add_spreading(zero, sweep, (variable, -1.0), scratch));
+            on_lanes!(sweep.job.method.instruction_set, |zero| cells::add_spreading(
+                zero,
+                sweep,
+                (variable, -1.0),
+                scratch
+            ));
         }
     }
 }
@@ -80,13 +90,38 @@ impl Term for Expansion {
     }
 
     fn on_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
-        let (set, metric, speeds) = (sweep.job.method.instruction_set, &*self.0.metric, self.0.speeds);
+        let (set, metric, speeds) =
+            (sweep.job.method.instruction_set, &*self.0.metric, self.0.speeds);
         match (self.0.gas, sweep.job.grid.dimensions()) {
             _ if !sweep.job.has_rates() => (),
-            (Some(gas), 1) => on_lanes!(set, |zero| faces::of_gas::<_, 1, 3>(zero, (metric, gas), sweep, axis, scratch)),
-            (Some(gas), _) => on_lanes!(set, |zero| faces::of_gas::<_, 2, 4>(zero, (metric, gas), sweep, axis, scratch)),
-            (None, 1) => on_lanes!(set, |zero| faces::of_scalar::<_, 1>(zero, (metric, speeds), sweep, axis, scratch)),
-            (None, _) => on_lanes!(set, |zero| faces::of_scalar::<_, 2>(zero, (metric, speeds), sweep, axis, scratch)),
+            (Some(gas), 1) => on_lanes!(set, |zero| faces::of_gas::<_, 1, 3>(
+                zero,
+                (metric, gas),
+                sweep,
+                axis,
+                scratch
+            )),
+            (Some(gas), _) => on_lanes!(set, |zero| faces::of_gas::<_, 2, 4>(
+                zero,
+                (metric, gas),
+                sweep,
+                axis,
+                scratch
+            )),
+            (None, 1) => on_lanes!(set, |zero| faces::of_scalar::<_, 1>(
+                zero,
+                (metric, speeds),
+                sweep,
+                axis,
+                scratch
+            )),
+            (None, _) => on_lanes!(set, |zero| faces::of_scalar::<_, 2>(
+                zero,
+                (metric, speeds),
+                sweep,
+                axis,
+                scratch
+            )),
         }
     }
 }

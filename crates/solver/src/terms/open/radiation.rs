@@ -68,7 +68,9 @@ pub(super) fn steer(sweep: &Sweep, face: &Face, aim: Aim, scratch: &mut Scratch)
     let (row, column) = (sweep.span.row(face.cell.row), face.cell.column);
     let cell = sweep.cell(row, column);
     let (width, weight) = (
-        job.metric.map_or(job.grid.spacing(outlook.axis), |_| sweep.inverse_width(0.0, outlook.axis, row, column).recip()),
+        job.metric.map_or(job.grid.spacing(outlook.axis), |_| {
+            sweep.inverse_width(0.0, outlook.axis, row, column).recip()
+        }),
         outlook.sign * job.method.gravity_at(face.position)[outlook.axis],
     );
 
@@ -82,7 +84,8 @@ pub(super) fn steer(sweep: &Sweep, face: &Face, aim: Aim, scratch: &mut Scratch)
             let rise =
                 |variable| states(axis).rise_of(0.0, face.cell, sweep.span.stride(axis), variable);
             if axis < outlook.dimensions {
-                (rise(1) - gas.tangential[tangent] * rise(0)) * sweep.inverse_width(0.0, axis, row, column)
+                (rise(1) - gas.tangential[tangent] * rise(0))
+                    * sweep.inverse_width(0.0, axis, row, column)
             } else {
                 0.0
             }
@@ -95,7 +98,8 @@ pub(super) fn steer(sweep: &Sweep, face: &Face, aim: Aim, scratch: &mut Scratch)
         // Gas that spreads in a cylinder does so along every side.
         let mut along = first + second;
         if let Some((metric, Some(axis))) = job.metric.map(|metric| (metric, metric.curved_axis)) {
-            let momentum = |end| states(axis).get(0.0, face.cell.step(sweep.span.stride(axis), end), 1);
+            let momentum =
+                |end| states(axis).get(0.0, face.cell.step(sweep.span.stride(axis), end), 1);
             along += (momentum(0) + momentum(1)) * metric.get(0.0, Table::Spread, axis, cell);
         }
         let wanted = (1.0 - aim.beta) * sound * sound * along + drift;

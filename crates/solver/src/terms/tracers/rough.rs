@@ -53,9 +53,11 @@ pub(super) fn solve<V: Lanes, const D: usize>(
             });
             let mass_flux = if job.needs_values { faces.flux.get(zero, site, 0) } else { gas[1] };
             let volume = gas[0].max(zero.constant(f64::MIN_POSITIVE)).recip();
-            let inverse_spacing = pass.sweep.face_metric::<V, D>(zero, each!(k => pass.axes[k]), row, column).at(0);
+            let inverse_spacing =
+                pass.sweep.face_metric::<V, D>(zero, each!(k => pass.axes[k]), row, column).at(0);
             // In cells a unit time, along the normal and the tangents.
-            let speeds: [V; 3] = each!(k => if k < D { gas[1 + k] * volume * inverse_spacing[k % D] } else { zero });
+            let speeds: [V; 3] =
+                each!(k => if k < D { gas[1 + k] * volume * inverse_spacing[k % D] } else { zero });
 
             let [left, right]: [[V; 2]; 2] = each!(side => {
                 let (own, cell) = (line[2 + side], cells[2 + side]);
@@ -82,7 +84,13 @@ pub(super) fn solve<V: Lanes, const D: usize>(
 
 /// The area of the larger face over the volume, along each direction, of the cells on one side of a vector of faces.
 #[inline(always)]
-fn outlets<V: Lanes, const D: usize>(zero: V, pass: &Pass, row: Row, column: isize, side: usize) -> [V; D] {
+fn outlets<V: Lanes, const D: usize>(
+    zero: V,
+    pass: &Pass,
+    row: Row,
+    column: isize,
+    side: usize,
+) -> [V; D] {
     let Some(metric) = pass.sweep.job.metric else {
         return each!(k => zero.constant(pass.sweep.job.inverse_spacing[pass.axes[k]]));
     };

@@ -167,7 +167,8 @@ pub(super) fn solve<V: Lanes, const D: usize, const RATES: bool>(
             }
 
             let faces = &scratch.faces[pass.axis];
-            let metric = pass.sweep.face_metric::<V, D>(zero, each!(k => pass.axes[k]), row, column);
+            let metric =
+                pass.sweep.face_metric::<V, D>(zero, each!(k => pass.axes[k]), row, column);
             let mut points = [[zero; 4]; 4];
             let _: [(); 4] = each!(number => if number < 1 << (D - 1) {
                 let signs = [side_of(number, 0), side_of(number, 1)];
@@ -209,7 +210,11 @@ pub(super) fn solve<V: Lanes, const D: usize, const RATES: bool>(
                 |number| points[number],
             );
             if pass.sweep.job.metric.is_some() {
-                [excess, excess_rate] = metric.weighted([excess, excess_rate], #[inline(always)] |number| [points[number][2], points[number][3]]);
+                [excess, excess_rate] = metric.weighted(
+                    [excess, excess_rate],
+                    #[inline(always)]
+                    |number| [points[number][2], points[number][3]],
+                );
             }
             let fraction = Fraction {
                 mean,
