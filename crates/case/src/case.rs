@@ -255,7 +255,7 @@ impl Case {
             self.builder().memory_estimate() + 8.0 * planes as f64 * grid.cell_count() as f64;
         let Initial::Cells(file) = &self.0.initial else { return running };
         // The file's cells, and the first of the stages between them and the grid's.
-        running.max(16.0 * (count + 1) as f64 * file.resampled_cells(&grid) as f64)
+        running.max(16.0 * (count + 1) as f64 * file.resampled_cells(self.geometry()) as f64)
     }
 
     /// Refuses a grid whose share on each of `ranks` would need more than `available_bytes`.
@@ -320,7 +320,7 @@ impl Case {
                 let partition = Partition::new(&grid, ranks);
                 let block =
                     partition.map_err(|error| self.explain(SetupError::Mesh(error)))?.block(rank);
-                let planes = file.block(block, &self.0.physics, &grid)?;
+                let planes = file.block(block, &self.0.physics, self.geometry())?;
                 self.builder().initial_cells(planes)
             }
         })

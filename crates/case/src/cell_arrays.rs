@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use grp4_solver::{Block, Grid, Profile};
+use grp4_solver::{Block, Geometry, Grid, Profile};
 
 use crate::document::{CellArray, Entry, Node, Value};
 use crate::error::Result;
@@ -16,7 +16,7 @@ pub(crate) struct CellArrays {
     planes: Vec<Plane>,
     /// Whether the first is the temperature instead.
     has_temperature: bool,
-    grid: Grid,
+    geometry: Geometry,
     start: f64,
 }
 
@@ -31,7 +31,7 @@ impl CellArrays {
     pub(crate) fn read(
         section: Section,
         physics: &Physics,
-        grid: &Grid,
+        geometry: &Geometry,
         start: f64,
         scope: &mut Scope,
     ) -> Result<Option<Self>> {
@@ -55,12 +55,12 @@ impl CellArrays {
         }
         let plane = |key| match section.get(key) {
             Some(node @ Node { value: Value::Array(array), .. }) => {
-                check_shape(key, node, array, grid).map(|()| Plane::Given(array.clone()))
+                check_shape(key, node, array, geometry.grid()).map(|()| Plane::Given(array.clone()))
             }
             _ => Ok(Plane::Sampled(Formulas::new(&or_zero(section, &[key], scope)?, scope))),
         };
         let planes = keys.into_iter().map(plane).collect::<Result<_>>()?;
-        Ok(Some(Self { planes, has_temperature, grid: *grid, start }))
+        Ok(Some(Self { planes, has_temperature, geometry: geometry.clone(), start }))
     }
 
     /// The primitive variables over a block, with x fastest.
@@ -77,7 +77,8 @@ impl CellArrays {
 
     fn over(&self, block: Block, plane: &Plane) -> Vec<f64> {
         let (start, [width, height, _]) = (block.start(), block.cells());
-        let ([nx, ny, _], mut values) = (self.grid.cells(), vec![0.0; block.cell_count()]);
+        let ([nx, ny, _], mut values) =
+            (self.geometry.grid().cells(), vec![0.0; block.cell_count()]);
         for (index, row) in values.chunks_mut(width).enumerate() {
             let (y, z) = (start[1] + index % height, start[2] + index / height);
             match plane {
@@ -96,8 +97,8 @@ impl CellArrays {
 
     fn centre(&self, cell: [usize; 3]) -> [f64; 3] {
         let mut point = [0.0; 3];
-        (0..self.grid.dimensions())
-            .for_each(|axis| point[axis] = self.grid.centre(axis, cell[axis]));
+        (0..self.geometry.grid().dimensions())
+            .for_each(|axis| point[axis] = self.geometry.centre(axis, cell[axis]));
         point
     }
 }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use grp4_solver::{Grid, Profile};
+use grp4_solver::{Geometry, Profile};
 
 use crate::boundary::Side;
 use crate::cell_arrays::CellArrays;
@@ -44,7 +44,7 @@ impl Initial {
         root: Section,
         files: Files,
         physics: &Physics,
-        grid: &Grid,
+        geometry: &Geometry,
         sides: &[Side],
         start: f64,
         scope: &mut Scope,
@@ -60,11 +60,11 @@ impl Initial {
             Some(node) => {
                 let help = "give either a file or expressions";
                 section.forbid(&keys, "cannot go with `file`", help)?;
-                Self::from_file(node, files, resample.is_some(), physics, grid, sides)
+                Self::from_file(node, files, resample.is_some(), physics, geometry, sides)
                     .map_err(|error| error.at(&node.origin))?
             }
-            None => match CellArrays::read(section, physics, grid, start, scope)? {
-                Some(arrays) => Self::Cells(CellFile::hold(arrays, physics, grid, sides)?),
+            None => match CellArrays::read(section, physics, geometry, start, scope)? {
+                Some(arrays) => Self::Cells(CellFile::hold(arrays, physics, geometry, sides)?),
                 None => Self::Formulas(Formulas::read(section, physics, scope)?),
             },
         };
@@ -83,7 +83,7 @@ impl Initial {
         files: Files,
         resample: bool,
         physics: &Physics,
-        grid: &Grid,
+        geometry: &Geometry,
         sides: &[Side],
     ) -> Result<Self> {
         let Value::Text(name) = &node.value else {
@@ -93,26 +93,28 @@ impl Initial {
             Files::Beside(folder) => {
                 let path = locate(name, folder, node.origin.is_option())?;
                 if is_archive(&path)? {
-                    return CellFile::open(path, resample, physics, grid, sides).map(Self::Cells);
+                    return CellFile::open(path, resample, physics, geometry, sides)
+                        .map(Self::Cells);
                 }
                 let pieces = text::pieces(&path, "the table", MAX_TABLE_MEGABYTES)?;
-                let table = table::read(&path.to_string_lossy(), pieces, physics, grid)?;
+                let table = table::read(&path.to_string_lossy(), pieces, physics, geometry)?;
                 (path, table)
             }
             Files::Stored(Attachment::Text(text)) => {
-                (name.into(), table::read(name, [Ok(text.clone())].into_iter(), physics, grid)?)
+                (name.into(), table::read(name, [Ok(text.clone())].into_iter(), physics, geometry)?)
             }
             Files::Stored(Attachment::Table(numbers)) => {
-                let table = Table::from_numbers(numbers, physics.variables().len(), grid);
+                let table =
+                    Table::from_numbers(numbers, physics.variables().len(), geometry.grid());
                 (name.into(), table.ok_or_else(stored::damaged)?)
             }
             Files::Stored(attachment) => {
-                return CellFile::restore(name.into(), attachment, physics, grid, sides)
+                return CellFile::restore(name.into(), attachment, physics, geometry, sides)
                     .map(Self::Cells);
             }
         };
         let table = Arc::new(table);
-        let on_grid = Arc::new(CellMeans::new(table.clone(), &physics.equations, grid));
+        let on_grid = Arc::new(CellMeans::new(table.clone(), &physics.equations, geometry));
         Ok(Self::Table { path, table, on_grid })
     }
 

@@ -17,7 +17,7 @@ use crate::names;
 use crate::npz::ARRAYS_FILE;
 use crate::overrides::{Draft, Overrides};
 use crate::section::Section;
-use crate::settings::{Domain, Method, Physics, Schedule, Transport};
+use crate::settings::{Domain, Method, Physics, Schedule, Transport, abrupt_spacing};
 
 /// All that a case says, checked.
 pub(crate) struct Setup {
@@ -69,7 +69,7 @@ impl Setup {
         let sides = boundary::read(root, &physics, &domain, &schedule, scope)?;
         let solid_wall = Wall::of_solid(region, &physics, scope)?;
         let initial =
-            Initial::read(root, files, &physics, &domain.grid, &sides, schedule.start, scope)?;
+            Initial::read(root, files, &physics, &domain.geometry, &sides, schedule.start, scope)?;
         let forcing = Forcing::read(root, &physics, &initial, scope)?;
         let measures = Measures::read(root, &physics, &domain, scope)?;
         let data_file = initial.path().filter(|_| !is_resumed);
@@ -94,6 +94,13 @@ impl Setup {
             resumable_toml: String::new(),
         };
         setup.check_data()?;
+        for (axis, ends) in setup.sides.chunks(2).enumerate() {
+            setup.warnings.extend(abrupt_spacing(
+                &setup.domain.geometry,
+                axis,
+                ends[0].is_periodic(),
+            ));
+        }
 
         let is_changed = overrides.changes_any_of(&[
             "equations",
@@ -137,6 +144,7 @@ impl Setup {
             start: self.schedule.start,
             duration: self.schedule.end - self.schedule.start,
             is_forced: self.forcing.acts() || self.transport.acts() || self.domain.solid.is_some(),
+            is_curved: self.domain.geometry.curved_axis().is_some(),
         }
     }
 

@@ -61,6 +61,9 @@ fn solve(kind: &str, problem: &Problem) -> Result<Exact, Reason> {
     if problem.is_forced {
         return Err("it knows nothing of gravity, sources, sponges, diffusion or solids".into());
     }
+    if problem.is_curved {
+        return Err("it is for plane waves, not for a cylinder, a sphere or a duct".into());
+    }
     let initial = problem.initial.profile().ok_or("it needs initial expressions or a table")?;
     let initial = problem.since_start(initial);
     let known =

@@ -19,6 +19,8 @@ pub(crate) struct Problem<'a> {
     pub(crate) duration: f64,
     /// Whether gravity, a source, a sponge, diffusion or a solid acts on the flow.
     pub(crate) is_forced: bool,
+    /// Whether the grid is a cylinder, a sphere or a duct.
+    pub(crate) is_curved: bool,
 }
 
 impl Problem<'_> {

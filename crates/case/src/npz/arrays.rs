@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use grp4_io::NpzReader;
-use grp4_solver::{Block, Grid};
+use grp4_solver::{Block, Geometry, Grid};
 
-use super::coordinates::{self, Order, STANDARD, unreadable};
+use super::coordinates::{self, Order, OwnGrid, STANDARD, unreadable};
 use super::resample::Resampling;
 use crate::columns::{Columns, meaning};
 use crate::error::{CaseError, Result};
@@ -18,9 +18,9 @@ pub(super) struct Arrays {
     names: Vec<String>,
     columns: Columns,
     order: Order,
-    grid: Grid,
+    geometry: Geometry,
     /// The file's own grid, if its cells are resampled.
-    pub(super) source: Option<Grid>,
+    pub(super) source: Option<OwnGrid>,
 }
 
 impl Arrays {
@@ -28,22 +28,26 @@ impl Arrays {
         path: &Path,
         resample: bool,
         physics: &Physics,
-        grid: &Grid,
+        geometry: &Geometry,
     ) -> Result<Self> {
+        let grid = geometry.grid();
         let mut reader = NpzReader::open(path).map_err(unreadable)?;
         let names = field_names(&mut reader, physics);
         let columns = Columns::find(&names, physics, "array").map_err(|(_, error)| error)?;
         let order = coordinates::order(&mut reader, grid)?;
-        let mut arrays = Self { reader, names, columns, order, grid: *grid, source: None };
+        let mut arrays =
+            Self { reader, names, columns, order, geometry: geometry.clone(), source: None };
         if resample {
             let cells = arrays.own_cells()?;
             arrays.source = Some(coordinates::own_grid(&mut arrays.reader, cells, grid)?);
         }
-        let own = arrays.source.unwrap_or(*grid);
+        let own = arrays.source.as_ref().map_or(*grid, |own| own.grid);
         for index in arrays.columns.indices.clone().into_iter().flatten() {
             arrays.check_shape(index, &own)?;
         }
-        coordinates::check(&mut arrays.reader, &own)?;
+        if !resample {
+            coordinates::check(&mut arrays.reader, geometry)?;
+        }
         Ok(arrays)
     }
 
@@ -83,7 +87,8 @@ impl Arrays {
 
     /// The conserved variables over a block of the case's grid, with x fastest.
     pub(super) fn conserved(&mut self, block: Block, physics: &Physics) -> Result<Vec<Vec<f64>>> {
-        let resampling = self.source.map(|old| Resampling::new(&old, &self.grid, block));
+        let resampling =
+            self.source.as_ref().map(|old| Resampling::new(old, &self.geometry, block));
         let own = resampling.as_ref().map_or(block, |resampling| resampling.source);
         let mut planes = self.read(own, physics)?;
         if !self.columns.are_conserved {

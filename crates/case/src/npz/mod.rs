@@ -8,9 +8,10 @@ mod resample;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use grp4_solver::{Block, End, Grid, Profile, Region, Regularity};
+use grp4_solver::{Block, End, Geometry, Profile, Region, Regularity};
 
 use self::arrays::Arrays;
+use self::coordinates::OwnGrid;
 use self::resample::Resampling;
 use crate::boundary::Side;
 use crate::cell_arrays::CellArrays;
@@ -25,7 +26,7 @@ pub(crate) struct CellFile {
     /// The values, if they are in memory and the file is yet to be written.
     pub(crate) held: Option<Box<CellArrays>>,
     /// The file's own grid, if its cells are resampled.
-    source: Option<Grid>,
+    source: Option<OwnGrid>,
     /// The outermost cells of each side. Empty where the side does not hold the initial data.
     edges: Vec<Arc<Edge>>,
 }
@@ -35,21 +36,21 @@ impl CellFile {
         path: PathBuf,
         resample: bool,
         physics: &Physics,
-        grid: &Grid,
+        geometry: &Geometry,
         sides: &[Side],
     ) -> Result<Self> {
-        let mut arrays = Arrays::open(&path, resample, physics, grid)?;
-        let edges = read_edges(grid, sides, |block| arrays.primitive(block, physics))?;
+        let mut arrays = Arrays::open(&path, resample, physics, geometry)?;
+        let edges = read_edges(geometry, sides, |block| arrays.primitive(block, physics))?;
         Ok(Self { path, held: None, source: arrays.source, edges })
     }
 
     pub(crate) fn hold(
         arrays: CellArrays,
         physics: &Physics,
-        grid: &Grid,
+        geometry: &Geometry,
         sides: &[Side],
     ) -> Result<Self> {
-        let edges = read_edges(grid, sides, |block| Ok(arrays.primitive(block, physics)))?;
+        let edges = read_edges(geometry, sides, |block| Ok(arrays.primitive(block, physics)))?;
         Ok(Self { path: ARRAYS_FILE.into(), held: Some(Box::new(arrays)), source: None, edges })
     }
 
@@ -57,14 +58,14 @@ impl CellFile {
         path: PathBuf,
         attachment: &Attachment,
         physics: &Physics,
-        grid: &Grid,
+        geometry: &Geometry,
         sides: &[Side],
     ) -> Result<Self> {
         let Attachment::Edges(values) = attachment else { return Err(stored::damaged()) };
         let mut rest = values.as_slice();
         let mut edges = Vec::new();
         for side in sides {
-            let mut edge = Edge { grid: *grid, axis: side.axis, planes: Vec::new() };
+            let mut edge = Edge { geometry: geometry.clone(), axis: side.axis, planes: Vec::new() };
             let variables = if side.holds_initial_data() { physics.variables().len() } else { 0 };
             for _ in 0..variables {
                 let plane = rest.split_off(..edge.cells().iter().product::<usize>());
@@ -92,35 +93,38 @@ impl CellFile {
         &self,
         block: Block,
         physics: &Physics,
-        grid: &Grid,
+        geometry: &Geometry,
     ) -> Result<Vec<Vec<f64>>> {
         if let Some(arrays) = &self.held {
             let mut planes = arrays.primitive(block, physics);
             arrays::convert(&mut planes, |state| physics.equations.to_conserved(state));
             return Ok(planes);
         }
-        Arrays::open(&self.path, self.source.is_some(), physics, grid)?.conserved(block, physics)
+        Arrays::open(&self.path, self.source.is_some(), physics, geometry)?
+            .conserved(block, physics)
     }
 
     /// The cells of the file that resampling holds at once, over all ranks.
-    pub(crate) fn resampled_cells(&self, grid: &Grid) -> usize {
-        let whole = Block::new([0; 3], grid.cells());
-        self.source.map_or(0, |old| Resampling::new(&old, grid, whole).source.cell_count())
+    pub(crate) fn resampled_cells(&self, geometry: &Geometry) -> usize {
+        let whole = Block::new([0; 3], geometry.grid().cells());
+        self.source
+            .as_ref()
+            .map_or(0, |old| Resampling::new(old, geometry, whole).source.cell_count())
     }
 }
 
 fn read_edges(
-    grid: &Grid,
+    geometry: &Geometry,
     sides: &[Side],
     mut primitive: impl FnMut(Block) -> Result<Vec<Vec<f64>>>,
 ) -> Result<Vec<Arc<Edge>>> {
     let mut edges = Vec::new();
     for side in sides {
-        let mut edge = Edge { grid: *grid, axis: side.axis, planes: Vec::new() };
+        let mut edge = Edge { geometry: geometry.clone(), axis: side.axis, planes: Vec::new() };
         if side.holds_initial_data() {
             let mut start = [0; 3];
             if side.end == End::High {
-                start[side.axis] = grid.cells()[side.axis] - 1;
+                start[side.axis] = geometry.grid().cells()[side.axis] - 1;
             }
             edge.planes = primitive(Block::new(start, edge.cells()))?;
         }
@@ -131,7 +135,7 @@ fn read_edges(
 
 /// The layer of cells along a side, continued outwards.
 struct Edge {
-    grid: Grid,
+    geometry: Geometry,
     axis: usize,
     /// Primitive variables, each indexed `[z][y][x]`.
     planes: Vec<Vec<f64>>,
@@ -139,15 +143,15 @@ struct Edge {
 
 impl Edge {
     fn cells(&self) -> [usize; 3] {
-        let mut cells = self.grid.cells();
+        let mut cells = self.geometry.grid().cells();
         cells[self.axis] = 1;
         cells
     }
 
     fn nearest_cell(&self, point: [f64; 3]) -> usize {
         let cells = self.cells();
-        (0..self.grid.dimensions()).rev().fold(0, |flat, axis| {
-            let index = (point[axis] - self.grid.bounds(axis)[0]) / self.grid.spacing(axis);
+        (0..self.geometry.grid().dimensions()).rev().fold(0, |flat, axis| {
+            let index = self.geometry.locate(axis, point[axis]);
             flat * cells[axis] + (index as usize).min(cells[axis] - 1)
         })
     }

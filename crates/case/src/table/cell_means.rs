@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use grp4_solver::{Equations, Grid, Profile, Region, Regularity};
+use grp4_solver::{Equations, Geometry, Profile, Region, Regularity};
 
 use super::rows::Table;
 
@@ -20,8 +20,7 @@ const GAUSS: [f64; 2] = [-0.288_675_134_594_812_87, 0.288_675_134_594_812_87];
 /// average and the values on its faces, which are all that the solver takes from a profile.
 pub(crate) struct CellMeans {
     table: Arc<Table>,
-    start: f64,
-    spacing: f64,
+    geometry: Geometry,
     /// The cells with rows inside, in order, and whether each is constant. Ghosts are among them.
     cells: Vec<(isize, bool)>,
     /// For each of them, the primitive state of its mean.
@@ -29,9 +28,10 @@ pub(crate) struct CellMeans {
 }
 
 impl CellMeans {
-    pub(crate) fn new(table: Arc<Table>, equations: &Equations, grid: &Grid) -> Self {
-        let (start, spacing) = (grid.bounds(table.axis)[0], grid.spacing(table.axis));
-        let mut levelled = Self { table, start, spacing, cells: Vec::new(), means: Vec::new() };
+    pub(crate) fn new(table: Arc<Table>, equations: &Equations, geometry: &Geometry) -> Self {
+        let (grid, axis) = (geometry.grid(), table.axis);
+        let mut levelled =
+            Self { table, geometry: geometry.clone(), cells: Vec::new(), means: Vec::new() };
         let table = &levelled.table;
         for &position in &table.positions {
             let (cell, offset) = levelled.locate(position);
@@ -39,14 +39,17 @@ impl CellMeans {
             if is_done || !(ON_FACE..1.0 - ON_FACE).contains(&offset) {
                 continue;
             }
-            let at = |offset: f64| start + (cell as f64 + offset) * spacing;
+            let at = |offset: f64| match geometry.is_stretched(axis) {
+                true => geometry.position(axis, cell, offset - 0.5),
+                false => grid.bounds(axis)[0] + (cell as f64 + offset) * grid.spacing(axis),
+            };
             let regularity = table.regularity_between(at(ON_FACE), at(1.0 - ON_FACE));
             let is_constant = regularity == Regularity::Constant;
             let mut state = vec![0.0; table.variables];
             if is_constant {
                 table.interpolate(table.segment(at(0.5)), at(0.5), &mut state);
             } else {
-                add_conserved_mean(table, equations, [at(0.0), at(1.0)], &mut state);
+                add_conserved_mean(table, equations, geometry, [at(0.0), at(1.0)], &mut state);
                 equations.to_primitive(&mut state);
             }
             levelled.cells.push((cell, is_constant));
@@ -57,7 +60,7 @@ impl CellMeans {
 
     /// The cell that holds a position, and how far into that cell it lies, from 0 to 1.
     fn locate(&self, position: f64) -> (isize, f64) {
-        let cells = (position - self.start) / self.spacing;
+        let cells = self.geometry.locate(self.table.axis, position);
         (cells.floor() as isize, cells - cells.floor())
     }
 
@@ -66,26 +69,32 @@ impl CellMeans {
     }
 }
 
-/// Between rows the conserved variables are at most cubic, so two Gauss points are exact.
+/// Between rows the conserved variables are at most cubic, so two Gauss points are exact in a plane.
 fn add_conserved_mean(
     table: &Table,
     equations: &Equations,
+    geometry: &Geometry,
     [low, high]: [f64; 2],
     mean: &mut [f64],
 ) {
     let mut state = vec![0.0; mean.len()];
-    let mut from = low;
+    let (mut from, mut whole) = (low, 0.0);
     while from < high {
         let segment = table.segment(from);
         let next = table.positions[segment.1];
         let to = if next > from { next.min(high) } else { high };
         for node in GAUSS {
-            table.interpolate(segment, from.midpoint(to) + node * (to - from), &mut state);
+            let position = from.midpoint(to) + node * (to - from);
+            table.interpolate(segment, position, &mut state);
             equations.to_conserved(&mut state);
-            let weight = 0.5 * (to - from) / (high - low);
+            let weight = 0.5 * (to - from) / (high - low) * geometry.area(table.axis, position);
+            whole += weight;
             mean.iter_mut().zip(&state).for_each(|(sum, value)| *sum += weight * value);
         }
         from = to;
+    }
+    if geometry.curved_axis() == Some(table.axis) {
+        mean.iter_mut().for_each(|sum| *sum /= whole);
     }
 }
 
@@ -107,8 +116,10 @@ impl Profile for CellMeans {
     fn regularity(&self, region: &Region) -> Regularity {
         let [low, high] = [region.low(), region.high()].map(|corner| corner[self.table.axis]);
         // Rounding may put a cell's own edge a little into its neighbour.
-        let is_one_cell = high - low <= (1.0 + NEAR_FACE) * self.spacing;
-        match self.find(self.locate(low.midpoint(high)).0).filter(|_| is_one_cell) {
+        let cell = self.locate(low.midpoint(high)).0;
+        let is_one_cell =
+            high - low <= (1.0 + NEAR_FACE) * self.geometry.width(self.table.axis, cell);
+        match self.find(cell).filter(|_| is_one_cell) {
             Some(index) if self.cells[index].1 => Regularity::Constant,
             Some(_) => Regularity::Smooth,
             None => self.table.regularity_between(low, high),

@@ -1,6 +1,6 @@
 //! From a table's text to its numbers, a piece of the file at a time.
 
-use grp4_solver::Grid;
+use grp4_solver::{Geometry, Grid};
 
 use super::layout::Layout;
 use super::numbers::{self, DecimalMarks};
@@ -15,9 +15,9 @@ pub(crate) fn read(
     name: &str,
     mut pieces: impl Iterator<Item = Result<String>>,
     physics: &Physics,
-    grid: &Grid,
+    geometry: &Geometry,
 ) -> Result<Table> {
-    let variables = physics.variables();
+    let (variables, grid) = (physics.variables(), geometry.grid());
     let head = Origin::piece(name, pieces.next().transpose()?.unwrap_or_default(), 0);
     let (layout, body) = Layout::read(&head, &variables)?;
     let header =
@@ -78,7 +78,7 @@ pub(crate) fn read(
         table.states.reverse();
         table.states.chunks_mut(table.variables).for_each(<[f64]>::reverse);
     }
-    widen_centres_to_cells(&mut table, grid);
+    widen_centres_to_cells(&mut table, geometry);
     check_range(&table, grid)?;
     Ok(table)
 }
@@ -100,12 +100,13 @@ fn disorder(table: &Table) -> Option<CaseError> {
 }
 
 /// Takes one row at each cell's centre as that cell's value, which interpolation would smear.
-fn widen_centres_to_cells(table: &mut Table, grid: &Grid) {
+fn widen_centres_to_cells(table: &mut Table, geometry: &Geometry) {
     let (axis, cells) = (table.axis, table.positions.len());
-    let spacing = grid.spacing(axis);
-    let is_centre = |(cell, x): (usize, &f64)| (x - grid.centre(axis, cell)).abs() < 0.01 * spacing;
-    if cells == grid.cells()[axis] && table.positions.iter().enumerate().all(is_centre) {
-        let face = |index: usize| grid.bounds(axis)[0] + index as f64 * spacing;
+    let is_centre = |(cell, x): (usize, &f64)| {
+        (x - geometry.centre(axis, cell)).abs() < 0.01 * geometry.width(axis, cell as isize)
+    };
+    if cells == geometry.grid().cells()[axis] && table.positions.iter().enumerate().all(is_centre) {
+        let face = |index: usize| geometry.face(axis, index);
         table.positions = (0..cells).flat_map(|cell| [face(cell), face(cell + 1)]).collect();
         let states = table.states.chunks(table.variables);
         table.states = states.flat_map(|state| [state, state]).flatten().copied().collect();

@@ -79,7 +79,8 @@ impl Output {
             files::rewind(path, frame_count, simulation.time() >= case.end())?;
             if let Some(mut planes) = case.initial_arrays() {
                 let frame =
-                    Frame::new(case.grid(), case.start(), case.equations().primitive_names());
+                    Frame::new(case.grid(), case.start(), case.equations().primitive_names())
+                        .with_geometry(case.geometry().clone());
                 grp4_io::write_npz(path.join(Case::ARRAYS_FILE), &frame, &mut planes)?;
             }
             let case_file = path.join(files::CASE);
