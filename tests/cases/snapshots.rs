@@ -32,6 +32,10 @@ fn small(name: &str) -> Overrides {
         "detonation" => cells("200").end("0.3").set("domain.x=[10, 30]"),
         // These take many steps to settle.
         "duct" => cells("16").end("2"),
+        "nozzle" => cells("32").end("3"),
+        "flat-plate" => cells("16x12").end("0.3"),
+        "sedov-sphere" => cells("32").end("0.3"),
+        "round-jet" => cells("24x16").end("0.8"),
         "couette" => cells("8x12").end("0.3"),
         "pulse" => cells("24").end("0.8"),
         // Rounding would show in the faint bump's third digit.

@@ -71,3 +71,30 @@ fn balancing_evens_the_cost_within_a_bound_on_memory() {
     assert_eq!(partition.balanced(0, &front(20, 2.0)).block(0).cells()[0], 40);
     assert_eq!(partition.balanced(0, &front(5, 1000.0)).block(1).cells()[0], 75);
 }
+
+#[test]
+fn a_linear_spacing_gives_an_exponential_map() {
+    let grid = Grid::new(&[[0.0, 1.0]], &[40]).unwrap();
+    let geometry = grp4_mesh::Geometry::new(grid).with_spacing(0, |x| 1.0 + 30.0 * x).unwrap();
+    let exact = |cells: f64| (31f64.powf(cells / 40.0) - 1.0) / 30.0;
+    for face in 0..=40 {
+        assert!((geometry.face(0, face) - exact(face as f64)).abs() < 1e-14);
+    }
+    for cell in -3..43 {
+        let (place, x) = (cell as f64 + 0.8, geometry.position(0, cell, 0.3));
+        assert!((x - exact(place)).abs() < 1e-7 * geometry.width(0, cell));
+        assert!((geometry.locate(0, x) - place).abs() < 1e-12);
+    }
+}
+
+#[test]
+fn a_spacing_may_jump() {
+    let grid = Grid::new(&[[0.0, 1.0]], &[10]).unwrap();
+    let spacing = |x: f64| if x < 1.0 / 3.0 { 1.0 } else { 8.0 };
+    let geometry = grp4_mesh::Geometry::new(grid).with_spacing(0, spacing).unwrap();
+    for cell in 0..10 {
+        let exact = if cell < 8 { 1.0 / 24.0 } else { 1.0 / 3.0 };
+        assert!((geometry.width(0, cell) - exact).abs() < 1e-10);
+        assert!([-0.5, 0.0, 0.5].iter().all(|&offset| geometry.spacing(0, cell, offset) > 0.0));
+    }
+}

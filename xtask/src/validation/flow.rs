@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use grp4_case::{Case, Overrides, builtin};
 use grp4_plot::{Map, Series};
-use grp4_solver::Simulation;
+use grp4_solver::{Norms, Simulation};
 
 pub(super) struct Flow {
     pub(super) case: Case,
@@ -81,14 +81,19 @@ impl Flow {
     }
 
     pub(super) fn error(&self, variable: &str) -> Result<f64> {
+        Ok(self.norms(variable)?.mean)
+    }
+
+    pub(super) fn norms(&self, variable: &str) -> Result<Norms> {
         let exact = self.case.exact().context("the case has no exact solution")?;
         let norms = self.simulation.errors(&*exact)?.into_iter().find(|n| n.variable == variable);
-        Ok(norms.with_context(|| format!("there is no `{variable}`"))?.mean)
+        norms.with_context(|| format!("there is no `{variable}`"))
     }
 
     pub(super) fn centres(&self, axis: usize) -> Vec<f64> {
-        let grid = self.case.grid();
-        (0..grid.cells()[axis]).map(|cell| grid.centre(axis, cell)).collect()
+        (0..self.case.grid().cells()[axis])
+            .map(|cell| self.case.geometry().centre(axis, cell))
+            .collect()
     }
 
     pub(super) fn profile(&self, label: &str, variable: &str) -> Result<Series> {
@@ -97,6 +102,12 @@ impl Flow {
 
     pub(super) fn map(&self, name: &str, values: Vec<f64>) -> Result<Map> {
         let grid = self.case.grid();
-        Ok(Map::new(name, [0, 1].map(|k| grid.bounds(k)), [0, 1].map(|k| grid.cells()[k]), values)?)
+        let (geometry, cells) = (self.case.geometry(), [0, 1].map(|k| grid.cells()[k]));
+        let mut map = Map::new(name, [0, 1].map(|k| grid.bounds(k)), cells, values)?;
+        for axis in (0..2).filter(|&axis| geometry.is_stretched(axis)) {
+            map =
+                map.faces(axis, (0..=cells[axis]).map(|face| geometry.face(axis, face)).collect())?;
+        }
+        Ok(map)
     }
 }

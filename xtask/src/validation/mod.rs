@@ -1,9 +1,11 @@
 //! Flows with known answers, each run from a case file alone.
 
 mod flow;
+mod grids;
 mod manufactured;
 mod open_sides;
 mod page;
+mod round_shocks;
 mod row;
 mod rows;
 mod sources;

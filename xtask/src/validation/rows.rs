@@ -3,9 +3,11 @@
 use anyhow::{Context, Result};
 
 use super::row::{Check, Row, Size};
-use super::{manufactured, open_sides, sources, tracers, viscous, viscous_benchmarks};
+use super::{
+    grids, manufactured, open_sides, round_shocks, sources, tracers, viscous, viscous_benchmarks,
+};
 
-pub(super) const ROWS: [Row; 18] = [
+pub(super) const ROWS: [Row; 28] = [
     Row {
         name: "duct",
         setup: "The built-in case: from rest, between a reservoir at p = ρ = 1 and an outlet at 0.8.",
@@ -100,6 +102,56 @@ pub(super) const ROWS: [Row; 18] = [
         name: "taylor-green-1600-coarse",
         setup: "The same on 20³ cells, which is far too few for the smallest eddies.",
         run: |size| Ok(viscous_benchmarks::taylor_green(size, "20")?.without_limits()),
+    },
+    Row {
+        name: "rest",
+        setup: "Gas at a uniform pressure between walls: stretched in one to three dimensions, cylindrical, spherical and in a duct.",
+        run: grids::rest,
+    },
+    Row {
+        name: "sound-from-a-centre",
+        setup: "A Gaussian bump of 1e-7, against d'Alembert's spherical wave: on 40 and 80 shells, and on 40² and 80² rings.",
+        run: grids::sound_from_a_centre,
+    },
+    Row {
+        name: "stretched-vortex",
+        setup: "`isentropic-vortex` on 64² and 128² cells, whose widths vary threefold along both axes.",
+        run: grids::stretched_vortex,
+    },
+    Row {
+        name: "sedov-sphere",
+        setup: "The built-in case, and the same blast on 96² rings. The front is where the density has risen by half of its jump.",
+        run: round_shocks::sedov_sphere,
+    },
+    Row {
+        name: "noh-round",
+        setup: "Noh's implosion with γ = 5/3, on 400 cells at t = 0.6.",
+        run: round_shocks::noh,
+    },
+    Row {
+        name: "shock-along-the-axis",
+        setup: "A plane Mach 20 shock runs 600 cells along the axis of 12 rings. The innermost is 1% thinner.",
+        run: round_shocks::shock_along_the_axis,
+    },
+    Row {
+        name: "nozzle",
+        setup: "The built-in case. The exact shock stands where the area is 1.4 times the throat's.",
+        run: round_shocks::nozzle,
+    },
+    Row {
+        name: "round-jet",
+        setup: "The built-in case, against the experiments of Ashkenas and Sherman (1966): 0.67 √(p₀/p) diameters.",
+        run: round_shocks::round_jet,
+    },
+    Row {
+        name: "pipe",
+        setup: "A body force drives a viscous gas through a pipe at Mach 0.1, on 24 rings, against Poiseuille's parabola.",
+        run: grids::pipe,
+    },
+    Row {
+        name: "flat-plate",
+        setup: "The built-in case, against Blasius' c_f √Re_x = 0.664.",
+        run: grids::flat_plate,
     },
 ];
 

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod converge;
+mod grids;
 #[cfg(unix)]
 mod inputs;
 mod inspect;

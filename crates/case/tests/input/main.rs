@@ -5,6 +5,7 @@ mod exact;
 mod expressions;
 mod files;
 mod gas;
+mod grids;
 mod measures;
 mod npz;
 mod overrides;

@@ -255,7 +255,11 @@ pub(super) fn memory(problem: &Problem) -> f64 {
         .map_or(0, |_| Residual::new(variables, grid.dimensions()).planes());
     let plane = 8.0 * Layout::new(grid.dimensions(), grid.cells()).plane_size() as f64;
     Simulation::memory_estimate(&problem.equations, grid, problem.method.scheme)
-        + plane * (residual + problem.rate_planes() + problem.plain_planes()) as f64
+        + plane
+            * (residual
+                + problem.rate_planes()
+                + problem.plain_planes()
+                + problem.plain_rate_planes()) as f64
         + Metric::memory(&problem.geometry)
 }
 

@@ -35,18 +35,7 @@ impl Step<'_> {
         clock: &mut Clock,
     ) {
         let job = &self.job(stage);
-        if let Some(metric) = job.metric {
-            self.run_round(
-                level,
-                Round::Plain(stage.index),
-                clock,
-                &|inputs, tile, targets, watch| {
-                    let sweep = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
-                    write_plain_averages(&*self.problem.equations.kernel, metric, sweep, targets);
-                    watch.lap(TilePhase::Terms);
-                },
-            );
-        }
+        self.find_plain_averages(job, level, Round::Plain(stage.index), clock);
         // The rates that a second pass reads are kept for one stage only, so then all tiles repeat.
         let is_due = |tile: &Tile| tile.near_trouble || !repeat || self.terms.has_second_pass;
         self.run_round(level, Round::First(stage.index), clock, &|inputs, tile, targets, watch| {
@@ -58,6 +47,9 @@ impl Step<'_> {
             level.blocks.iter_mut().for_each(|block| {
                 block.ghosts.given.sample_rates(self.problem, stage.time, nudge(job))
             });
+            if self.problem.plain_rate_planes() > 0 {
+                self.find_plain_averages(job, level, Round::PlainRates(stage.index), clock);
+            }
             self.run_round(
                 level,
                 Round::Second(stage.index),
@@ -67,6 +59,17 @@ impl Step<'_> {
                 },
             );
         }
+    }
+
+    /// Those of the stage's input or of its rates, unless all cells are alike.
+    fn find_plain_averages(&self, job: &Job, level: &mut Level, round: Round, clock: &mut Clock) {
+        let Some(metric) = job.metric else { return };
+        let kernel = matches!(round, Round::Plain(_)).then_some(&*self.problem.equations.kernel);
+        self.run_round(level, round, clock, &|inputs, tile, targets, watch| {
+            let sweep = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
+            write_plain_averages(kernel, metric, sweep, targets);
+            watch.lap(TilePhase::Terms);
+        });
     }
 
     /// Runs a first stage for what its terms record, and drops its verdict on the cells.
@@ -101,7 +104,8 @@ impl Step<'_> {
         let slot = match round {
             Round::First(_) if self.problem.metric.is_some() => Slot::Plain,
             Round::Plain(stage) | Round::First(stage) => Slot::Input(stage),
-            Round::Second(_) => Slot::Rates,
+            Round::Second(_) if self.problem.plain_rate_planes() > 0 => Slot::PlainRates,
+            Round::PlainRates(_) | Round::Second(_) => Slot::Rates,
         };
         fill_ghosts(self.problem, level, slot, clock, &mut |blocks, workers| {
             run(blocks, workers, false)

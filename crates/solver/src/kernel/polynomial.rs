@@ -170,24 +170,19 @@ pub(super) fn face_mean<V: Real, const N: usize>(
     }
 }
 
-/// The same, with the fluxes weighted by area where the cells are not all alike.
+/// The same, with the fluxes weighted by area.
 #[inline(always)]
 pub(super) fn weighted_mean<V: Lanes, const N: usize, const D: usize>(
     points: &[FaceSolution<V, N>],
-    metric: Option<FaceMetric<V, D>>,
+    metric: &FaceMetric<V, D>,
 ) -> FaceSolution<V, N> {
-    let mut face = face_mean(points);
-    if let Some(metric) = metric {
-        face.flux.value = metric.weighted(
-            face.flux.value,
-            #[inline(always)]
-            |k| points[k].flux.value,
-        );
-        face.flux.rate = metric.weighted(
-            face.flux.rate,
-            #[inline(always)]
-            |k| points[k].flux.rate,
-        );
+    macro_rules! mean {
+        ($part:ident) => {
+            metric.mean(
+                #[inline(always)]
+                |point| points[point].flux.$part,
+            )
+        };
     }
-    face
+    FaceSolution { flux: Solution::new(mean!(value), mean!(rate)), ..face_mean(points) }
 }

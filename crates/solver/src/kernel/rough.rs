@@ -229,10 +229,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 }
             }
             let faces = &mut scratch.faces[frame.axes[0]];
-            let face = weighted_mean(
-                &solutions[..Frame::<L, D>::POINTS],
-                sweep.job.metric.map(|_| metric),
-            );
+            let face = weighted_mean(&solutions[..Frame::<L, D>::POINTS], &metric);
             if sweep.job.needs_values {
                 faces.value.store_where(active, site, face.state.value);
                 faces.flux.store_where(active, site, face.flux.value);

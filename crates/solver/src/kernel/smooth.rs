@@ -133,12 +133,14 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
 ) {
     let (frame, span) = (&frame.clone(), sweep.span.faces(frame.axes[0], 0));
     let (needs_values, needs_points) = (sweep.job.needs_values, sweep.job.needs_points);
+    let course = sweep.course::<V>(frame.axes[0]);
     let Scratch {
         states: [states, _], slopes: [slopes, _], faces, points, point_rates, rough, ..
     } = scratch;
     let (states, slopes, mut faces) =
         (states.fixed::<N>(), slopes.fixed::<N>(), faces[frame.axes[0]].local());
     for row in span.rows() {
+        let mut metric = sweep.face_metric(zero, frame.axes, row, 0);
         let mut rough_faces = 0;
         for column in span.vectors::<V>() {
             let site = row.site(column);
@@ -158,7 +160,9 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 rough_faces |= Marks::place(column, (1 << V::COUNT) - 1);
                 continue;
             }
-            let metric = sweep.face_metric(zero, frame.axes, row, column);
+            if let Some(course) = &course {
+                metric.follow(course, column as usize);
+            }
             let mut solutions = [at_point(frame, &polynomial, &metric, 0); 4];
             if const { D > 1 } {
                 solutions[1] = at_point(frame, &polynomial, &metric, 1);
@@ -167,10 +171,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 [solutions[2], solutions[3]] =
                     each!(k => at_point(frame, &polynomial, &metric, 2 + k));
             }
-            let face = weighted_mean(
-                &solutions[..Frame::<L, D>::POINTS],
-                sweep.job.metric.map(|_| metric),
-            );
+            let face = weighted_mean(&solutions[..Frame::<L, D>::POINTS], &metric);
             if (!smooth).any() {
                 rough_faces |= Marks::place(column, (!smooth).bits());
             }

@@ -46,16 +46,22 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
     failed: &mut [u128],
 ) {
     let (job, stage, span, law) = (sweep.job, *sweep.job.stage, sweep.span, &law.clone());
-    let (needs_values, has_sources, metric) = (job.needs_values, job.has_sources, job.metric);
+    let (needs_values, has_sources, metric) =
+        (stage.result.rate != 0.0, job.has_sources, job.metric);
     let mut spacing: [V; D] = each!(axis => zero.constant(-job.inverse_spacing[axis]));
     let faces = scratch.faces.each_mut().map(Faces::local);
     let width = span.columns().len().next_multiple_of(V::COUNT);
+    let widths = sweep.along_x::<V>(Table::InverseWidth);
     // Known as constants, the variables that are never flushed cost nothing.
     let negligible: [Option<f64>; N] = each!(k => {
         let is_momentum = L::MOMENTUM.is_some_and(|first| first <= k && k < first + D);
         (is_momentum || L::POSITIVES == 0).then_some(job.negligible_rise(k))
     });
     for (row, failed) in span.rows().zip(failed) {
+        if let Some(metric) = metric {
+            spacing =
+                each!(axis => -metric.get(zero, Table::InverseWidth, axis, sweep.cell(row, 0)));
+        }
         let place = sweep.place(row, 0);
         let start: [&[f64]; N] = each!(k => &sweep.inputs.start.plane(k)[place..][..width]);
         let mut probe = stage
@@ -67,9 +73,8 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
         let mut failures = 0;
         for at in (0..width).step_by(V::COUNT) {
             let site = row.site(at as isize);
-            if let Some(metric) = metric {
-                let cell = sweep.cell(row, site.column);
-                spacing = each!(axis => -metric.get(zero, Table::InverseWidth, axis, cell));
+            if let Some(widths) = widths {
+                spacing[0] = -zero.load(&widths[at..at + V::COUNT]);
             }
             let (mut rate, mut acceleration) = ([zero; N], [zero; N]);
             if needs_values {
@@ -185,7 +190,7 @@ fn rises<V: Lanes, const N: usize>(
     let (stage, span, stride, faces) =
         (*sweep.job.stage, sweep.span, sweep.span.stride(axis), scratch.faces[axis].local());
     let (width, needs_values) =
-        (span.columns().len().next_multiple_of(V::COUNT), sweep.job.needs_values);
+        (span.columns().len().next_multiple_of(V::COUNT), stage.result.value != 0.0);
     let variables = sweep.job.variables;
     let negligible =
         each!(k => Some(sweep.job.negligible_rise(turned(variables.momentum, axis, k))));

@@ -15,6 +15,7 @@ pub(crate) enum Slot {
     /// That state's plain averages.
     Plain,
     Rates,
+    PlainRates,
     Troubled,
 }
 
@@ -24,6 +25,8 @@ pub(crate) enum Round {
     /// Finds the plain averages, if the cells are not all alike.
     Plain(usize),
     First(usize),
+    /// The same for the rates, if they need it.
+    PlainRates(usize),
     Second(usize),
 }
 
@@ -46,6 +49,7 @@ pub(crate) struct MeshBlock {
     plain: Field,
     /// For the second pass: each cell's whole rate of change, and then that from diffusion. Without one it has no planes.
     rates: Field,
+    plain_rates: Field,
     /// The solid cells beside fluid ones, if their wall has data to check.
     solid_surface: Vec<[isize; 3]>,
 }
@@ -75,6 +79,7 @@ impl MeshBlock {
             residual: None,
             plain: Field::new(layout, problem.plain_planes()),
             rates: Field::new(layout, problem.rate_planes()),
+            plain_rates: Field::new(layout, problem.plain_rate_planes()),
             solid_surface: Vec::new(),
         };
         for number in (0..extent.cell_count()).take_while(|_| problem.solid.is_some()) {
@@ -111,6 +116,7 @@ impl MeshBlock {
             Slot::Input(stage) => &self.states[stage],
             Slot::Plain => &self.plain,
             Slot::Rates => &self.rates,
+            Slot::PlainRates => &self.plain_rates,
             Slot::Troubled => &self.troubled,
         }
     }
@@ -124,6 +130,7 @@ impl MeshBlock {
             Slot::Input(stage) => &mut self.states[stage],
             Slot::Plain => &mut self.plain,
             Slot::Rates => &mut self.rates,
+            Slot::PlainRates => &mut self.plain_rates,
             Slot::Troubled => &mut self.troubled,
         };
         (&self.ghosts, field)
@@ -136,21 +143,31 @@ impl MeshBlock {
     }
 
     /// The slabs of tiles, each with what a stage reads and the stretch of the planes that it writes.
-    pub(super) fn slabs(
-        &mut self,
+    pub(super) fn slabs<'a>(
+        &'a mut self,
         round: Round,
-    ) -> impl Iterator<Item = (Inputs<'_>, &mut [Tile], Targets<'_>)> {
-        let (stage, rates, new_rates) = match round {
-            Round::Plain(stage) => (stage, None, None),
-            Round::First(stage) => (stage, None, Some(&mut self.rates)),
-            Round::Second(stage) => (stage, Some(&self.rates), None),
-        };
+    ) -> impl Iterator<Item = (Inputs<'a>, &'a mut [Tile], Targets<'a>)> {
+        let (Round::Plain(stage)
+        | Round::First(stage)
+        | Round::PlainRates(stage)
+        | Round::Second(stage)) = round;
         let (read, written) = self.states.split_at_mut(stage + 1);
         let (probes, result) = written.split_at_mut(written.len() - 1);
-        let (input, probe, result) = match round {
-            Round::Plain(_) => (&read[stage], None, &mut self.plain),
-            _ if self.plain.plane_count() > 0 => (&self.plain, probes.first_mut(), &mut result[0]),
-            _ => (&read[stage], probes.first_mut(), &mut result[0]),
+        // What a round reads of a field: its plain averages, if they are kept.
+        let plain = |plain: &'a Field, stored| if plain.plane_count() > 0 { plain } else { stored };
+        let (input, rates, (probe, result, new_rates)) = match round {
+            Round::Plain(_) => (&read[stage], None, (None, &mut self.plain, None)),
+            Round::PlainRates(_) => (&self.rates, None, (None, &mut self.plain_rates, None)),
+            Round::First(_) => (
+                plain(&self.plain, &read[stage]),
+                None,
+                (probes.first_mut(), &mut result[0], Some(&mut self.rates)),
+            ),
+            Round::Second(_) => (
+                plain(&self.plain, &read[stage]),
+                Some(plain(&self.plain_rates, &self.rates)),
+                (probes.first_mut(), &mut result[0], None),
+            ),
         };
         let inputs = Inputs {
             block: self.extent,

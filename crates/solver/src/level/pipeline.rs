@@ -39,7 +39,7 @@ fn apply_boundaries(problem: &Problem, blocks: &mut [MeshBlock], slot: Slot) {
         let (ghosts, field) = block.ghosts_and_field(slot);
         match slot {
             Slot::Input(_) | Slot::Plain => ghosts.fill_state(problem, field),
-            Slot::Rates => ghosts.fill_rates(problem, field),
+            Slot::Rates | Slot::PlainRates => ghosts.fill_rates(problem, field),
             Slot::Troubled => ghosts.fill_marks(field),
         }
     }

@@ -87,6 +87,11 @@ impl Problem {
         if self.geometry.is_uniform() { 0 } else { self.equations.variable_count() }
     }
 
+    /// The planes for the plain averages of the rates. They differ enough from the stored ones only near radius 0.
+    pub(crate) fn plain_rate_planes(&self) -> usize {
+        if self.is_centre(self.grid.dimensions() - 1, End::Low) { self.rate_planes() } else { 0 }
+    }
+
     /// Whether the right side of the equations is not zero.
     pub(crate) fn has_sources(&self) -> bool {
         !self.sources.is_empty() || self.gravity.is_some() || self.sponge.is_some()

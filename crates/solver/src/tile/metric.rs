@@ -13,6 +13,8 @@ use super::moments::Moments;
 
 /// The entries before a table's first cell, and after its last: ghosts, and a vector that runs over.
 const PADDING: [usize; 2] = [4, 16];
+/// A plain mean's correction is at most this many times what the least slope and bend would make it.
+const ALLOWANCE: f64 = 2.0;
 /// A duct's slope is a difference over this share of a cell.
 const REACH: f64 = 1e-4;
 
@@ -34,6 +36,7 @@ pub(crate) enum Table {
     /// A′/A at a [`Place`]. It is 0 at radius 0.
     Curvature(Place),
     /// The plain mean less the weighted one, as weights of the four steps between five cells.
+    /// A fifth number bounds it, as a factor of the least slope and bend around the cell.
     Unweighting(usize),
 }
 
@@ -48,7 +51,7 @@ impl Place {
     pub(crate) const POINTS: [Self; 2] = [Self::LowerPoint, Self::UpperPoint];
 }
 
-const TABLES: usize = 15;
+const TABLES: usize = 16;
 
 impl Table {
     #[inline(always)]
@@ -127,6 +130,28 @@ impl Metric {
         }
     }
 
+    /// The entries for `count` cells along x, from the one with this index on.
+    #[inline(always)]
+    pub(crate) fn along_x(&self, table: Table, first: isize, count: usize) -> &[f64] {
+        &self.tables[0][table.number()][PADDING[0].wrapping_add_signed(first)..][..count]
+    }
+
+    /// What changes from one vector of faces across `axis` to the next, if x is stretched: from the cell with index `first` on.
+    #[inline(always)]
+    pub(crate) fn course(&self, axis: usize, first: isize, count: usize) -> Option<Course<'_>> {
+        let places = if axis == 0 { [Place::LowerFace; 2] } else { Place::POINTS };
+        let tables =
+            [Table::InverseSpacing(places[0]), Table::InverseSpacing(places[1]), Table::Tilt];
+        if self.varies[0] {
+            Some(Course {
+                direction: axis,
+                tables: each!(k => self.along_x(tables[k], first, count)),
+            })
+        } else {
+            None
+        }
+    }
+
     /// The volumes of the cells from this one on along x, as shares of the largest.
     pub(crate) fn volume_shares(&self, [x, y, z]: [isize; 3]) -> impl Iterator<Item = f64> {
         let across = self.shares[1][y as usize] * self.shares[2][z as usize];
@@ -142,13 +167,13 @@ impl Metric {
         cell: [isize; 3],
     ) -> FaceMetric<V, D> {
         let normal = self.get(zero, Table::InverseSpacing(Place::LowerFace), axes[0], cell);
-        FaceMetric {
-            inverse_spacing: each!(k => each!(end => match k {
+        FaceMetric::new(
+            each!(k => each!(end => match k {
                 0 => normal,
                 _ => self.get(zero, Table::InverseSpacing(Place::POINTS[end]), axes[k], cell),
             })),
-            skews: each!(k => if k == 0 { zero } else { self.skew(zero, axes[k], cell) }),
-        }
+            each!(k => if k == 0 { zero } else { self.skew(zero, axes[k], cell) }),
+        )
     }
 
     /// A cell's two Gauss points along an axis have the weights 1/2 ∓ this.
@@ -158,19 +183,70 @@ impl Metric {
     }
 }
 
+/// See [`Metric::course`].
+#[derive(Clone, Copy)]
+pub(crate) struct Course<'a> {
+    /// That of x.
+    direction: usize,
+    tables: [&'a [f64]; 3],
+}
+
 /// The metric of a vector of faces. Direction 0 is their normal, and the others are their tangents.
 #[derive(Clone, Copy)]
 pub(crate) struct FaceMetric<V, const D: usize> {
     /// 1/x′ along each direction, at its lower and upper Gauss point.
-    pub(crate) inverse_spacing: [[V; 2]; D],
-    pub(crate) skews: [V; D],
+    inverse_spacing: [[V; 2]; D],
+    skews: [V; D],
+    /// Each Gauss point's share of the area.
+    weights: [V; 4],
 }
 
 impl<V: Lanes, const D: usize> FaceMetric<V, D> {
     #[inline(always)]
     pub(crate) fn uniform(zero: V, inverse_spacing: [f64; D]) -> Self {
         let inverse_spacing = each!(k => [zero.constant(inverse_spacing[k]); 2]);
-        Self { inverse_spacing, skews: [zero; D] }
+        Self {
+            inverse_spacing,
+            skews: [zero; D],
+            weights: [zero.constant(2.0 / (1 << D) as f64); 4],
+        }
+    }
+
+    #[inline(always)]
+    fn new(inverse_spacing: [[V; 2]; D], skews: [V; D]) -> Self {
+        let shares: [[V; 2]; D] = each!(k => [-skews[k] + 0.5, skews[k] + 0.5]);
+        let weights = each!(point => match D {
+            3 => shares[D / 2][point & 1] * shares[D - 1][point >> 1],
+            _ => shares[D - 1][point & 1],
+        });
+        Self { inverse_spacing, skews, weights }
+    }
+
+    /// Goes on to the faces that lie `at` a place of their row's course.
+    #[inline(always)]
+    pub(crate) fn follow(&mut self, course: &Course, at: usize) {
+        let [lower, upper, tilt]: [V; 3] =
+            each!(k => self.skews[0].load(&course.tables[k][at..at + V::COUNT]));
+        let _: [(); D] = each!(k => if k == course.direction {
+            self.inverse_spacing[k] = [lower, upper];
+            if k > 0 {
+                self.skews[k] = tilt * (0.5 / GAUSS_OFFSET);
+                *self = Self::new(self.inverse_spacing, self.skews);
+            }
+        });
+    }
+
+    /// The mean over the area. With equal weights it has the bits of the plain mean.
+    #[inline(always)]
+    pub(crate) fn mean<const N: usize>(&self, point: impl Fn(usize) -> [V; N]) -> [V; N] {
+        let last = (1 << (D - 1)) - 1;
+        let pairs: [[V; N]; 2] = each!(low => if 2 * low < last {
+            let (a, b) = (point(low), point(last - low));
+            each!(k => a[k].mul_add(self.weights[low], b[k] * self.weights[last - low]))
+        } else {
+            point(0)
+        });
+        if D == 3 { each!(k => pairs[0][k] + pairs[1][k]) } else { pairs[0] }
     }
 
     /// 1/x′ along each direction, at one Gauss point.
@@ -214,8 +290,11 @@ fn tables(moments: &Moments, sizes: &[f64]) -> [Vec<f64>; TABLES] {
         let mut put = |table: Table, value: f64| tables[table.number()].push(value);
         put(Table::InverseWidth, 0.5 * (upper + lower) / size);
         put(Table::Spread, 0.5 * (upper - lower) / size);
-        put(Table::Tilt, moments.of(cell)[1]);
-        put(Table::Bend, 3.0 * (moments.of(cell)[2] - 1.0 / 12.0));
+        let [_, tilt, square, ..] = moments.of(cell);
+        let bend = 3.0 * (square - 1.0 / 12.0);
+        put(Table::Tilt, tilt);
+        put(Table::Bend, bend);
+        put(Table::Unweighting(4), ALLOWANCE * (tilt.abs() + bend.abs()));
         put(Table::AreaTilt, moments.mean_area_deficit(cell, [lower, upper]) / size);
         for (step, weight) in moments.unweighting(cell).into_iter().enumerate() {
             put(Table::Unweighting(step), weight);

@@ -7,7 +7,7 @@ use grp4_mesh::{Block, Field, Geometry, Grid};
 use grp4_time::Stage;
 
 use super::arithmetic::side_of;
-use super::metric::{FaceMetric, Metric, Table};
+use super::metric::{Course, FaceMetric, Metric, Table};
 use super::record::Tile;
 use super::span::{Row, Span};
 use crate::scheme::Method;
@@ -105,6 +105,8 @@ pub(crate) struct Sweep<'a> {
     pub(crate) inputs: Inputs<'a>,
     /// Within the block.
     pub(crate) tile: Block,
+    /// The indices of its first cell in the whole grid.
+    origin: [isize; 3],
     pub(crate) span: Span,
     pub(crate) near_walls: bool,
     pub(crate) near_trouble: bool,
@@ -123,6 +125,7 @@ impl<'a> Sweep<'a> {
             job,
             inputs,
             tile: Block::new(start, cells),
+            origin: each!(axis => (inputs.block.start()[axis] + start[axis]) as isize),
             span: Span::cells(job.grid.dimensions(), cells),
             near_walls: tile.near_walls,
             near_trouble: tile.near_trouble,
@@ -152,8 +155,20 @@ impl<'a> Sweep<'a> {
     /// The indices of a site in the whole grid.
     #[inline(always)]
     pub(crate) fn cell(&self, row: Row, column: isize) -> [isize; 3] {
-        let within = [column, row.y, row.z];
-        each!(axis => (self.inputs.block.start()[axis] + self.tile.start()[axis]) as isize + within[axis])
+        [self.origin[0] + column, self.origin[1] + row.y, self.origin[2] + row.z]
+    }
+
+    /// A table's entries for the tile's columns and a vector more, if they differ.
+    #[inline(always)]
+    pub(crate) fn along_x<V: Lanes>(&self, table: Table) -> Option<&'a [f64]> {
+        let metric = self.job.metric.filter(|metric| metric.varies[0])?;
+        Some(metric.along_x(table, self.origin[0], self.span.columns().len() + V::COUNT))
+    }
+
+    /// How the metric of the faces across an axis changes along their rows, if it does.
+    #[inline(always)]
+    pub(crate) fn course<V: Lanes>(&self, axis: usize) -> Option<Course<'a>> {
+        self.job.metric?.course(axis, self.origin[0], self.span.columns().len() + V::COUNT)
     }
 
     /// The inverse widths of a vector of cells along an axis.

@@ -4,6 +4,7 @@ mod accuracy;
 mod boundaries;
 mod equilibrium;
 mod errors;
+mod grids;
 mod invariance;
 mod material;
 mod open;

@@ -3,11 +3,12 @@
 
 use grp4_lanes::{Lanes, each};
 
+use super::rows::{Rows, RowsMut, places};
 use crate::problem::opening::Material;
 use crate::state::turned;
 use crate::tile::arithmetic::{add, subtract};
 use crate::tile::metric::{Metric, Table};
-use crate::tile::{Buffer, Scratch, Site, Sweep, lanes_of};
+use crate::tile::{Buffer, Scratch, Site, Sweep, Targets, lanes_of};
 
 /// The kinetic energy that a cell's mean velocity hides takes at most this share of its pressure. More is a shock.
 const GREATEST_CORRECTION: f64 = 0.25;
@@ -121,18 +122,28 @@ fn dot<V: Lanes, const D: usize>(a: [V; D], b: [V; D]) -> V {
     if D > 1 { a[0].mul_add(b[0], a[D - 1] * b[D - 1]) } else { a[0] * b[0] }
 }
 
-/// What a buffer holds on a cell's two faces along an axis, with the momentum in the grid's order.
-#[inline(always)]
-fn ends<V: Lanes, const N: usize>(
-    zero: V,
-    sweep: &Sweep,
-    (buffer, axis): (&Buffer, usize),
-    site: Site,
-) -> [[V; N]; 2] {
-    each!(end => {
-        let state: [V; N] = buffer.load(zero, site.step(sweep.span.stride(axis), end as isize));
-        each!(k => state[turned(Some(1), axis, k)])
-    })
+/// What a buffer holds on the two faces of a row's cells along an axis.
+#[derive(Clone, Copy)]
+struct Ends<'a, const N: usize> {
+    rows: [Rows<'a, N>; 2],
+}
+
+impl<'a, const N: usize> Ends<'a, N> {
+    #[inline(always)]
+    fn new(sweep: &Sweep, buffer: &'a Buffer, axis: usize, site: Site) -> Self {
+        Self {
+            rows: each!(end => Rows::new(buffer, site.step(sweep.span.stride(axis), end as isize))),
+        }
+    }
+
+    /// With the momentum in the grid's order.
+    #[inline(always)]
+    fn load<V: Lanes>(self, zero: V, axis: usize, at: usize) -> [[V; N]; 2] {
+        each!(end => {
+            let state = self.rows[end].load(zero, at);
+            each!(k => state[turned(Some(1), axis, k)])
+        })
+    }
 }
 
 #[inline(always)]
@@ -150,23 +161,29 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
     (metric, gas): (&Metric, Material),
     sweep: &Sweep,
     orders: Orders,
-    scratch: &mut Scratch,
+    (scratch, targets): (&mut Scratch, &Targets),
 ) {
     let Scratch { faces, source, source_rate, troubled, .. } = scratch;
-    let (mut source, mut source_rate) = (source.local(), source_rate.local());
     let (width, factor) = (sweep.span.columns().len().next_multiple_of(V::COUNT), gas.gamma - 1.0);
     for row in sweep.span.rows() {
         let (place, troubled) = (sweep.place(row, 0), troubled.0[row.index as usize]);
         let averages: [&[f64]; N] = each!(k => &sweep.inputs.input.plane(k)[place..][..width]);
         let mut shape = Shape::<V, D>::new(zero, metric, sweep.cell(row, 0));
-        for at in (0..width).step_by(V::COUNT) {
+        let site = row.site(0);
+        let values: [Ends<N>; D] = each!(axis => Ends::new(sweep, &faces[axis].value, axis, site));
+        let value_rates: [Ends<N>; D] =
+            each!(axis => Ends::new(sweep, &faces[axis].value_rate, axis, site));
+        let flows: [Ends<N>; D] = each!(axis => Ends::new(sweep, &faces[axis].flux, axis, site));
+        let flux_rates: [Ends<N>; D] =
+            each!(axis => Ends::new(sweep, &faces[axis].flux_rate, axis, site));
+        let (mut source, mut source_rate) =
+            (RowsMut::<N>::new(source, site), RowsMut::<N>::new(source_rate, site));
+        for at in places::<V>(width) {
             if metric.varies[0] {
                 shape = Shape::new(zero, metric, sweep.cell(row, at as isize));
             }
-            let site = row.site(at as isize);
             let mut state: [V; N] = each!(k => zero.load(&averages[k][at..at + V::COUNT]));
-            let mut rises: [[V; N]; D] =
-                each!(axis => rise(ends(zero, sweep, (&faces[axis].value, axis), site)));
+            let mut rises: [[V; N]; D] = each!(axis => rise(values[axis].load(zero, axis, at)));
             let flat = (troubled != 0).then(
                 #[inline(always)]
                 || zero.mask(lanes_of::<V>(troubled, at as isize)),
@@ -182,8 +199,8 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
                 * (flow.volume * (1.0 / 24.0));
             let most = (internal - gas.p_infinity) * GREATEST_CORRECTION;
 
-            let fluxes: [[V; N]; 2] = ends(zero, sweep, (&faces[D - 1].flux, D - 1), site);
-            let mut rate: [V; N] = source.load(zero, site);
+            let fluxes: [[V; N]; 2] = flows[D - 1].load(zero, D - 1, at);
+            let mut rate: [V; N] = source.load(zero, at);
             if orders.value {
                 let mut sums = add(fluxes[0], fluxes[1]);
                 let pressure = (internal - hidden.min(most))
@@ -196,17 +213,16 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
                 );
                 rate = each!(k => rate[k] - sums[k] * shape.spread);
                 rate[D] = flow.internal(moment).scale_add(factor, rate[D]);
-                source.store(site, rate);
+                source.store(at, rate);
             }
             if !orders.rate {
                 continue;
             }
 
             // The rate of the plain averages.
-            let drifts: [[[V; N]; 2]; D] =
-                each!(axis => ends(zero, sweep, (&faces[axis].value_rate, axis), site));
+            let drifts: [[[V; N]; 2]; D] = each!(axis => value_rates[axis].load(zero, axis, at));
             let rise_rates: [[V; N]; D] = each!(axis => rise(drifts[axis]));
-            let flux_rises = each!(axis => rise(if axis == D - 1 { fluxes } else { ends(zero, sweep, (&faces[axis].flux, axis), site) }));
+            let flux_rises = each!(axis => rise(if axis == D - 1 { fluxes } else { flows[axis].load(zero, axis, at) }));
             rate = subtract(
                 rate,
                 add(
@@ -215,8 +231,16 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
                 ),
             );
             if const { D == 1 } {
+                // The faces' rates lack what diffusion will add to them in its second pass.
+                let viscous = targets.rates.get(sweep.job.variables.count..).unwrap_or_default();
                 let share = (shape.bend * -2.0 + 1.0).recip();
-                rate = each!(k => (rate[k] - (drifts[0][0][k] + drifts[0][1][k]) * shape.bend) * share);
+                rate = each!(k => {
+                    let lacking = match viscous.get(k) {
+                        Some(plane) => zero.load(&plane[place + at - targets.first..]),
+                        None => zero,
+                    };
+                    (rate[k] - lacking.scale_add(2.0, drifts[0][0][k] + drifts[0][1][k]) * shape.bend) * share
+                });
             }
             let push = flow.slip(rate);
             let acceleration: [V; D] = each!(k => push[k] * flow.volume);
@@ -232,12 +256,11 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
             if let Some(flat) = flat {
                 force_rate = V::select(flat, zero, force_rate);
             }
-            let [lower, upper]: [[V; N]; 2] =
-                ends(zero, sweep, (&faces[D - 1].flux_rate, D - 1), site);
-            let mut gains: [V; N] = source_rate.load(zero, site);
+            let [lower, upper]: [[V; N]; 2] = flux_rates[D - 1].load(zero, D - 1, at);
+            let mut gains: [V; N] = source_rate.load(zero, at);
             gains = each!(k => gains[k] - (lower[k] + upper[k]) * shape.spread);
             gains[D] = gains[D] + force_rate;
-            source_rate.store(site, gains);
+            source_rate.store(at, gains);
         }
     }
 }

@@ -4,29 +4,34 @@
 use grp4_lanes::{Lanes, each};
 use grp4_reconstruction::GAUSS_OFFSET;
 
+use super::rows::{Rows, RowsMut, places};
 use crate::problem::opening::Material;
 use crate::state::End;
 use crate::tile::arithmetic::{add, gauss_mean, side_of, subtract};
 use crate::tile::metric::{Metric, Place, Table};
-use crate::tile::{Row, Scratch, Sweep};
+use crate::tile::{Faces, Row, Scratch, Sweep};
 
-/// A′/A at each Gauss point of a vector of faces, negated and times the point's weight: in the
-/// plain mean, and in the mean over the area.
+/// A′/A at each Gauss point of a vector of faces, and the skew of the points' weights.
 #[inline(always)]
-fn factors<V: Lanes, const D: usize>(
+fn shape<V: Lanes, const D: usize>(
     zero: V,
     metric: &Metric,
     axis: usize,
     cell: [isize; 3],
-) -> [[V; 2]; D] {
-    let curvatures: [V; D] = if axis == D - 1 {
+) -> ([V; D], V) {
+    let curvatures = if axis == D - 1 {
         [metric.get(zero, Table::Curvature(Place::LowerFace), D - 1, cell); D]
     } else {
         each!(point => metric.get(zero, Table::Curvature(Place::POINTS[point]), D - 1, cell))
     };
-    let skew = if D > 1 { metric.skew(zero, 1 - axis, cell) } else { zero };
+    (curvatures, if D > 1 { metric.skew(zero, 1 - axis, cell) } else { zero })
+}
+
+/// −A′/A times each point's weight: in the plain mean, and in the mean over the area.
+#[inline(always)]
+fn factors<V: Lanes, const D: usize>(curvatures: [V; D], skew: V) -> [[V; 2]; D] {
     let weight = -1.0 / D as f64;
-    each!(point => [curvatures[point] * weight, curvatures[point] * skew.scale_add(-side_of(point, 0), zero.constant(weight))])
+    each!(point => [curvatures[point] * weight, curvatures[point] * (skew * -side_of(point, 0) + weight)])
 }
 
 /// What the time derivatives of a state and of its flux gain, where its momentum's component
@@ -70,26 +75,35 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
 ) {
     let (span, has_tracers) =
         (sweep.span.faces(axis, 0), !sweep.job.variables.tracers().is_empty());
-    let Scratch { faces, points: [first, second, ..], point_rates, .. } = scratch;
-    let (mut faces, points) = (faces[axis].local(), [first.local(), second.local()]);
+    let tilts = sweep.along_x::<V>(Table::Tilt).filter(|_| D == 1 || axis == 1);
+    let Scratch { faces, points, point_rates, .. } = scratch;
+    let Faces { value_rate, flux_rate, .. } = &mut faces[axis];
     for row in span.rows() {
-        let mut factors = factors::<V, D>(zero, metric, axis, sweep.cell(row, 0));
-        for column in span.vectors::<V>() {
-            if metric.varies[0] {
-                factors = self::factors(zero, metric, axis, sweep.cell(row, column));
+        let (first, cell) = (row.site(0), sweep.cell(row, 0));
+        let (mut curvatures, mut skew) = shape::<V, D>(zero, metric, axis, cell);
+        let mut factors = factors(curvatures, skew);
+        let points: [Rows<N>; D] = each!(point => Rows::new(&points[point], first));
+        let mut rates = [RowsMut::<N>::new(value_rate, first), RowsMut::new(flux_rate, first)];
+        for at in places::<V>(span.columns().len()) {
+            if let Some(tilts) = tilts {
+                if D == 1 {
+                    (curvatures, _) = shape(zero, metric, axis, sweep.cell(row, at as isize));
+                } else {
+                    skew = zero.load(&tilts[at..at + V::COUNT]) * (0.5 / GAUSS_OFFSET);
+                }
+                factors = self::factors(curvatures, skew);
             }
-            let site = row.site(column);
             let gains: [[[V; N]; 2]; D] = each!(point => {
-                let state: [V; N] = points[point].load(zero, site);
+                let state = points[point].load(zero, at);
                 gains(gas, state, if axis == D - 1 { state[1] } else { state[2] }, factors[point])
             });
             let _: [(); 2] = each!(part => {
-                let buffer = if part == 0 { &mut faces.value_rate } else { &mut faces.flux_rate };
                 let sum = if D > 1 { add(gains[0][part], gains[D - 1][part]) } else { gains[0][part] };
-                buffer.store(site, add(buffer.load(zero, site), sum));
+                rates[part].store(at, add(rates[part].load(zero, at), sum));
             });
             if has_tracers {
                 let _: [(); D] = each!(point => {
+                    let site = row.site(at as isize);
                     let rate = point_rates[point].get(zero, site, 0);
                     point_rates[point].set(site, 0, gains[point][0][1].scale_add(D as f64, rate));
                 });
@@ -147,7 +161,8 @@ pub(super) fn of_scalar<V: Lanes, const D: usize>(
     for row in span.rows() {
         for column in span.vectors::<V>() {
             let (site, cell) = (row.site(column), sweep.cell(row, column));
-            let factors = factors::<V, D>(zero, metric, axis, cell);
+            let (curvatures, skew) = shape::<V, D>(zero, metric, axis, cell);
+            let factors = factors(curvatures, skew);
             let gains: [[V; 2]; D] = each!(point => {
                 let u = scratch.points[point].get(zero, site, 0);
                 let flux = u * (u * (0.5 * steepening) + drift);

@@ -12,6 +12,7 @@
 mod cells;
 mod faces;
 mod plain;
+mod rows;
 mod term;
 
 pub(super) use cells::add_spreading;

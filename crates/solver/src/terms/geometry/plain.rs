@@ -1,49 +1,52 @@
 //! From averages over volumes to plain averages in the index coordinates. Without this step the
 //! scheme is of second order.
 
+use std::ops::Range;
+
 use grp4_lanes::{Lanes, Mask, each, on_lanes};
+use smallvec::SmallVec;
 
 use crate::kernel::Kernel;
 use crate::state::Kind;
 use crate::terms::tracers::Bounds;
-use crate::tile::arithmetic::sum_over_axes;
 use crate::tile::metric::{Metric, Table};
 use crate::tile::{
-    Buffer, Marks, ROW, Row, Site, Sweep, Targets, gather, lanes_of, with_bits, with_numbers,
+    Buffer, Marks, ROW, Row, Site, Sweep, Targets, gather, lanes_of, marked_columns, with_bits,
+    with_numbers,
 };
 
-/// A correction is at most this many times what the least slope and bend around its cell would make it.
-const ALLOWANCE: f64 = 2.0;
+const FIRST: Site = Site { row: 0, column: 0 };
 
-/// Writes the plain averages of a tile's input to the result's planes.
+/// Writes the plain averages of a tile's input to the result's planes. The input is a state if there
+/// is a `kernel` to check it, and else holds rates.
 pub(crate) fn write_plain_averages(
-    kernel: &dyn Kernel,
+    kernel: Option<&dyn Kernel>,
     metric: &Metric,
     sweep: &Sweep,
     targets: &mut Targets,
 ) {
-    let (set, count) = (sweep.job.method.instruction_set, sweep.job.variables.count);
-    with_numbers(4 * count * ROW, |mut numbers| {
+    let (set, count) = (sweep.job.method.instruction_set, targets.result.len());
+    let tracers = kernel.map_or(count..count, |_| sweep.job.variables.tracers());
+    let axes: SmallVec<[usize; 3]> = (0..3).filter(|&axis| metric.varies[axis]).collect();
+    with_numbers(count * ROW, |mut numbers| {
         with_bits(sweep.span.buffer_rows(), |bits| {
-            let (absent, rows) = (&mut Marks(bits), &mut Buffer::take(&mut numbers, 4, count));
+            let (absent, plain) = (&mut Marks(bits), &mut Buffer::take(&mut numbers, 1, count));
             mark_absent(metric, sweep, absent);
-            for row in sweep.span.rows() {
-                let mut axes = 0;
-                for axis in (0..3).filter(|&axis| metric.varies[axis]) {
-                    axes += 1;
-                    on_lanes!(set, |zero| correct(
-                        zero,
-                        metric,
-                        sweep,
-                        (row, axis),
-                        absent,
-                        (rows, axes)
-                    ));
+            on_lanes!(set, |zero| for row in sweep.span.rows() {
+                for (number, &axis) in axes.iter().enumerate() {
+                    let stride = sweep.span.stride(axis);
+                    let gaps = each!(k => absent.beyond(row.index, stride, [-2, -1, 1, 2][k]));
+                    let pass = Pass { metric, sweep, row, axis, is_first: number == 0, gaps };
+                    if axis == 0 {
+                        pass.correct::<_, true>(zero, tracers.clone(), plain);
+                    } else {
+                        pass.correct::<_, false>(zero, tracers.clone(), plain);
+                    }
                 }
-                on_lanes!(set, |zero| combine(zero, sweep, row, axes, rows));
-                let unphysical = kernel.unphysical(sweep, rows, 0);
-                on_lanes!(set, |zero| store(zero, sweep, row, (rows, unphysical), targets));
-            }
+                finish_tracers(zero, sweep, row, tracers.clone(), plain);
+                let unphysical = kernel.map_or(0, |kernel| kernel.unphysical(sweep, plain, 0));
+                store(zero, sweep, row, (plain, unphysical), targets);
+            });
         });
     });
 }
@@ -74,50 +77,91 @@ fn width<V: Lanes>(sweep: &Sweep) -> usize {
     sweep.span.columns().len().next_multiple_of(V::COUNT)
 }
 
-/// Writes a row's corrections along one axis to a row of a buffer. A tracer's is that of ρ(Y − Y₀),
-/// with Y₀ the cell's own fraction, so that a uniform one stays uniform.
-#[inline(always)]
-fn correct<V: Lanes>(
-    zero: V,
-    metric: &Metric,
-    sweep: &Sweep,
-    (row, axis): (Row, usize),
-    absent: &Marks,
-    (rows, slot): (&mut Buffer, isize),
-) {
-    let (input, variables, width) = (sweep.inputs.input, sweep.job.variables, width::<V>(sweep));
-    let (stride, first) = (input.layout().strides()[axis], sweep.place(row, 0));
-    let gaps: [u128; 4] =
-        each!(k => absent.beyond(row.index, sweep.span.stride(axis), [-2, -1, 1, 2][k]));
-    let any_gap = (gaps[0] | gaps[1] | gaps[2] | gaps[3]) & sweep.span.column_bits();
-    // The weights of the four steps, and the bound's factor.
-    let mut weights = [[0.0; ROW]; 5];
-    for at in (0..width).step_by(V::COUNT) {
-        let cell = sweep.cell(row, at as isize);
-        let _: [(); 4] = each!(k => metric.get(zero, Table::Unweighting(k), axis, cell).store(&mut weights[k][at..]));
-        let [tilt, bend] = each!(k => metric.get(zero, [Table::Tilt, Table::Bend][k], axis, cell));
-        ((tilt.abs() + bend.abs()) * ALLOWANCE).store(&mut weights[4][at..]);
+/// The corrections of one row along one axis.
+struct Pass<'a> {
+    metric: &'a Metric,
+    sweep: &'a Sweep<'a>,
+    row: Row,
+    axis: usize,
+    is_first: bool,
+    /// The cells whose neighbour is absent: two and one below, and one and two above.
+    gaps: [u128; 4],
+}
+
+impl Pass<'_> {
+    /// Adds the corrections to `sums`, which the first pass starts from the stored averages. The `tracers` come last,
+    /// and get only the corrections of ρ(Y − Y₀), with Y₀ the cell's own fraction, so that a uniform one stays uniform.
+    #[inline(always)]
+    fn correct<V: Lanes, const ALONG_X: bool>(
+        &self,
+        zero: V,
+        tracers: Range<usize>,
+        sums: &mut Buffer,
+    ) {
+        let (width, gapped) =
+            (width::<V>(self.sweep), self.gaps.iter().fold(0, |any, gaps| any | gaps));
+        let mut done = 0;
+        for column in marked_columns(gapped & self.sweep.span.column_bits()) {
+            let vector = column as usize / V::COUNT * V::COUNT;
+            if vector >= done {
+                self.run::<V, ALONG_X, false>(zero, done..vector, tracers.clone(), sums);
+                done = vector + V::COUNT;
+                self.run::<V, ALONG_X, true>(zero, vector..done, tracers.clone(), sums);
+            }
+        }
+        self.run::<V, ALONG_X, false>(zero, done..width, tracers, sums);
     }
-    let weights: [&[f64]; 5] = each!(k => &weights[k][..width]);
-    let densities: [&[f64]; 5] = line(input.plane(0), first, stride, width);
-    for variable in 0..variables.count {
-        let cells: [&[f64]; 5] = line(input.plane(variable), first, stride, width);
-        let corrections =
-            rows.window_mut(Site { row: slot, column: 0 }, variable..variable + 1, width);
-        for (vector, correction) in corrections.chunks_exact_mut(V::COUNT).enumerate() {
-            let at = vector * V::COUNT;
-            let mut values: [V; 5] = each!(k => zero.load(&cells[k][at..at + V::COUNT]));
-            if variable >= variables.law {
-                let gas: [V; 5] = each!(k => zero.load(&densities[k][at..]));
-                let fraction = values[2] / gas[2];
-                values = each!(k => (-fraction).mul_add(gas[k], values[k]));
+
+    /// The same in some `columns`, whose stencils may have `GAPS`.
+    #[inline(always)]
+    fn run<V: Lanes, const ALONG_X: bool, const GAPS: bool>(
+        &self,
+        zero: V,
+        columns: Range<usize>,
+        tracers: Range<usize>,
+        sums: &mut Buffer,
+    ) {
+        if columns.is_empty() {
+            return;
+        }
+        let Self { metric, sweep, row, axis, is_first, gaps } = *self;
+        let (input, start, width) = (sweep.inputs.input, columns.start as isize, columns.len());
+        let (cell, first, site) =
+            (sweep.cell(row, start), sweep.place(row, start), Site { row: 0, column: start });
+        let stride = if ALONG_X { 1 } else { input.layout().strides()[axis] };
+        let tables: [&[f64]; 5] = each!(k => if ALONG_X { metric.along_x(Table::Unweighting(k), cell[0], width) } else { &[] });
+        let weights: [V; 5] = each!(k => if ALONG_X { zero } else { metric.get(zero, Table::Unweighting(k), axis, cell) });
+        macro_rules! correction {
+            ($values:expr, $lanes:expr) => {{
+                let mut steps: [V; 4] = each!(k => $values[k + 1] - $values[k]);
+                if GAPS {
+                    steps = continued(steps, each!(k => zero.mask(lanes_of::<V>(gaps[k], start))));
+                }
+                limited(steps, if ALONG_X { each!(k => zero.load(&tables[k][$lanes])) } else { weights })
+            }};
+        }
+        let vectors =
+            || (0..width / V::COUNT).map(|vector| vector * V::COUNT..(vector + 1) * V::COUNT);
+        for variable in 0..tracers.start {
+            let cells = line(input.plane(variable), first, stride, width);
+            let sums = &mut sums.window_mut(site, variable..variable + 1, width)[..width];
+            for lanes in vectors() {
+                let values: [V; 5] = each!(k => zero.load(&cells[k][lanes.clone()]));
+                let before = if is_first { values[2] } else { zero.load(&sums[lanes.clone()]) };
+                (correction!(values, lanes.clone()) + before).store(&mut sums[lanes]);
             }
-            let mut steps: [V; 4] = each!(k => values[k + 1] - values[k]);
-            if any_gap != 0 && lanes_of::<V>(any_gap, at as isize) != 0 {
-                steps =
-                    continued(steps, each!(k => zero.mask(lanes_of::<V>(gaps[k], at as isize))));
+        }
+        for variable in tracers {
+            let [gas, cells] = each!(k => line(input.plane(k * variable), first, stride, width));
+            let sums = &mut sums.window_mut(site, variable..variable + 1, width)[..width];
+            for lanes in vectors() {
+                let [gas, cells]: [[V; 5]; 2] =
+                    each!(n => each!(k => zero.load(&[gas, cells][n][k][lanes.clone()])));
+                let fraction = cells[2] / gas[2];
+                let values: [V; 5] = each!(k => (-fraction).mul_add(gas[k], cells[k]));
+                let before = if is_first { zero } else { zero.load(&sums[lanes.clone()]) };
+                (correction!(values, lanes.clone()) + before).store(&mut sums[lanes]);
             }
-            limited(steps, each!(k => zero.load(&weights[k][at..at + V::COUNT]))).store(correction);
         }
     }
 }
@@ -154,31 +198,21 @@ fn continued<V: Lanes>(steps: [V; 4], gaps: [V::Mask; 4]) -> [V; 4] {
     ]
 }
 
-/// Writes the plain averages to row 0, from the corrections in the next `axes` rows.
+/// Turns the tracers' corrections into their plain averages, within their bounds.
 #[inline(always)]
-fn combine<V: Lanes>(zero: V, sweep: &Sweep, row: Row, axes: isize, rows: &mut Buffer) {
-    let (input, variables, width) = (sweep.inputs.input, sweep.job.variables, width::<V>(sweep));
-    let (first, pitch) = (sweep.place(row, 0), variables.count * ROW);
-    for variable in 0..variables.count {
-        let stored = &input.plane(variable)[first..][..width];
-        let all =
-            rows.window_mut(Site { row: 0, column: 0 }, variable..variable + 1, 3 * pitch + width);
-        let (plain, corrections) = all.split_at_mut(pitch);
-        let (plain, corrections): (_, [&[f64]; 3]) =
-            (&mut plain[..width], each!(k => &corrections[k * pitch..][..width]));
-        for (vector, plain) in plain.chunks_exact_mut(V::COUNT).enumerate() {
-            let at = vector * V::COUNT..(vector + 1) * V::COUNT;
-            let sum =
-                sum_over_axes(axes as usize, each!(k => zero.load(&corrections[k][at.clone()])));
-            (if variable < variables.law { zero.load(&stored[at]) + sum } else { sum })
-                .store(plain);
-        }
-    }
-    for variable in variables.tracers() {
+fn finish_tracers<V: Lanes>(
+    zero: V,
+    sweep: &Sweep,
+    row: Row,
+    tracers: Range<usize>,
+    rows: &mut Buffer,
+) {
+    for variable in tracers {
         let bounds = Bounds::new(sweep.job, variable);
         for column in sweep.span.vectors::<V>() {
-            let (site, place) = (Site { row: 0, column }, first + column as usize);
-            let [density, mass] = each!(k => zero.load(&input.plane(k * variable)[place..]));
+            let (site, place) = (Site { row: 0, column }, sweep.place(row, column));
+            let [density, mass] =
+                each!(k => zero.load(&sweep.inputs.input.plane(k * variable)[place..]));
             let (plain, fraction) = (rows.get(zero, site, 0), mass / density);
             let [below, above] = bounds.room(fraction);
             let excess = rows.get(zero, site, variable).max(-below * plain).min(above * plain);
@@ -187,7 +221,7 @@ fn combine<V: Lanes>(zero: V, sweep: &Sweep, row: Row, axes: isize, rows: &mut B
     }
 }
 
-/// Stores row 0. Where that is `unphysical`, the stored averages stand in.
+/// Stores a row. Where that is `unphysical`, the stored averages stand in.
 #[inline(always)]
 fn store<V: Lanes>(
     zero: V,

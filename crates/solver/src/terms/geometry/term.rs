@@ -36,7 +36,7 @@ impl Curvature {
         })
     }
 
-    fn add_force(&self, sweep: &Sweep, orders: Orders, scratch: &mut Scratch) {
+    fn add_force(&self, sweep: &Sweep, orders: Orders, scratch: (&mut Scratch, &Targets)) {
         let Some(gas) = self.gas else { return };
         let (set, medium) = (sweep.job.method.instruction_set, (&*self.metric, gas));
         match sweep.job.grid.dimensions() {
@@ -63,10 +63,10 @@ impl Term for Curvature {
         self.gas.is_none() || ends.into_iter().any(moves)
     }
 
-    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, targets: &mut Targets) {
         let (variables, rate) =
             (sweep.job.variables, sweep.job.has_rates() && !self.has_other_sources);
-        self.add_force(sweep, Orders { value: true, rate }, scratch);
+        self.add_force(sweep, Orders { value: true, rate }, (scratch, targets));
         for variable in if self.gas.is_some() { variables.tracers() } else { 0..1 } {
             on_lanes!(sweep.job.method.instruction_set, |zero| cells::add_spreading(
                 zero,
@@ -133,9 +133,9 @@ impl PressureRate {
 }
 
 impl Term for PressureRate {
-    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
+    fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, targets: &mut Targets) {
         if sweep.job.has_rates() {
-            self.0.add_force(sweep, Orders { value: false, rate: true }, scratch);
+            self.0.add_force(sweep, Orders { value: false, rate: true }, (scratch, targets));
         }
     }
 }
