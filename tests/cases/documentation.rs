@@ -70,7 +70,8 @@ fn the_reference_runs() {
 }
 
 #[test]
-fn the_pages_on_boundaries_and_measuring_run() {
+fn the_pages_on_boundaries_grids_and_measuring_run() {
+    assert_eq!(run_examples(include_str!("../../docs/grids.md")).len(), 1);
     assert_eq!(run_examples(include_str!("../../docs/boundaries.md")).len(), 4);
     assert_eq!(run_examples(include_str!("../../docs/measuring.md")).len(), 2);
 }

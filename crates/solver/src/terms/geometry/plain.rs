@@ -15,8 +15,6 @@ use crate::tile::{
     with_numbers,
 };
 
-const FIRST: Site = Site { row: 0, column: 0 };
-
 /// Writes the plain averages of a tile's input to the result's planes. The input is a state if there
 /// is a `kernel` to check it, and else holds rates.
 pub(crate) fn write_plain_averages(
