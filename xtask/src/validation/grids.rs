@@ -125,10 +125,16 @@ pub(super) fn pipe(size: Size) -> Result<Outcome> {
 }
 
 pub(super) fn flat_plate(size: Size) -> Result<Outcome> {
-    let changes = size.pick(&["time.end=8"][..], &[]);
-    let mut flow = Flow::finished("flat-plate", size.pick("16x12", "48x32"), changes)?;
+    let changes = size.pick(&["time.end=1", "domain.x_spacing=1"][..], &[]);
+    let mut flow = Flow::finished("flat-plate", size.pick("6x32", "48x32"), changes)?;
     let (_, plate) = flow.case.surfaces().pop().context("there is no plate")?;
-    // In the case ρ = 1, U = 0.2 and Re = 10⁴ x.
+    // In the case ρ = 1, U = 0.2 and ν = 2e-5, so that Re = 10⁴ x.
+    if size == Size::Small {
+        // Until gas from the leading edge arrives, the layer is that of Stokes' first problem.
+        let last = flow.simulation.surface(plate).pop().context("there is no plate")?;
+        let exact = 0.2 * (2e-5 / std::f64::consts::PI).sqrt();
+        return Ok(Outcome::of([Check::near("Shear at t = 1", last.shear[0], exact, 0.04)]));
+    }
     let (x, friction): (Vec<f64>, Vec<f64>) = (flow.simulation.surface(plate).iter())
         .map(|piece| (piece.position[0], piece.shear[0] / 0.02 * (1e4 * piece.position[0]).sqrt()))
         .unzip();

@@ -59,11 +59,14 @@ pub(super) fn sedov_sphere(size: Size) -> Result<Outcome> {
     let changes = [
         "domain.geometry=cylindrical",
         "domain.y=[0, 1.2]",
-        "boundary={ x_low = 'wall', x_high = 'wall', y_low = 'axis', y_high = 'wall' }",
+        "boundary.x_low=wall",
+        "boundary.x_high=wall",
+        "boundary.y_low=axis",
+        "boundary.y_high=wall",
         "define.r=hypot(x, y)",
         "define.radius=3*dx",
     ];
-    let cells = size.pick(20, 96);
+    let cells = size.pick(16, 64);
     let mut rings = Flow::start("sedov-sphere", &format!("{cells}x{cells}"), &changes)?;
     checks.push(Check::under("2-D: change in mass or energy", finish(&mut rings)?, 1e-12));
     let density = rings.values("density")?;

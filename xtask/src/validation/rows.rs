@@ -120,7 +120,7 @@ pub(super) const ROWS: [Row; 28] = [
     },
     Row {
         name: "sedov-sphere",
-        setup: "The built-in case, and the same blast on 96² rings. The front is where the density has risen by half of its jump.",
+        setup: "The built-in case, and the same blast on 64² rings. The front is where the density has risen by half of its jump.",
         run: round_shocks::sedov_sphere,
     },
     Row {

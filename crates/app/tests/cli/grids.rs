@@ -13,7 +13,7 @@ fn a_stretched_run_describes_its_cells_and_resumes_only_on_them() {
     scratch.grp4(&format!("{run} --end 0.1 --out parts")).success();
 
     let written = scratch.text("parts/case.toml");
-    scratch.write("parts/case.toml", written.replace("(y/2)^4", "(y/2)^2"));
+    scratch.write("parts/case.toml", written.replace("(y/1.5)^2", "(y/2)^2"));
     assert_ends(scratch.grp4("resume parts --end 0.2"), 2, &["domain.y_spacing"]);
     scratch.write("parts/case.toml", written);
     assert_ends(scratch.grp4("resume parts --set domain.geometry=cartesian"), 2, &["geometry"]);

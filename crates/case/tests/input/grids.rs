@@ -64,7 +64,7 @@ fn dx_is_each_cell_s_own_width() {
 #[test]
 fn expressions_and_tables_are_averaged_over_volumes() {
     let ball = ["domain.geometry=spherical", "boundary.x_low=axis", "domain.x_spacing=1 + x^2"];
-    let mass = |case| accepted(accepted(case).simulation()).totals()[0];
+    let mass = |case: Result<Case, CaseError>| accepted(accepted(case).simulation()).totals()[0];
     assert_close(&[mass(tube(&ball))], &[4.0 / 3.0 * PI * (0.125 + 0.875 * 0.125)], 1e-6);
     // The density is 2 up to r = 0.3, and then 1.7 + r.
     let table = b"x,density,pressure\n0,2,1\n0.3,2,1\n1,2.7,1\n";

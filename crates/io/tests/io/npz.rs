@@ -60,7 +60,7 @@ fn a_field_of_several_chunks_reads_back() {
     write_npz(&path, &Frame::new(grid, 0.1, ["root"]), &mut fields).unwrap();
 
     let mut npz = NpzReader::open(&path).unwrap();
-    assert_eq!(npz.names(), ["x", "y", "z", "time", "root"]);
+    assert_eq!(npz.names(), ["x", "y", "z", "time", "root", "x_faces", "y_faces", "z_faces"]);
     assert_eq!(npz.shape("root").unwrap(), [23, 31, 50]);
     assert_eq!(npz.read("root").unwrap(), fields[0]);
     assert_eq!(npz.read("y").unwrap()[..2], [-30.5, -29.5]);
