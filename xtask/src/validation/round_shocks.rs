@@ -59,6 +59,7 @@ pub(super) fn sedov_sphere(size: Size) -> Result<Outcome> {
     let changes = [
         "domain.geometry=cylindrical",
         "domain.y=[0, 1.2]",
+        "domain.cells=[1, 1]",
         "boundary.x_low=wall",
         "boundary.x_high=wall",
         "boundary.y_low=axis",
