@@ -152,19 +152,27 @@ pub(super) fn nozzle(size: Size) -> Result<Outcome> {
     .with(Figure::new().panel(chart)))
 }
 
-pub(super) fn round_jet(size: Size) -> Result<Outcome> {
-    let changes = size.pick(&["time.end=10"][..], &[]);
-    let flow = Flow::finished("round-jet", size.pick("36x20", "120x52"), changes)?;
+/// Where the flow along the axis first falls from its greatest Mach number to below 1.
+fn mach_disc(flow: &Flow) -> Result<f64> {
     let (x, mach) = (flow.centres(0), flow.field(0)?);
     let fastest = (0..x.len()).max_by(|&a, &b| mach[a].total_cmp(&mach[b])).unwrap_or_default();
     let behind = (fastest..x.len()).find(|&cell| mach[cell] < 1.0).context("there is no disc")?;
-    let disc = front(&x[fastest..=behind], &mach[fastest..=behind])?;
-    let check = Check::near(
-        "The Mach disc, in diameters from the orifice",
-        disc,
-        0.67 * 20f64.sqrt(),
-        0.05,
-    );
-    Ok(Outcome::of([check])
-        .with(Figure::new().panel(flow.map("Mach number", mach)?.window([[0.0, 6.0], [0.0, 2.0]]))))
+    front(&x[fastest..=behind], &mach[fastest..=behind])
+}
+
+pub(super) fn round_jet(size: Size) -> Result<Outcome> {
+    let mut flow = Flow::start("round-jet", size.pick("36x20", "120x52"), &[])?;
+    // The orifice is made of whole faces.
+    let rings = flow.centres(1).iter().filter(|&&radius| radius < 0.5).count();
+    let diameter = 2.0 * flow.case.geometry().face(1, rings);
+    // The disc swings about its place.
+    let mut mean = 0.0;
+    for time in 11..=20 {
+        flow.simulation.advance_to(f64::from(time))?;
+        mean += 0.1 * mach_disc(&flow)? / diameter;
+    }
+    let quantity = "The Mach disc from t = 11 to 20, in diameters from the orifice";
+    let map = flow.map("Mach number", flow.field(0)?)?.window([[0.0, 6.0], [0.0, 2.0]]);
+    Ok(Outcome::of([Check::near(quantity, mean, 0.67 * 20f64.sqrt(), 0.05)])
+        .with(Figure::new().panel(map)))
 }
