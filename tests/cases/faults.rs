@@ -27,6 +27,24 @@ fn a_cold_cloud_leaves_no_hole() {
     }
 }
 
+#[test]
+fn a_disc_carried_obliquely_stays_round() {
+    for (inside, outside, [u, v]) in [(100.0, 1.0, [1.0, 1.0]), (1.0, 1e4, [1.0, -1.0])] {
+        let disc = set(&[
+            &format!("initial.density=if(hypot(x - 0.5, y - 0.5) < 0.2, {inside}, {outside})"),
+            &format!("initial.velocity_y={v}"),
+        ]);
+        let run = run("cold-cloud", &disc);
+        let mut moments = [0.0; 2];
+        for (cell, density) in run.values("density").iter().enumerate() {
+            let [x, y] = [cell % 48, cell / 48].map(|index| run.x(index) - 0.5);
+            moments[0] += (density - outside) * (x * v - y * u).powi(2);
+            moments[1] += (density - outside) * (x * u + y * v).powi(2);
+        }
+        assert_within("width over length", &[(moments[0] / moments[1]).sqrt()], [0.95, 1.05]);
+    }
+}
+
 /// By symmetry, one quarter between walls stands for the whole.
 #[test]
 fn a_blast_on_thin_cells_leaves_no_hole() {

@@ -15,6 +15,9 @@ const KEPT_SHARE: f64 = 0.25;
 const SLOPE_ALLOWANCE: f64 = 0.25;
 /// The least that it may, so that a long step does not mean first order.
 const LEAST_ROOM: f64 = 0.1;
+/// Along a face the upwind step counts up to this many times the downwind one. Without a bound,
+/// dense gas that has just arrived turns the inflow of the next cell negative.
+const UPWIND_REACH: f64 = 4.0;
 
 /// The sum over the axes of |u|/h: the share of a cell's gas that leaves it in unit time.
 #[inline(always)]
@@ -61,14 +64,27 @@ pub(super) fn across_face<L: Law<N>, V: Real, const N: usize, const D: usize>(
     })
 }
 
-/// The slope of the middle one of three states, per cell width.
+/// Two slopes of the middle one of three states, per cell width: for its Gauss points, and for its time derivative.
 #[inline(always)]
-pub(super) fn along_face<L: Law<N>, V: Real, const N: usize>(law: &L, line: [[V; N]; 3]) -> [V; N] {
+pub(super) fn along_face<L: Law<N>, V: Real, const N: usize>(
+    law: &L,
+    line: [[V; N]; 3],
+) -> [[V; N]; 2] {
     let [below, own, above] = each!(k => law.to_primitive(line[k]));
     let mut slope: [V; N] = each!(k => central_slope(own[k] - below[k], above[k] - own[k]));
-    // The density takes the lesser step. Dense gas that has just arrived would else turn the inflow of the next cell negative.
-    slope[0] = minmod(own[0] - below[0], above[0] - own[0]);
-    law.change_to_conserved(own, slope)
+    let (lower, upper) = (own[0] - below[0], above[0] - own[0]);
+    let (lesser, velocity) = (minmod(lower, upper), own[L::MOMENTUM.unwrap_or(0)]);
+    // The upwind step is what crosses a cell's corner (Colella, J. Comput. Phys. 87, 1990). With
+    // less, a contact that moves obliquely is squeezed along its path and spreads across it.
+    let upwind = V::select(
+        velocity.above_zero(),
+        minmod(lower, upper * UPWIND_REACH),
+        V::select((-velocity).above_zero(), minmod(lower * UPWIND_REACH, upper), lesser),
+    );
+    each!(k => {
+        slope[0] = [lesser, upwind][k];
+        law.change_to_conserved(own, slope)
+    })
 }
 
 /// The monotonised central slope: the mean of two steps, but at most twice the lesser, and zero at an extremum.

@@ -303,11 +303,11 @@ fn weighted_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, cons
         if const { L::CONTACT.is_some() } {
             let limited = is_far_from_linear(law, &turned, &steps, law.scale(turned[2]));
             if limited.any() {
-                let slope = monotone::along_face(law, [turned[1], turned[2], turned[3]]);
-                let slope = turn::<L, V, N>(direction, slope);
+                let slopes = monotone::along_face(law, [turned[1], turned[2], turned[3]]);
+                let [slope, upwind] = each!(k => turn::<L, V, N>(direction, slopes[k]));
                 tangent.offset =
                     select(limited, each!(k => slope[k] * GAUSS_OFFSET), tangent.offset);
-                tangent.slopes = each!(end => select(limited, slope, tangent.slopes[end]));
+                tangent.slopes = each!(end => select(limited, upwind, tangent.slopes[end]));
                 tangent.slope_offset = zero_where(limited, tangent.slope_offset);
                 least_trust = V::select(limited, zero, least_trust);
             }

@@ -101,33 +101,38 @@ impl Scratch<'_> {
         let Variables { count, law, .. } = variables;
         with_numbers((6 * law + (6 + 4 * dimensions) * count + 4) * rows * ROW, |mut numbers| {
             with_bits(5 * rows, |bits| {
-                let point_rates = std::array::from_fn(|_| Buffer::take(&mut numbers, rows, 1));
-                let mut stencil = || Buffer::take(&mut numbers, rows, law);
-                let (cells, rises) = (stencil(), stencil());
-                let (states, slopes) = ([stencil(), stencil()], [stencil(), stencil()]);
-                let mut buffer = || Buffer::take(&mut numbers, rows, count);
+                // A 1-D tile is so small that building these in loops would show in its time.
+                macro_rules! take {
+                    ($variables:expr) => {
+                        Buffer::take(&mut numbers, rows, $variables)
+                    };
+                }
+                macro_rules! faces {
+                    ($axis:literal) => {
+                        if $axis < dimensions {
+                            Faces {
+                                value: take!(count),
+                                value_rate: take!(count),
+                                flux: take!(count),
+                                flux_rate: take!(count),
+                            }
+                        } else {
+                            Faces::default()
+                        }
+                    };
+                }
                 let mut bits = bits.chunks_exact_mut(rows);
                 let mut marks = || Marks(bits.next().unwrap_or_default());
                 work(&mut Scratch {
-                    cells,
-                    rises,
-                    states,
-                    slopes,
-                    faces: std::array::from_fn(|axis| {
-                        if axis >= dimensions {
-                            return Faces::default();
-                        }
-                        Faces {
-                            value: buffer(),
-                            value_rate: buffer(),
-                            flux: buffer(),
-                            flux_rate: buffer(),
-                        }
-                    }),
-                    points: std::array::from_fn(|_| buffer()),
-                    point_rates,
-                    source: buffer(),
-                    source_rate: buffer(),
+                    cells: take!(law),
+                    rises: take!(law),
+                    states: [take!(law), take!(law)],
+                    slopes: [take!(law), take!(law)],
+                    faces: [faces!(0), faces!(1), faces!(2)],
+                    points: [take!(count), take!(count), take!(count), take!(count)],
+                    point_rates: [take!(1), take!(1), take!(1), take!(1)],
+                    source: take!(count),
+                    source_rate: take!(count),
                     walls: marks(),
                     solids: marks(),
                     troubled: marks(),
