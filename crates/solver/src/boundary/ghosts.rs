@@ -238,8 +238,11 @@ impl Ghosts {
     /// Fills the ghosts that copy other cells, in a plane that may hold a vector's `component`, or a `rise`, along an axis.
     fn copy(&self, plane: &mut [f64], component: Option<usize>, rise: Option<usize>) {
         let [component, rise] = [component, rise].map(|axis| axis.map_or(0, |axis| 1u8 << axis));
-        for copies in self.copies.chunk_by(|a, b| a.change == b.change) {
-            let Change { mirrored, flattened } = copies[0].change;
+        let mut rest = &self.copies[..];
+        while let Some(&Copy { change, .. }) = rest.first() {
+            let (Change { mirrored, flattened }, copies) =
+                (change, &rest[..rest.partition_point(|copy| copy.change == change)]);
+            rest = &rest[copies.len()..];
             if flattened & rise != 0 {
                 copies.iter().for_each(|copy| plane[copy.to] = 0.0);
             } else if (mirrored & component != 0) != (mirrored & rise != 0) {

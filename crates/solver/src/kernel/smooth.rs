@@ -13,7 +13,8 @@ use super::polynomial::{FacePolynomial, Tangent, mixed_difference, weighted_mean
 use crate::tile::arithmetic::{mean, scale, size, subtract, zero_where};
 use crate::tile::metric::FaceMetric;
 use crate::tile::{
-    Buffer, FaceSolution, Job, Marks, Scratch, Site, Stride, Sweep, Tolerance, lanes_of,
+    Buffer, FaceSolution, Job, Marks, Scratch, Site, Stride, Strip, StripMut, Sweep, Tolerance,
+    lanes_of,
 };
 
 /// Data look like a jump if their roughness is above this share of the steps beside the face.
@@ -71,31 +72,31 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
         } else {
             0
         };
+        let first = row.site(span.columns().start);
+        let averages: [Strip<N>; 6] =
+            each!(k => cells.strip(first.step(stride, k as isize - 3), 0));
+        let rises: [Strip<N>; 4] = each!(k => rises.strip(first.step(stride, k as isize - 2), 0));
+        let (mut states, mut slopes) = (states.strip_mut::<N>(first), slopes.strip_mut::<N>(first));
         // Each eigensystem is started a vector early, so that its root and divisions overlap other work.
-        let mut next_waves =
-            law.waves(mean_across(zero, &cells, row.site(span.columns().start), stride));
-        for column in span.vectors::<V>() {
-            let site = row.site(column);
-            let waves = std::mem::replace(
-                &mut next_waves,
-                law.waves(mean_across(zero, &cells, row.site(column + V::COUNT as isize), stride)),
-            );
-            let line: [[V; N]; 4] = each!(k => cells.load(zero, site.step(stride, k as isize - 2)));
+        let mut next_waves = law.waves(mean(averages[2].load(zero, 0), averages[3].load(zero, 0)));
+        for at in span.places::<V>() {
+            let [lower, upper] = each!(side => averages[2 + side].load(zero, at + V::COUNT));
+            let waves = std::mem::replace(&mut next_waves, law.waves(mean(lower, upper)));
+            let line: [[V; N]; 4] = each!(k => averages[1 + k].load(zero, at));
             let centre = mean(line[1], line[2]);
             let steps: [[V; N]; 3] = each!(k => subtract(line[k + 1], line[k]));
             let stencils: [FaceStencil<V>; N] = if const { HERMITE } {
-                let rises: [[V; N]; 4] =
-                    each!(k => rises.load(zero, site.step(stride, k as isize - 2)));
+                let rises: [[V; N]; 4] = each!(k => rises[k].load(zero, at));
                 each!(k => FaceStencil::hweno5(each!(j => steps[j][k]), each!(j => rises[j][k])))
             } else {
-                let below = subtract(line[0], cells.load(zero, site.step(stride, -3)));
-                let above = subtract(cells.load(zero, site.step(stride, 2)), line[3]);
+                let below = subtract(line[0], averages[0].load(zero, at));
+                let above = subtract(averages[5].load(zero, at), line[3]);
                 each!(k => FaceStencil::weno5([below[k], steps[0][k], steps[1][k], steps[2][k], above[k]]))
             };
             let faces: [Face<V>; N] = each!(k => stencils[k].linear());
             let (left, right) =
                 (each!(k => line[1][k] + faces[k].left), each!(k => line[2][k] + faces[k].right));
-            slopes.store::<V, N>(site, each!(k => faces[k].left_slope));
+            slopes.store::<V>(at, each!(k => faces[k].left_slope));
 
             let fourth = size(waves.split(each!(k => stencils[k].fourth_difference())));
             let roughness = size(waves.split(subtract(right, left))).scale_add(JUMP_WEIGHT, fourth);
@@ -108,11 +109,11 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                 }
             }
             if blocked != 0 {
-                smooth = smooth & !zero.mask(lanes_of::<V>(blocked, column));
+                smooth = smooth & !zero.mask(lanes_of::<V>(blocked, first.column + at as isize));
             }
             let mut state = upwind(&waves, left, right);
             state[0] = V::select(smooth, state[0], zero.constant(f64::NAN));
-            states.store(site, state);
+            states.store(at, state);
         }
     }
 }
@@ -137,13 +138,20 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     let Scratch {
         states: [states, _], slopes: [slopes, _], faces, points, point_rates, rough, ..
     } = scratch;
-    let (states, slopes, mut faces) =
-        (states.fixed::<N>(), slopes.fixed::<N>(), faces[frame.axes[0]].local());
+    let (states, slopes, faces) =
+        (states.fixed::<N>(), slopes.fixed::<N>(), &mut faces[frame.axes[0]]);
     for row in span.rows() {
         let mut metric = sweep.face_metric(zero, frame.axes, row, 0);
-        let mut rough_faces = 0;
-        for column in span.vectors::<V>() {
-            let site = row.site(column);
+        let (mut rough_faces, first) = (0, row.site(0));
+        let (mut values, mut fluxes) = (faces.value.strip_mut(first), faces.flux.strip_mut(first));
+        let (mut value_rates, mut flux_rates) =
+            (faces.value_rate.strip_mut(first), faces.flux_rate.strip_mut(first));
+        let mut points = (RATES && needs_points).then(
+            #[inline(always)]
+            || (strips::<N>(points, first), strips::<1>(point_rates, first)),
+        );
+        for at in span.places::<V>() {
+            let (site, column) = (row.site(at as isize), at as isize);
             if !states.get(zero, site, 0).finite().any() {
                 rough_faces |= Marks::place(column, (1 << V::COUNT) - 1);
                 continue;
@@ -176,24 +184,32 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 rough_faces |= Marks::place(column, (!smooth).bits());
             }
             if needs_values {
-                faces.value.store(site, polynomial.state);
-                faces.flux.store(site, face.flux.value);
+                values.store(at, polynomial.state);
+                fluxes.store(at, face.flux.value);
             }
             if RATES {
-                faces.value_rate.store(site, face.state.rate);
-                faces.flux_rate.store(site, face.flux.rate);
-                if needs_points {
-                    for number in 0..Frame::<L, D>::POINTS {
-                        points[number].store(site, solutions[number].state.value);
-                        if let Some(&rate) = solutions[number].state.rate.get(1) {
-                            point_rates[number].set(site, 0, rate);
-                        }
+                value_rates.store(at, face.state.rate);
+                flux_rates.store(at, face.flux.rate);
+            }
+            if let Some((points, rates)) = &mut points {
+                let _: [(); 4] = each!(number => if number < Frame::<L, D>::POINTS {
+                    points[number].store(at, solutions[number].state.value);
+                    if const { N > 1 } {
+                        rates[number].set(at, 0, solutions[number].state.rate[1 % N]);
                     }
-                }
+                });
             }
         }
         rough.0[row.index as usize] = rough_faces & span.column_bits();
     }
+}
+
+#[inline(always)]
+fn strips<'a, const N: usize>(
+    [a, b, c, d]: &'a mut [Buffer; 4],
+    site: Site,
+) -> [StripMut<'a, N>; 4] {
+    [a.strip_mut(site), b.strip_mut(site), c.strip_mut(site), d.strip_mut(site)]
 }
 
 #[inline(always)]
@@ -271,14 +287,4 @@ fn tangent<V: Lanes, const N: usize, const RATES: bool>(
         tangent.slope_offset = scale(across, 0.5 * GAUSS_OFFSET);
     }
     (tangent, size(waves.split(each!(k => stencils[k].fourth_difference()))).at_most(limit))
-}
-
-#[inline(always)]
-fn mean_across<V: Lanes, const N: usize>(
-    zero: V,
-    cells: &Buffer,
-    face: Site,
-    stride: Stride,
-) -> [V; N] {
-    mean(cells.load(zero, face.step(stride, -1)), cells.load(zero, face))
 }

@@ -5,9 +5,9 @@ use grp4_physics::Law;
 
 use super::frame::turn;
 use crate::state::turned;
-use crate::tile::arithmetic::{add, scale_add, select};
+use crate::tile::arithmetic::{add, scale_add, select, subtract};
 use crate::tile::metric::Table;
-use crate::tile::{Buffer, Faces, Marks, Scratch, Site, Span, Sweep, Targets, lanes_of};
+use crate::tile::{Buffer, Marks, Row, Scratch, Site, Stride, Strip, Sweep, Targets, lanes_of};
 
 /// A stage that leaves a cell less than this share of its density or pressure has failed there.
 const KEPT_SHARE: f64 = 1e-3;
@@ -49,8 +49,7 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
     let (needs_values, has_sources, metric) =
         (stage.result.rate != 0.0, job.has_sources, job.metric);
     let mut spacing: [V; D] = each!(axis => zero.constant(-job.inverse_spacing[axis]));
-    let faces = scratch.faces.each_mut().map(Faces::local);
-    let width = span.columns().len().next_multiple_of(V::COUNT);
+    let width = span.width::<V>();
     let widths = sweep.along_x::<V>(Table::InverseWidth);
     // Known as constants, the variables that are never flushed cost nothing.
     let negligible: [Option<f64>; N] = each!(k => {
@@ -70,30 +69,21 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
         let mut result = rows::<N>(&mut targets.result, place - targets.first, width);
         let (solids, troubled) =
             (scratch.solids.0[row.index as usize], scratch.troubled.0[row.index as usize]);
+        let fluxes = each!(axis => ends(&scratch.faces[axis].flux, row, span.stride(axis)));
+        let flux_rates =
+            each!(axis => ends(&scratch.faces[axis].flux_rate, row, span.stride(axis)));
         let mut failures = 0;
-        for at in (0..width).step_by(V::COUNT) {
+        for at in span.places::<V>() {
             let site = row.site(at as isize);
             if let Some(widths) = widths {
                 spacing[0] = -zero.load(&widths[at..at + V::COUNT]);
             }
             let (mut rate, mut acceleration) = ([zero; N], [zero; N]);
             if needs_values {
-                rate = divergence::<L, V, N, D>(
-                    zero,
-                    each!(axis => &faces[axis].flux),
-                    span,
-                    spacing,
-                    site,
-                );
+                rate = divergence::<L, V, N, D>(fluxes, spacing, at);
             }
             if RATES {
-                acceleration = divergence::<L, V, N, D>(
-                    zero,
-                    each!(axis => &faces[axis].flux_rate),
-                    span,
-                    spacing,
-                    site,
-                );
+                acceleration = divergence::<L, V, N, D>(flux_rates, spacing, at);
             }
             if has_sources {
                 rate = add(rate, scratch.source.load(zero, site));
@@ -188,9 +178,8 @@ fn rises<V: Lanes, const N: usize>(
     targets: &mut Targets,
 ) {
     let (stage, span, stride, faces) =
-        (*sweep.job.stage, sweep.span, sweep.span.stride(axis), scratch.faces[axis].local());
-    let (width, needs_values) =
-        (span.columns().len().next_multiple_of(V::COUNT), stage.result.value != 0.0);
+        (*sweep.job.stage, sweep.span, sweep.span.stride(axis), &scratch.faces[axis]);
+    let (width, needs_values) = (span.width::<V>(), stage.result.value != 0.0);
     let variables = sweep.job.variables;
     let negligible =
         each!(k => Some(sweep.job.negligible_rise(turned(variables.momentum, axis, k))));
@@ -209,10 +198,12 @@ fn rises<V: Lanes, const N: usize>(
             result.swap(first, first + axis);
             probe.iter_mut().for_each(|(_, rows)| rows.swap(first, first + axis));
         }
-        for at in (0..width).step_by(V::COUNT) {
+        let (values, value_rates) =
+            (ends(&faces.value, row, stride), ends(&faces.value_rate, row, stride));
+        for at in span.places::<V>() {
             let site = row.site(at as isize);
-            let value = if needs_values { faces.value.rise(zero, site, stride) } else { [zero; N] };
-            let terms = [value, faces.value_rate.rise(zero, site, stride)];
+            let value = if needs_values { rise(zero, values, at) } else { [zero; N] };
+            let terms = [value, rise(zero, value_rates, at)];
             let change = Change { terms, frozen: lanes_if_any::<V>(flat, site), negligible };
             let base =
                 if stage.index == 0 { [zero; N] } else { each!(k => zero.load(&result[k][at..])) };
@@ -224,17 +215,26 @@ fn rises<V: Lanes, const N: usize>(
     }
 }
 
+/// The lower and the upper faces of a row of cells.
+#[inline(always)]
+fn ends<'a, const N: usize>(faces: &'a Buffer, row: Row, stride: Stride) -> [Strip<'a, N>; 2] {
+    each!(end => faces.strip(row.site(0).step(stride, end as isize), 0))
+}
+
+#[inline(always)]
+fn rise<V: Lanes, const N: usize>(zero: V, [lower, upper]: [Strip<N>; 2], at: usize) -> [V; N] {
+    subtract(upper.load(zero, at), lower.load(zero, at))
+}
+
 /// The rate at which the `fluxes` along each axis change a cell. The `factors` are its inverse widths, negated.
 #[inline(always)]
 fn divergence<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
-    zero: V,
-    fluxes: [&Buffer; D],
-    span: Span,
+    fluxes: [[Strip<N>; 2]; D],
     factors: [V; D],
-    site: Site,
+    at: usize,
 ) -> [V; N] {
     let rises: [[V; N]; D] =
-        each!(axis => turn::<L, V, N>(axis, fluxes[axis].rise(zero, site, span.stride(axis))));
+        each!(axis => turn::<L, V, N>(axis, rise(factors[0], fluxes[axis], at)));
     each!(k => symmetric_sum::<V, D>(each!(axis => rises[axis][k] * factors[axis])))
 }
 
@@ -284,9 +284,9 @@ fn rows<'a, const N: usize>(
     place: usize,
     width: usize,
 ) -> [&'a mut [f64]; N] {
-    let mut planes = planes.iter_mut();
-    std::array::from_fn(
-        #[inline(always)]
-        |_| &mut planes.next().map_or(&mut [][..], |plane| plane)[place..][..width],
-    )
+    let mut rows: [&mut [f64]; N] = std::array::from_fn(|_| Default::default());
+    let mut planes = planes[..N].iter_mut();
+    let _: [(); N] =
+        each!(k => if let Some(plane) = planes.next() { rows[k] = &mut plane[place..][..width] });
+    rows
 }

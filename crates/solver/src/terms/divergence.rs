@@ -3,11 +3,11 @@ use grp4_lanes::{Lanes, each};
 use crate::state::turned;
 use crate::tile::arithmetic::sum_over_axes;
 use crate::tile::metric::{Metric, Table};
-use crate::tile::{Buffer, Row, Sweep};
+use crate::tile::{Buffer, Row, Strip, Sweep};
 
 /// One variable along a row of cells, on their lower and upper faces along each axis.
 pub(super) struct Sides<'a, const D: usize> {
-    rows: [[&'a [f64]; 2]; D],
+    rows: [[Strip<'a, 1>; 2]; D],
     inverse_spacing: [f64; D],
     /// With the indices of the row's first cell.
     metric: Option<(&'a Metric, [isize; 3])>,
@@ -20,11 +20,10 @@ impl<'a, const D: usize> Sides<'a, D> {
         faces: [&'a Buffer; D],
         row: Row,
         variable: usize,
-        width: usize,
     ) -> Self {
         let rows = each!(axis => {
             let k = turned(sweep.job.variables.momentum, axis, variable);
-            each!(end => &faces[axis].window(row.site(0).step(sweep.span.stride(axis), end as isize), k..k + 1, width)[..width])
+            each!(end => faces[axis].strip(row.site(0).step(sweep.span.stride(axis), end as isize), k))
         });
         let metric = sweep.job.metric.map(|metric| (metric, sweep.cell(row, 0)));
         Self { rows, metric, inverse_spacing: each!(axis => sweep.job.inverse_spacing[axis]) }
@@ -43,7 +42,7 @@ impl<'a, const D: usize> Sides<'a, D> {
             D,
             each!(axis => {
                 let [lower, upper] = self.rows[axis % D];
-                if axis < D { (zero.load(&upper[at..]) - zero.load(&lower[at..])) * inverse_widths[axis % D] } else { zero }
+                if axis < D { (upper.get(zero, at, 0) - lower.get(zero, at, 0)) * inverse_widths[axis % D] } else { zero }
             }),
         )
     }
@@ -54,6 +53,6 @@ impl<'a, const D: usize> Sides<'a, D> {
         let (planar, [lower, upper]) = (self.divergence(zero, at), self.rows[D - 1]);
         let Some((metric, [x, y, z])) = self.metric else { return planar };
         let spread = metric.get(zero, Table::Spread, D - 1, [x + at as isize, y, z]);
-        (zero.load(&upper[at..]) + zero.load(&lower[at..])).mul_add(spread, planar)
+        (upper.get(zero, at, 0) + lower.get(zero, at, 0)).mul_add(spread, planar)
     }
 }

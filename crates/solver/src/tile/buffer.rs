@@ -102,20 +102,7 @@ impl<'a> Buffer<'a> {
         self.store::<V, N>(site, each!(k => V::select(mask, state[k], old[k].max(old[k]))));
     }
 
-    /// The value one stride on, less the value here.
-    #[inline(always)]
-    pub(crate) fn rise<V: Lanes, const N: usize>(
-        &self,
-        zero: V,
-        site: Site,
-        stride: Stride,
-    ) -> [V; N] {
-        let (here, next): ([V; N], [V; N]) =
-            (self.load(zero, site), self.load(zero, site.step(stride, 1)));
-        each!(k => next[k] - here[k])
-    }
-
-    /// The [`rise`](Self::rise) of one variable.
+    /// A variable's value one stride on, less its value here.
     #[inline(always)]
     pub(crate) fn rise_of<V: Lanes>(
         &self,

@@ -13,6 +13,7 @@ pub(crate) mod nudge;
 mod record;
 mod scratch;
 mod span;
+mod strip;
 mod sweep;
 mod targets;
 
@@ -22,5 +23,6 @@ pub(crate) use marks::{Marks, lanes_of, marked_columns, marked_vectors};
 pub(crate) use record::Tile;
 pub(crate) use scratch::{FaceSolution, Faces, Scratch};
 pub(crate) use span::{MOST_COLUMNS, Row, Site, Span, Stride, VECTOR};
+pub(crate) use strip::{Strip, StripMut};
 pub(crate) use sweep::{Inputs, Job, Sweep, Tolerance};
 pub(crate) use targets::{Targets, WrittenCells};

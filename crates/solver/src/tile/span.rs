@@ -13,6 +13,9 @@ pub(super) const FIRST_BIT: isize = 4;
 /// The cells that a tile reads beyond its own.
 pub(crate) const HALO: isize = grp4_mesh::GHOSTS as isize;
 
+/// The sites in a strip: a tile's widest row of faces, in whole vectors.
+pub(super) const LENGTH: usize = 128;
+
 /// A cell of a tile, or the face below that cell along the axis being swept.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Site {
@@ -61,11 +64,12 @@ pub(crate) struct Span {
 
 impl Span {
     /// A tile's own cells.
+    #[inline]
     pub(crate) fn cells(dimensions: usize, cells: [usize; 3]) -> Self {
-        let halo = [0, 1, 2].map(|axis| if axis < dimensions { HALO } else { 0 });
+        let halo = each!(axis => if axis < dimensions { HALO } else { 0 });
         Self {
             low: [0; 3],
-            high: cells.map(|count| count as isize),
+            high: each!(axis => cells[axis] as isize),
             halo,
             layer: cells[1] as isize + 2 * halo[1],
         }
@@ -77,22 +81,24 @@ impl Span {
     }
 
     /// These cells and all that they read.
+    #[inline]
     pub(crate) fn with_halo(self) -> Self {
         Self {
-            low: self.halo.map(|halo| -halo),
+            low: each!(axis => -self.halo[axis]),
             high: each!(axis => self.high[axis] + self.halo[axis]),
             ..self
         }
     }
 
     /// The faces of these cells along `axis`, and `reach` more on each side along the other axes.
-    pub(crate) fn faces(mut self, axis: usize, reach: isize) -> Self {
-        self.high[axis] += 1;
-        for other in (0..3).filter(|&other| other != axis && self.halo[other] > 0) {
-            self.low[other] -= reach;
-            self.high[other] += reach;
+    #[inline]
+    pub(crate) fn faces(self, axis: usize, reach: isize) -> Self {
+        let grown: [isize; 3] = each!(k => if k != axis && self.halo[k] > 0 { reach } else { 0 });
+        Self {
+            low: each!(k => self.low[k] - grown[k]),
+            high: each!(k => self.high[k] + grown[k] + isize::from(k == axis)),
+            ..self
         }
-        self
     }
 
     #[inline(always)]
@@ -116,6 +122,18 @@ impl Span {
     pub(crate) fn vectors<V: Lanes>(self) -> impl Iterator<Item = isize> {
         let count = ((self.high[0] - self.low[0]) as usize).div_ceil(V::COUNT);
         (0..count).map(move |vector| self.low[0] + (vector * V::COUNT) as isize)
+    }
+
+    /// The place of each vector in a [strip](super::Strip) that begins with the first column.
+    #[inline(always)]
+    pub(crate) fn places<V: Lanes>(self) -> impl Iterator<Item = usize> {
+        (0..self.width::<V>() / V::COUNT).map(|vector| vector * V::COUNT)
+    }
+
+    /// The columns, in whole vectors.
+    #[inline(always)]
+    pub(crate) fn width<V: Lanes>(self) -> usize {
+        ((self.high[0] - self.low[0]) as usize).min(LENGTH).next_multiple_of(V::COUNT)
     }
 
     /// These sites and `reach` more on every side.

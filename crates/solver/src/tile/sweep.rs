@@ -108,6 +108,8 @@ pub(crate) struct Sweep<'a> {
     /// The indices of its first cell in the whole grid.
     origin: [isize; 3],
     pub(crate) span: Span,
+    /// Where its first cell lies in the planes, and the distances between their rows and layers.
+    places: [isize; 3],
     pub(crate) near_walls: bool,
     pub(crate) near_trouble: bool,
 }
@@ -121,7 +123,11 @@ impl<'a> Sweep<'a> {
     ) -> Self {
         let (mut start, mut cells) = (tile.block.start(), tile.block.cells());
         (start[0], cells[0]) = (start[0] + columns.start, columns.len());
+        let layout = inputs.start.layout();
+        let (first, [_, row, layer]) =
+            (layout.index(each!(k => start[k] as isize)), layout.strides());
         Self {
+            places: [first as isize, row as isize, layer as isize],
             job,
             inputs,
             tile: Block::new(start, cells),
@@ -135,8 +141,8 @@ impl<'a> Sweep<'a> {
     /// Where a site of the tile lies in the block's planes.
     #[inline(always)]
     pub(crate) fn place(&self, row: Row, column: isize) -> usize {
-        let [x, y, z] = self.tile.start().map(|index| index as isize);
-        self.inputs.start.layout().index([x + column, y + row.y, z + row.z])
+        let [first, rows, layers] = self.places;
+        (first + column + row.y * rows + row.z * layers) as usize
     }
 
     /// The tile's cells that touch a side of the domain.
@@ -203,6 +209,16 @@ impl<'a> Sweep<'a> {
         first * second
     }
 
+    /// The metric of any faces where all cells are alike. A loop can keep it, and need only replace it where they are not.
+    #[inline(always)]
+    pub(crate) fn uniform_metric<V: Lanes, const D: usize>(
+        &self,
+        zero: V,
+        axes: [usize; D],
+    ) -> FaceMetric<V, D> {
+        FaceMetric::uniform(zero, each!(k => self.job.inverse_spacing[axes[k]]))
+    }
+
     /// The metric of a vector of faces, whose normal and tangents lie along `axes`.
     #[inline(always)]
     pub(crate) fn face_metric<V: Lanes, const D: usize>(
@@ -214,7 +230,7 @@ impl<'a> Sweep<'a> {
     ) -> FaceMetric<V, D> {
         match self.job.metric {
             Some(metric) => metric.on_faces(zero, axes, self.cell(row, column)),
-            None => FaceMetric::uniform(zero, each!(k => self.job.inverse_spacing[axes[k]])),
+            None => self.uniform_metric(zero, axes),
         }
     }
 }

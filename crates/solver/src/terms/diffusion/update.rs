@@ -68,13 +68,7 @@ pub(super) fn join_fluxes<V: Lanes, const D: usize>(
         for (variable, plane) in
             targets.rates.iter_mut().skip(count).enumerate().skip(pass.first_variable)
         {
-            let sides = Sides::<D>::new(
-                sweep,
-                each!(axis => &taken[axis]),
-                row,
-                variable,
-                width::<V>(sweep),
-            );
+            let sides = Sides::<D>::new(sweep, each!(axis => &taken[axis]), row, variable);
             let rates = &mut plane[sweep.place(row, 0) - targets.first..][..width::<V>(sweep)];
             for at in (0..rates.len()).step_by(V::COUNT) {
                 with_force::<V, D>(sides.whole_divergence(zero, at), force, variable, row, at)
@@ -97,13 +91,8 @@ pub(super) fn store_rates<V: Lanes, const D: usize>(
         for (variable, plane) in
             targets.rates.iter_mut().enumerate().take(sweep.job.variables.count)
         {
-            let sides = Sides::<D>::new(
-                sweep,
-                each!(axis => &scratch.faces[axis].flux),
-                row,
-                variable,
-                width,
-            );
+            let sides =
+                Sides::<D>::new(sweep, each!(axis => &scratch.faces[axis].flux), row, variable);
             let sources = sweep
                 .job
                 .has_sources
@@ -172,13 +161,7 @@ pub(super) fn correct_averages<V: Lanes, const D: usize>(
 ) {
     for row in sweep.span.rows() {
         for variable in 0..sweep.job.variables.count {
-            let sides = Sides::<D>::new(
-                sweep,
-                each!(axis => &taken[axis]),
-                row,
-                variable,
-                width::<V>(sweep),
-            );
+            let sides = Sides::<D>::new(sweep, each!(axis => &taken[axis]), row, variable);
             let mut rows =
                 Rows::new::<V>(sweep, targets, variable, row, |update| update.acceleration);
             (rows.negligible, rows.frozen) =

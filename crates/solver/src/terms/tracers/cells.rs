@@ -100,8 +100,7 @@ pub(super) fn update<V: Lanes, const D: usize>(
     targets: &mut Targets,
     failed: &mut [u128],
 ) {
-    let (job, stage, width) =
-        (sweep.job, *sweep.job.stage, sweep.span.columns().len().next_multiple_of(V::COUNT));
+    let (job, stage, width) = (sweep.job, *sweep.job.stage, sweep.span.width::<V>());
     let (needs_values, has_rates, has_sources) =
         (job.needs_values, job.has_rates(), job.has_sources);
     for variable in job.variables.tracers() {
@@ -115,21 +114,15 @@ pub(super) fn update<V: Lanes, const D: usize>(
             let mut probe =
                 stage.probe.map(|update| (update, &mut targets.probe[variable][places.clone()]));
             let result = &mut targets.result[variable][places];
-            let fluxes = Sides::<D>::new(
-                sweep,
-                each!(axis => &scratch.faces[axis].flux),
-                row,
-                variable,
-                width,
-            );
+            let fluxes =
+                Sides::<D>::new(sweep, each!(axis => &scratch.faces[axis].flux), row, variable);
             let flux_rates = Sides::<D>::new(
                 sweep,
                 each!(axis => &scratch.faces[axis].flux_rate),
                 row,
                 variable,
-                width,
             );
-            for at in (0..width).step_by(V::COUNT) {
+            for at in sweep.span.places::<V>() {
                 let column = at as isize;
                 let mut rate = if needs_values { -fluxes.divergence(zero, at) } else { zero };
                 let mut acceleration =

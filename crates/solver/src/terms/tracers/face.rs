@@ -2,7 +2,7 @@
 
 use grp4_lanes::{Lanes, Real};
 
-use crate::tile::{Buffer, Job, Scratch, Site, Stride, Sweep};
+use crate::tile::{Buffer, Job, Row, Scratch, Site, Stride, Sweep};
 
 /// A tracer that passes 0 or 1 by this share of its range is no mass fraction, and is not held to that bound.
 const STRAY: f64 = 0.25;
@@ -53,66 +53,73 @@ impl Bounds {
     }
 }
 
-/// A tracer on a face.
-#[derive(Clone, Copy)]
-pub(super) struct Fraction<V> {
-    pub(super) mean: V,
-    pub(super) rate: V,
-    /// What the flux and its time derivative have beyond the mass flux's times the mean.
-    pub(super) flux_excess: [V; 2],
-    /// Y less the mean, at each Gauss point.
-    pub(super) offsets: [V; 4],
-}
+/// What a row of faces holds of a tracer: its mean and that mean's time derivative, what the flux and
+/// its time derivative have beyond the mass flux's times the mean, and Y less the mean at each Gauss point.
+pub(super) const FRACTIONS: usize = 8;
+pub(super) const MEAN: usize = 0;
+pub(super) const RATE: usize = 1;
+pub(super) const EXCESSES: [usize; 2] = [2, 3];
+pub(super) const OFFSETS: usize = 4;
+/// That row is the only one of its buffer.
+pub(super) const FIRST: Site = Site { row: 0, column: 0 };
 
-impl Pass<'_> {
-    /// Stores the lanes of `only`, or all.
-    #[inline(always)]
-    pub(super) fn store<V: Lanes, const D: usize>(
-        &self,
-        scratch: &mut Scratch,
-        site: Site,
-        fraction: Fraction<V>,
-        only: Option<V::Mask>,
-    ) {
-        let (Fraction { mean, rate, flux_excess, offsets }, faces) =
-            (fraction, &mut scratch.faces[self.axis]);
-        let (job, zero) = (self.sweep.job, mean.zero());
-        if job.needs_values {
-            self.carry(&mut faces.flux, site, mean, flux_excess[0], only);
-        }
-        if job.has_rates() {
-            self.carry(&mut faces.flux_rate, site, mean, flux_excess[1], only);
-        }
-        if job.has_sources {
-            self.carry(
-                &mut faces.value_rate,
-                site,
-                mean,
-                faces.value.get(zero, site, 0) * rate,
-                only,
+/// Gives the tracer its entries on a row of faces, from the density's.
+#[inline(always)]
+pub(super) fn carry<V: Lanes>(
+    zero: V,
+    pass: &Pass,
+    row: Row,
+    fractions: &Buffer,
+    scratch: &mut Scratch,
+) {
+    let (job, faces, found) =
+        (pass.sweep.job, &mut scratch.faces[pass.axis], fractions.strip::<FRACTIONS>(FIRST, 0));
+    let (span, first) = (pass.sweep.span.faces(pass.axis, 0), row.site(0));
+    let fluxes = [(job.needs_values, &mut faces.flux), (job.has_rates(), &mut faces.flux_rate)];
+    for (order, (is_needed, fluxes)) in fluxes.into_iter().enumerate() {
+        if is_needed {
+            let ((gas, mut own), excesses) = (
+                fluxes.strip_pair(first, pass.variable),
+                fractions.strip::<1>(FIRST, EXCESSES[order]),
             );
-            self.carry(&mut faces.value, site, mean, zero, only);
-            for (points, offset) in scratch.points.iter_mut().zip(offsets).take(1 << (D - 1)) {
-                self.carry(points, site, mean + offset, zero, only);
+            for at in span.places::<V>() {
+                own.set(
+                    at,
+                    0,
+                    gas.get(zero, at, 0)
+                        .mul_add(found.get(zero, at, MEAN), excesses.get(zero, at, 0)),
+                );
             }
         }
     }
-
-    /// Sets the tracer's entry to the density's times `fraction`, plus `excess`.
-    #[inline(always)]
-    fn carry<V: Lanes>(
-        &self,
-        buffer: &mut Buffer,
-        site: Site,
-        fraction: V,
-        excess: V,
-        only: Option<V::Mask>,
-    ) {
-        let mut value = buffer.get(fraction, site, 0).mul_add(fraction, excess);
-        if let Some(mask) = only {
-            value = V::select(mask, value, buffer.get(fraction, site, self.variable));
+    if !job.has_sources {
+        return;
+    }
+    let (density, mut value) = faces.value.strip_pair(first, pass.variable);
+    let (density_rate, mut value_rate) = faces.value_rate.strip_pair(first, pass.variable);
+    for at in span.places::<V>() {
+        let (density, mean) = (density.get(zero, at, 0), found.get(zero, at, MEAN));
+        value_rate.set(
+            at,
+            0,
+            density_rate.get(zero, at, 0).mul_add(mean, density * found.get(zero, at, RATE)),
+        );
+        value.set(at, 0, density * mean);
+    }
+    for (number, points) in
+        scratch.points[..1 << (job.grid.dimensions() - 1)].iter_mut().enumerate()
+    {
+        let ((density, mut own), offsets) = (
+            points.strip_pair(first, pass.variable),
+            fractions.strip::<1>(FIRST, OFFSETS + number),
+        );
+        for at in span.places::<V>() {
+            own.set(
+                at,
+                0,
+                density.get(zero, at, 0) * (found.get(zero, at, MEAN) + offsets.get(zero, at, 0)),
+            );
         }
-        buffer.set(site, self.variable, value);
     }
 }
 

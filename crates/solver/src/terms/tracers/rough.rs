@@ -3,10 +3,10 @@
 use grp4_lanes::{Lanes, each};
 use grp4_reconstruction::{FaceStencil, Weighting};
 
-use super::face::{Fraction, Pass, upwind};
+use super::face::{FIRST, FRACTIONS, Pass, upwind};
 use crate::tile::arithmetic::gauss_mean;
 use crate::tile::metric::Table;
-use crate::tile::{Marks, Row, Scratch, Site, marked_vectors};
+use crate::tile::{Buffer, Row, Scratch, Site, marked_vectors};
 
 /// A face lies at most this many times as far from its cell's fraction as the bound on the other
 /// side does. Unless the gas thins, at least the second share may be used.
@@ -18,66 +18,72 @@ const MARGIN: f64 = 1.5;
 pub(super) fn solve<V: Lanes, const D: usize>(
     zero: V,
     pass: &Pass,
-    scratch: &mut Scratch,
-    rough: &Marks,
+    scratch: &Scratch,
+    (row, rough): (Row, u128),
+    fractions: &mut Buffer,
 ) {
     let job = pass.sweep.job;
     let weighting = Weighting::new(job.method.weights, zero.constant(pass.bounds.range));
-    for row in pass.sweep.span.faces(pass.axis, 0).rows() {
-        for (column, lanes) in marked_vectors::<V>(rough.0[row.index as usize]) {
-            let site = row.site(column);
-            let cells: [Site; 6] = each!(k => site.step(pass.strides[0], k as isize - 3));
-            let mut line: [V; 6] = each!(k => fraction_in(zero, pass, scratch, cells[k]));
-            if pass.sweep.near_walls {
-                // Beyond a solid the last fluid cell's fraction goes on.
-                let solid: [u64; 6] = each!(k => scratch.solids.lanes::<V>(cells[k]));
-                let pairs = [
-                    (2, 3, solid[2]),
-                    (3, 2, solid[3]),
-                    (1, 2, solid[1] | solid[2]),
-                    (4, 3, solid[4] | solid[3]),
-                ];
-                let outer = [(0, 1, solid[0] | pairs[2].2), (5, 4, solid[5] | pairs[3].2)];
-                for (cell, nearer, hidden) in pairs.into_iter().chain(outer) {
-                    line[cell] = V::select(zero.mask(hidden), line[nearer], line[cell]);
-                }
+    for (column, lanes) in marked_vectors::<V>(rough) {
+        let site = row.site(column);
+        let cells: [Site; 6] = each!(k => site.step(pass.strides[0], k as isize - 3));
+        let mut line: [V; 6] = each!(k => fraction_in(zero, pass, scratch, cells[k]));
+        if pass.sweep.near_walls {
+            // Beyond a solid the last fluid cell's fraction goes on.
+            let solid: [u64; 6] = each!(k => scratch.solids.lanes::<V>(cells[k]));
+            let pairs = [
+                (2, 3, solid[2]),
+                (3, 2, solid[3]),
+                (1, 2, solid[1] | solid[2]),
+                (4, 3, solid[4] | solid[3]),
+            ];
+            let outer = [(0, 1, solid[0] | pairs[2].2), (5, 4, solid[5] | pairs[3].2)];
+            for (cell, nearer, hidden) in pairs.into_iter().chain(outer) {
+                line[cell] = V::select(zero.mask(hidden), line[nearer], line[cell]);
             }
-            let face = FaceStencil::weno5(each!(k => line[k + 1] - line[k])).weighted(&weighting);
+        }
+        let face = FaceStencil::weno5(each!(k => line[k + 1] - line[k])).weighted(&weighting);
 
-            let faces = &scratch.faces[pass.axis];
-            // The density and the momentum. The second of two stages keeps them at the Gauss points only.
-            let gas: [V; 4] = each!(k => match k {
-                _ if k > D => zero,
-                _ if job.needs_values => faces.value.get(zero, site, k),
-                _ => gauss_mean(1 << (D - 1), #[inline(always)] |number| [scratch.points[number].get(zero, site, k)])[0],
-            });
-            let mass_flux = if job.needs_values { faces.flux.get(zero, site, 0) } else { gas[1] };
-            let volume = gas[0].max(zero.constant(f64::MIN_POSITIVE)).recip();
-            let inverse_spacing =
-                pass.sweep.face_metric::<V, D>(zero, each!(k => pass.axes[k]), row, column).at(0);
-            // In cells a unit time, along the normal and the tangents.
-            let speeds: [V; 3] =
-                each!(k => if k < D { gas[1 + k] * volume * inverse_spacing[k % D] } else { zero });
+        let faces = &scratch.faces[pass.axis];
+        // The density and the momentum. The second of two stages keeps them at the Gauss points only.
+        let gas: [V; 4] = each!(k => match k {
+            _ if k > D => zero,
+            _ if job.needs_values => faces.value.get(zero, site, k),
+            _ => gauss_mean(1 << (D - 1), #[inline(always)] |number| [scratch.points[number].get(zero, site, k)])[0],
+        });
+        let mass_flux = if job.needs_values { faces.flux.get(zero, site, 0) } else { gas[1] };
+        let volume = gas[0].max(zero.constant(f64::MIN_POSITIVE)).recip();
+        let inverse_spacing =
+            pass.sweep.face_metric::<V, D>(zero, each!(k => pass.axes[k]), row, column).at(0);
+        // In cells a unit time, along the normal and the tangents.
+        let speeds: [V; 3] =
+            each!(k => if k < D { gas[1 + k] * volume * inverse_spacing[k % D] } else { zero });
 
-            let [left, right]: [[V; 2]; 2] = each!(side => {
-                let (own, cell) = (line[2 + side], cells[2 + side]);
-                let along: [V; 2] = each!(t => if t + 1 < D { speeds[t + 1] * limited_slope(pass, scratch, own, cell, t + 1) } else { zero });
-                let rate = -speeds[0].mul_add([face.left_slope, face.right_slope][side], along[0] + along[1]);
-                // The offsets at the start and in the middle of the step.
-                let ([below, above], steepest) = (pass.bounds.room(own), steepest::<V, D>(pass, scratch, cell, mass_flux, outlets(zero, pass, row, column, side)));
-                let (least, most) = (-below.min(above * steepest), above.min(below * steepest));
-                let offset = [face.left, face.right][side].max(least).min(most);
-                let later = rate.scale_add(0.5 * job.step, offset).max(least).min(most);
-                [own + offset, (later - offset) * (2.0 / job.step)]
-            });
-            // Each part of the mass flux takes its own upwind side, or a flow that turns would carry a fraction out of a cell that has none.
-            let flow_rate = if job.has_rates() { faces.flux_rate.get(zero, site, 0) } else { zero };
-            let [mean, rate] = each!(k => upwind(mass_flux, left[k], right[k]));
-            let excess_rate =
-                mass_flux.mul_add(rate, flow_rate * (upwind(flow_rate, left[0], right[0]) - mean));
-            let fraction =
-                Fraction { mean, rate, flux_excess: [zero, excess_rate], offsets: [zero; 4] };
-            pass.store::<V, D>(scratch, site, fraction, Some(zero.mask(lanes)));
+        let [left, right]: [[V; 2]; 2] = each!(side => {
+            let (own, cell) = (line[2 + side], cells[2 + side]);
+            let along: [V; 2] = each!(t => if t + 1 < D { speeds[t + 1] * limited_slope(pass, scratch, own, cell, t + 1) } else { zero });
+            let rate = -speeds[0].mul_add([face.left_slope, face.right_slope][side], along[0] + along[1]);
+            // The offsets at the start and in the middle of the step.
+            let ([below, above], steepest) = (pass.bounds.room(own), steepest::<V, D>(pass, scratch, cell, mass_flux, outlets(zero, pass, row, column, side)));
+            let (least, most) = (-below.min(above * steepest), above.min(below * steepest));
+            let offset = [face.left, face.right][side].max(least).min(most);
+            let later = rate.scale_add(0.5 * job.step, offset).max(least).min(most);
+            [own + offset, (later - offset) * (2.0 / job.step)]
+        });
+        // Each part of the mass flux takes its own upwind side, or a flow that turns would carry a fraction out of a cell that has none.
+        let flow_rate = if job.has_rates() { faces.flux_rate.get(zero, site, 0) } else { zero };
+        let [mean, rate] = each!(k => upwind(mass_flux, left[k], right[k]));
+        let excess_rate =
+            mass_flux.mul_add(rate, flow_rate * (upwind(flow_rate, left[0], right[0]) - mean));
+        let (found, place) = ([mean, rate, zero, excess_rate], Site { column, ..FIRST });
+        if job.has_sources {
+            fractions.store_where::<V, FRACTIONS>(
+                zero.mask(lanes),
+                place,
+                each!(k => if k < 4 { found[k] } else { zero }),
+            );
+        } else {
+            fractions.store_where(zero.mask(lanes), place, found);
         }
     }
 }

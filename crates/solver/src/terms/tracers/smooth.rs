@@ -6,9 +6,9 @@
 use grp4_lanes::{Lanes, Mask, Real, each};
 use grp4_reconstruction::{GAUSS_OFFSET, GaussStencil};
 
-use super::face::{Bounds, Fraction, Pass, upwind};
+use super::face::{Bounds, FIRST, FRACTIONS, OFFSETS, Pass, upwind};
 use crate::tile::arithmetic::{gauss_mean, side_of};
-use crate::tile::{Buffer, Marks, Scratch, Site, Stride, lanes_of};
+use crate::tile::{Buffer, Marks, Row, Scratch, Site, Stride, Strip, lanes_of};
 
 /// A smooth tracer's fourth difference is below this share of its range. It is also below these shares
 /// of its second difference and its distance from 0 or 1 together, which the foot of a front is not.
@@ -33,7 +33,7 @@ fn is_smooth<V: Real>(bounds: Bounds, fraction: V, density: V, second: V, fourth
 #[inline(always)]
 pub(super) fn reconstruct<V: Lanes>(zero: V, pass: &Pass, scratch: &Scratch, means: &mut Buffer) {
     let (stride, span) = (pass.strides[0], pass.sweep.span.faces(pass.axis, 2));
-    let (first, width) = (span.columns().start, span.columns().len().next_multiple_of(V::COUNT));
+    let (first, bounds) = (span.columns().start, pass.bounds);
     for row in span.rows() {
         let blocked = if pass.sweep.near_walls {
             scratch.walls.near(row.index, stride, -1..1)
@@ -42,29 +42,26 @@ pub(super) fn reconstruct<V: Lanes>(zero: V, pass: &Pass, scratch: &Scratch, mea
             0
         };
         let line: [Site; 6] = each!(k => row.site(first).step(stride, k as isize - 3));
-        let densities: [&[f64]; 6] =
-            each!(k => &scratch.cells.window(line[k], 0..1, width)[..width]);
-        let masses: [&[f64]; 6] = each!(k => &pass.cells.window(line[k], 0..1, width)[..width]);
-        let momenta: [&[f64]; 2] =
-            each!(k => &scratch.cells.window(line[2 + k], 1..2, width)[..width]);
-        for at in (0..width).step_by(V::COUNT) {
+        let gases: [Strip<2>; 6] = each!(k => scratch.cells.strip(line[k], 0));
+        let masses: [Strip<1>; 6] = each!(k => pass.cells.strip(line[k], 0));
+        let mut means = means.strip_mut::<MEANS>(row.site(first));
+        for at in span.places::<V>() {
             let (gas, column) =
-                (Folded::new(each!(k => zero.load(&densities[k][at..]))), first + at as isize);
-            let tracer = Folded::new(each!(k => zero.load(&masses[k][at..])));
+                (Folded::new(each!(k => gases[k].get(zero, at, 0))), first + at as isize);
+            let tracer = Folded::new(each!(k => masses[k].get(zero, at, 0)));
             let fraction = tracer.sums[0] / gas.sums[0];
             let excess = Folded {
                 sums: each!(k => (-fraction).mul_add(gas.sums[k], tracer.sums[k])),
                 spans: each!(k => (-fraction).mul_add(gas.spans[k], tracer.spans[k])),
             };
-            let flow = zero.load(&momenta[0][at..]) + zero.load(&momenta[1][at..]);
+            let flow = gases[2].get(zero, at, 1) + gases[3].get(zero, at, 1);
             let lean = upwind(flow, zero.constant(-1.0 / 60.0), zero.constant(1.0 / 60.0));
             let (density, [inner, middle, outer]) = (gas.value(lean), excess.sums);
 
             let fourth = inner.scale_add(2.0, middle.scale_add(-3.0, outer)).abs();
             let roughness = excess.fifth_difference().abs().scale_add(2.0 / 3.0, fourth);
-            let mut smooth =
-                is_smooth(pass.bounds, fraction, gas.sums[0], middle - inner, roughness)
-                    & (gas.sums[0] * 0.25).less(density);
+            let mut smooth = is_smooth(bounds, fraction, gas.sums[0], middle - inner, roughness)
+                & (gas.sums[0] * 0.25).less(density);
             if blocked != 0 {
                 smooth = smooth & !zero.mask(lanes_of::<V>(blocked, column));
             }
@@ -73,7 +70,7 @@ pub(super) fn reconstruct<V: Lanes>(zero: V, pass: &Pass, scratch: &Scratch, mea
                 fraction.mul_add(density, excess.value(lean)),
                 zero.constant(f64::NAN),
             );
-            means.store(row.site(column), [mass, density, tracer.slope(), gas.slope()]);
+            means.store(at, [mass, density, tracer.slope(), gas.slope()]);
         }
     }
 }
@@ -122,110 +119,118 @@ struct Tangent<V> {
     density_slope: V,
 }
 
-/// Solves the smooth faces, and marks the others.
+/// Solves the smooth faces of a row, and marks the others. `P` is `D + 1`.
 #[inline(always)]
-pub(super) fn solve<V: Lanes, const D: usize, const RATES: bool>(
+pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>(
     zero: V,
     pass: &Pass,
-    scratch: &mut Scratch,
-    means: &Buffer,
-    rough: &mut Marks,
-) {
-    let (span, pass) = (pass.sweep.span.faces(pass.axis, 0), &pass.clone());
-    for row in span.rows() {
-        let mut rough_faces = 0;
-        for column in span.vectors::<V>() {
-            let site = row.site(column);
-            let [mass, density, mass_slope, density_slope] = means.load(zero, site);
-            let (mean, mut smooth) = (mass / density, mass.finite());
-            let slope = (-mean).mul_add(density_slope, mass_slope);
-            let flat = Tangent {
-                offset: zero,
-                slopes: [zero; 2],
-                normal_slope_offset: zero,
-                density_slope: zero,
-            };
-            let tangents: [Tangent<V>; 2] = each!(t => if t + 1 < D {
-                let line: [[V; MEANS]; 5] = each!(k => means.load(zero, site.step(pass.strides[t + 1], k as isize - 2)));
-                let excesses: [V; 5] = each!(k => (-mean).mul_add(line[k][1], line[k][0]));
-                let steps: [V; 4] = each!(k => excesses[k + 1] - excesses[k]);
-                let (stencil, across) = (GaussStencil::new(steps), (-mean).mul_add(line[3][3] - line[1][3], line[3][2] - line[1][2]));
-                smooth = smooth & is_smooth(pass.bounds, mean, density, steps[2] - steps[1], stencil.fourth_difference().abs());
-                let points = stencil.linear();
-                Tangent {
-                    offset: points.offset,
-                    slopes: points.slopes,
-                    normal_slope_offset: across * (0.5 * GAUSS_OFFSET),
-                    density_slope: (line[3][1] - line[1][1]) * 0.5,
-                }
-            } else {
-                flat
-            });
-            if !smooth.any() {
-                rough_faces |= Marks::place(column, (!smooth).bits());
-                continue;
+    scratch: &Scratch,
+    (row, means): (Row, &Buffer),
+    fractions: &mut Buffer,
+) -> u128 {
+    let (span, pass, first) = (pass.sweep.span.faces(pass.axis, 0), &pass.clone(), row.site(0));
+    let (own, has_sources) = (means.strip::<MEANS>(first, 0), pass.sweep.job.has_sources);
+    let lines: [[Strip<MEANS>; 5]; 2] = each!(t => each!(k => match t + 1 < D && k != 2 {
+        true => means.strip(first.step(pass.strides[t + 1], k as isize - 2), 0),
+        false => own,
+    }));
+    let gases: [Strip<P>; 4] =
+        each!(number => scratch.points[number % (1 << (D - 1))].strip(first, 0));
+    let flow_rates: [Strip<1>; 4] =
+        each!(number => scratch.point_rates[number % (1 << (D - 1))].strip(first, 0));
+    let axes: [usize; D] = each!(k => pass.axes[k]);
+    let (tables, mut metric) = (pass.sweep.job.metric, pass.sweep.uniform_metric(zero, axes));
+    let (mut fractions, mut rough_faces) = (fractions.strip_mut::<FRACTIONS>(FIRST), 0);
+    for at in span.places::<V>() {
+        let (site, column) = (row.site(at as isize), at as isize);
+        let [mass, density, mass_slope, density_slope] = own.load(zero, at);
+        let (mean, mut smooth) = (mass / density, mass.finite());
+        let slope = (-mean).mul_add(density_slope, mass_slope);
+        let flat = Tangent {
+            offset: zero,
+            slopes: [zero; 2],
+            normal_slope_offset: zero,
+            density_slope: zero,
+        };
+        let tangents: [Tangent<V>; 2] = each!(t => if t + 1 < D {
+            let line: [[V; MEANS]; 5] = each!(k => lines[t][k].load(zero, at));
+            let excesses: [V; 5] = each!(k => (-mean).mul_add(line[k][1], line[k][0]));
+            let steps: [V; 4] = each!(k => excesses[k + 1] - excesses[k]);
+            let (stencil, across) = (GaussStencil::new(steps), (-mean).mul_add(line[3][3] - line[1][3], line[3][2] - line[1][2]));
+            smooth = smooth & is_smooth(pass.bounds, mean, density, steps[2] - steps[1], stencil.fourth_difference().abs());
+            let points = stencil.linear();
+            Tangent {
+                offset: points.offset,
+                slopes: points.slopes,
+                normal_slope_offset: across * (0.5 * GAUSS_OFFSET),
+                density_slope: (line[3][1] - line[1][1]) * 0.5,
             }
-
-            let faces = &scratch.faces[pass.axis];
-            let metric =
-                pass.sweep.face_metric::<V, D>(zero, each!(k => pass.axes[k]), row, column);
-            let mut points = [[zero; 4]; 4];
-            let _: [(); 4] = each!(number => if number < 1 << (D - 1) {
-                let signs = [side_of(number, 0), side_of(number, 1)];
-                // Without time derivatives the kernel keeps no points, and second order is enough for the offsets.
-                let [point_density, momentum] = if const { RATES } {
-                    scratch.points[number].load(zero, site)
-                } else {
-                    each!(k => faces.value.get(zero, site, k) + along_tangents::<V, D>(each!(t => if t + 1 < D {
-                        central_rise(zero, &scratch.cells, site, [pass.strides[0], pass.strides[t + 1]], k) * (signs[t] * GAUSS_OFFSET)
-                    } else {
-                        zero
-                    })))
-                };
-                smooth = smooth & (density * 0.25).less(point_density);
-                let volume = point_density.recip();
-                let offset = along_tangents::<V, D>(each!(t => tangents[t].offset * signs[t])) * volume;
-                points[number] = [offset, zero, momentum * offset, zero];
-                if const { RATES } {
-                    // ρ ∇Y = ∇(ρ(Y − Y₀)) − (Y − Y₀) ∇ρ, and Y_t = −v · ∇Y.
-                    let normal = slope + along_tangents::<V, D>(each!(t => tangents[t].normal_slope_offset * signs[t]));
-                    let across = (-offset).mul_add(density_slope, normal) * momentum * -metric.at(number)[0];
-                    let along = along_tangents::<V, D>(each!(t => if t + 1 < D {
-                        (-offset).mul_add(tangents[t].density_slope, tangents[t].slopes[number >> t & 1])
-                            * scratch.points[number].get(zero, site, 2 + t)
-                            * -metric.at(number)[(t + 1) % D]
-                    } else {
-                        zero
-                    }));
-                    let (rate, flow_rate) = ((across + along) * (volume * volume), scratch.point_rates[number].get(zero, site, 0));
-                    (points[number][1], points[number][3]) = (rate, momentum.mul_add(rate, flow_rate * offset));
-                }
-            });
-            if (!smooth).any() {
-                rough_faces |= Marks::place(column, (!smooth).bits());
-            }
-            let [_, rate, mut excess, mut excess_rate] = gauss_mean(
-                1 << (D - 1),
-                #[inline(always)]
-                |number| points[number],
-            );
-            if pass.sweep.job.metric.is_some() {
-                [excess, excess_rate] = metric.weighted(
-                    [excess, excess_rate],
-                    #[inline(always)]
-                    |number| [points[number][2], points[number][3]],
-                );
-            }
-            let fraction = Fraction {
-                mean,
-                rate,
-                flux_excess: [excess, excess_rate],
-                offsets: each!(number => points[number][0]),
-            };
-            pass.store::<V, D>(scratch, site, fraction, None);
+        } else {
+            flat
+        });
+        if !smooth.any() {
+            rough_faces |= Marks::place(column, (!smooth).bits());
+            continue;
         }
-        rough.0[row.index as usize] = rough_faces & span.column_bits();
+
+        let faces = &scratch.faces[pass.axis];
+        if let Some(tables) = tables {
+            metric = tables.on_faces(zero, axes, pass.sweep.cell(row, column));
+        }
+        let mut points = [[zero; 4]; 4];
+        let _: [(); 4] = each!(number => if number < 1 << (D - 1) {
+            let signs = [side_of(number, 0), side_of(number, 1)];
+            // Without time derivatives the kernel keeps no points, and second order is enough for the offsets.
+            let [point_density, momentum] = if const { RATES } {
+                each!(k => gases[number].get(zero, at, k))
+            } else {
+                each!(k => faces.value.get(zero, site, k) + along_tangents::<V, D>(each!(t => if t + 1 < D {
+                    central_rise(zero, &scratch.cells, site, [pass.strides[0], pass.strides[t + 1]], k) * (signs[t] * GAUSS_OFFSET)
+                } else {
+                    zero
+                })))
+            };
+            smooth = smooth & (density * 0.25).less(point_density);
+            let volume = point_density.recip();
+            let offset = along_tangents::<V, D>(each!(t => tangents[t].offset * signs[t])) * volume;
+            points[number] = [offset, zero, momentum * offset, zero];
+            if const { RATES } {
+                // ρ ∇Y = ∇(ρ(Y − Y₀)) − (Y − Y₀) ∇ρ, and Y_t = −v · ∇Y.
+                let normal = slope + along_tangents::<V, D>(each!(t => tangents[t].normal_slope_offset * signs[t]));
+                let across = (-offset).mul_add(density_slope, normal) * momentum * -metric.at(number)[0];
+                let along = along_tangents::<V, D>(each!(t => if t + 1 < D {
+                    (-offset).mul_add(tangents[t].density_slope, tangents[t].slopes[number >> t & 1])
+                        * gases[number].get(zero, at, 2 + t)
+                        * -metric.at(number)[(t + 1) % D]
+                } else {
+                    zero
+                }));
+                let (rate, flow_rate) = ((across + along) * (volume * volume), flow_rates[number].get(zero, at, 0));
+                (points[number][1], points[number][3]) = (rate, momentum.mul_add(rate, flow_rate * offset));
+            }
+        });
+        if (!smooth).any() {
+            rough_faces |= Marks::place(column, (!smooth).bits());
+        }
+        let [_, rate, mut excess, mut excess_rate] = gauss_mean(
+            1 << (D - 1),
+            #[inline(always)]
+            |number| points[number],
+        );
+        if tables.is_some() {
+            [excess, excess_rate] = metric.weighted(
+                [excess, excess_rate],
+                #[inline(always)]
+                |number| [points[number][2], points[number][3]],
+            );
+        }
+        let _: [(); 4] = each!(k => fractions.set(at, k, [mean, rate, excess, excess_rate][k]));
+        if has_sources {
+            let _: [(); 4] =
+                each!(number => fractions.set(at, OFFSETS + number, points[number][0]));
+        }
     }
+    rough_faces & span.column_bits()
 }
 
 /// The rise of a variable across a face along a tangent, from the cells on both sides.

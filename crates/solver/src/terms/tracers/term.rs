@@ -1,13 +1,11 @@
 use grp4_lanes::{InstructionSet, on_lanes};
 
-use super::face::{Bounds, Pass};
+use super::face::{self, Bounds, FRACTIONS, Pass};
 use super::{cells, rough, smooth};
 use crate::problem::Problem;
 use crate::state::{Extremes, Limits, Variables};
 use crate::terms::term::{Needs, Term};
-use crate::tile::{
-    Buffer, Marks, ROW, Scratch, Sweep, Targets, WrittenCells, gather, with_bits, with_numbers,
-};
+use crate::tile::{Buffer, ROW, Row, Scratch, Sweep, Targets, WrittenCells, gather, with_numbers};
 
 pub(in crate::terms) struct Tracers {
     variables: Variables,
@@ -21,27 +19,47 @@ impl Tracers {
             .then_some(Self { variables, set: problem.method.instruction_set })
     }
 
-    fn solve<const D: usize>(
+    /// `P` is `D + 1`.
+    fn solve<const D: usize, const P: usize>(
         &self,
         pass: &Pass,
         scratch: &mut Scratch,
-        means: &mut Buffer,
-        marks: &mut Marks,
+        means: &Buffer,
+        fractions: &mut Buffer,
     ) {
-        if pass.sweep.job.has_rates() {
-            on_lanes!(self.set, |zero| smooth::solve::<_, D, true>(
-                zero,
-                pass,
-                scratch,
-                &means.fixed::<{ smooth::MEANS }>(),
-                marks
-            ));
-        } else {
-            on_lanes!(self.set, |zero| smooth::solve::<_, D, false>(
-                zero, pass, scratch, means, marks
-            ));
+        for row in pass.sweep.span.faces(pass.axis, 0).rows() {
+            let rough = if pass.sweep.job.has_rates() {
+                on_lanes!(self.set, |zero| smooth::solve::<_, D, P, true>(
+                    zero,
+                    pass,
+                    scratch,
+                    (row, means),
+                    fractions
+                ))
+            } else {
+                on_lanes!(self.set, |zero| smooth::solve::<_, D, P, false>(
+                    zero,
+                    pass,
+                    scratch,
+                    (row, means),
+                    fractions
+                ))
+            };
+            if rough != 0 {
+                on_lanes!(self.set, |zero| rough::solve::<_, D>(
+                    zero,
+                    pass,
+                    scratch,
+                    (row, rough),
+                    fractions
+                ));
+            }
+            self.carry(pass, row, fractions, scratch);
         }
-        on_lanes!(self.set, |zero| rough::solve::<_, D>(zero, pass, scratch, marks));
+    }
+
+    fn carry(&self, pass: &Pass, row: Row, fractions: &Buffer, scratch: &mut Scratch) {
+        on_lanes!(self.set, |zero| face::carry(zero, pass, row, fractions, scratch));
     }
 }
 
@@ -57,39 +75,38 @@ impl Term for Tracers {
     fn on_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
         let (rows, mut axes) = (sweep.span.buffer_rows(), [0, 1, 2]);
         axes.swap(0, axis);
-        with_numbers(rows * (1 + smooth::MEANS) * ROW, |mut numbers| {
+        with_numbers((rows * (1 + smooth::MEANS) + FRACTIONS) * ROW, |mut numbers| {
             let [cells, means] =
                 &mut [1, smooth::MEANS].map(|count| Buffer::take(&mut numbers, rows, count));
-            with_bits(rows, |bits| {
-                for variable in self.variables.tracers() {
-                    on_lanes!(self.set, |zero| gather::planes::<_, 1>(
-                        zero,
-                        sweep,
-                        sweep.inputs.input,
-                        variable,
-                        0,
-                        cells
-                    ));
-                    let pass = &Pass {
-                        sweep,
-                        axis,
-                        variable,
-                        cells,
-                        strides: axes.map(|axis| sweep.span.stride(axis)),
-                        axes,
-                        bounds: Bounds::new(sweep.job, variable),
-                    };
-                    on_lanes!(self.set, |zero| smooth::reconstruct(
-                        zero,
-                        pass,
-                        scratch,
-                        &mut means.fixed::<{ smooth::MEANS }>()
-                    ));
-                    let solve = [Self::solve::<1>, Self::solve::<2>, Self::solve::<3>]
-                        [sweep.job.grid.dimensions() - 1];
-                    solve(self, pass, scratch, means, &mut Marks(bits));
-                }
-            });
+            let fractions = &mut Buffer::take(&mut numbers, 1, FRACTIONS);
+            for variable in self.variables.tracers() {
+                on_lanes!(self.set, |zero| gather::planes::<_, 1>(
+                    zero,
+                    sweep,
+                    sweep.inputs.input,
+                    variable,
+                    0,
+                    cells
+                ));
+                let pass = &Pass {
+                    sweep,
+                    axis,
+                    variable,
+                    cells,
+                    strides: axes.map(|axis| sweep.span.stride(axis)),
+                    axes,
+                    bounds: Bounds::new(sweep.job, variable),
+                };
+                on_lanes!(self.set, |zero| smooth::reconstruct(
+                    zero,
+                    pass,
+                    scratch,
+                    &mut means.fixed::<{ smooth::MEANS }>()
+                ));
+                let solve = [Self::solve::<1, 2>, Self::solve::<2, 3>, Self::solve::<3, 4>]
+                    [sweep.job.grid.dimensions() - 1];
+                solve(self, pass, scratch, means, fractions);
+            }
         });
     }
 
