@@ -40,10 +40,12 @@ mod driver;
 
 pub use driver::measure::*;
 pub use driver::{Builder, Simulation, Snapshot};
+pub use grp4_bodies::{Cut, CutError, Shape, ShapeError};
 pub use grp4_lanes::InstructionSet;
 pub use grp4_mesh::{Block, Exchange, Geometry, Grid, MeshError, Message, Partition, Serial};
 pub use grp4_physics::{IdealGas, StiffenedGas};
 pub use grp4_reconstruction::Weights;
+pub use problem::body::Body;
 pub use problem::boundary::{Boundary, Patch};
 pub use problem::equations::Equations;
 pub use problem::error::{ReadError, SetupError, State, StepError, StepFailure};

@@ -28,6 +28,8 @@ pub(crate) enum Phase {
     Ghosts,
     Tiles,
     Exchange,
+    /// The wall layer, which counts among the terms.
+    Bodies,
 }
 
 /// A part of the work on a tile.
@@ -39,14 +41,14 @@ pub(crate) enum TilePhase {
 }
 
 /// Books the time since its last reading to one part after another, if it runs.
-pub(crate) struct Stopwatch {
+pub(crate) struct Stopwatch<const PARTS: usize = 3> {
     last: Option<Instant>,
-    pub(crate) seconds: [f64; 3],
+    pub(crate) seconds: [f64; PARTS],
 }
 
-impl Stopwatch {
+impl<const PARTS: usize> Stopwatch<PARTS> {
     pub(crate) fn new(runs: bool) -> Self {
-        Self { last: runs.then(Instant::now), seconds: [0.0; 3] }
+        Self { last: runs.then(Instant::now), seconds: [0.0; PARTS] }
     }
 
     #[inline]
@@ -65,7 +67,7 @@ impl Stopwatch {
 
 /// A simulation's account of its time.
 pub(crate) struct Clock {
-    phases: Stopwatch,
+    phases: Stopwatch<4>,
     /// What the tiles took in the steps that were timed in detail, on all threads.
     tile_phases: [f64; 3],
     steps: u64,
@@ -93,9 +95,9 @@ impl Clock {
     }
 
     pub(crate) fn timings(&self) -> Timings {
-        let [ghosts, tiles, exchange] = self.phases.seconds;
+        let [ghosts, tiles, exchange, bodies] = self.phases.seconds;
         let sampled = self.tile_phases.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let [faces, terms, update] = self.tile_phases.map(|part| tiles * (part / sampled));
-        Timings { ghosts, faces, terms, update, exchange }
+        Timings { ghosts, faces, terms: terms + bodies, update, exchange }
     }
 }

@@ -7,6 +7,7 @@ use crate::problem::Problem;
 use crate::problem::condition::Condition;
 use crate::problem::fault::{Cause, Fault};
 use crate::problem::opening::Outlook;
+use crate::problem::viscosity::NoSlip;
 use crate::state::End;
 use crate::tile::with_numbers;
 
@@ -44,13 +45,27 @@ pub(crate) fn check_faces(
     Ok(())
 }
 
-/// The same for the cells at a solid's surface.
+/// The same for the cells at a solid's surface, and for all bodies.
 pub(crate) fn check_solid_wall(
     problem: &Problem,
     surface: &[[isize; 3]],
     time: f64,
     is_new: bool,
 ) -> Result<(), Fault> {
+    if let Some(layer) = &problem.layer {
+        let is_due = |wall: &&NoSlip| is_new || !wall.is_steady();
+        for (body, wall) in problem
+            .bodies
+            .iter()
+            .enumerate()
+            .filter_map(|(number, body)| Some((number, body.wall.as_ref().filter(is_due)?)))
+        {
+            for piece in layer.walls.iter().filter(|piece| piece.body == body) {
+                let cell = layer.cells[piece.cell].index.map(|index| index as isize);
+                no_slip::check_at(problem, wall, (cell, piece.centroid), None, time)?;
+            }
+        }
+    }
     let Some(wall) = problem.solid_wall.as_ref().filter(|wall| is_new || !wall.is_steady()) else {
         return Ok(());
     };

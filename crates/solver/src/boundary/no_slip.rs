@@ -46,6 +46,16 @@ pub(super) fn check(
 ) -> Result<(), Fault> {
     let position =
         side.map_or(problem.centre(cell), |(axis, end)| problem.face_centre(cell, axis, end));
+    check_at(problem, wall, (cell, position), side, time)
+}
+
+pub(super) fn check_at(
+    problem: &Problem,
+    wall: &NoSlip,
+    (cell, position): ([isize; 3], [f64; 3]),
+    side: Option<(usize, End)>,
+    time: f64,
+) -> Result<(), Fault> {
     let (velocity, temperature) = wall.sample(problem.grid.dimensions(), position, time);
     let across = side.map_or(0.0, |(axis, _)| velocity[axis]);
     let offences = [

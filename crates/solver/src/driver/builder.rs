@@ -9,10 +9,12 @@ use super::initial::{Initial, Snapshot};
 use super::simulation::Simulation;
 use super::{checks, equilibrium};
 use crate::level::{Balance, Level};
+use crate::problem::body::Body;
 use crate::problem::boundary::Boundary;
 use crate::problem::equations::Equations;
 use crate::problem::error::SetupError;
 use crate::problem::fault::Fault;
+use crate::problem::layer::Layer;
 use crate::problem::profile::Profile;
 use crate::problem::source::Source;
 use crate::problem::viscosity::{NoSlip, Viscosity};
@@ -69,6 +71,8 @@ impl Builder {
             start: 0.0,
             solid: None,
             solid_wall: None,
+            bodies: Vec::new(),
+            layer: None,
             exchange: Arc::new(Serial),
             widest_block: usize::MAX,
         };
@@ -200,6 +204,14 @@ impl Builder {
         self
     }
 
+    /// Puts a body in a gas, in 2-D or 3-D. Bodies are numbered from 0, and may touch, overlap and reach out of the domain.
+    ///
+    /// A cell that it cuts holds the average over its fluid part. Within three cells of it the scheme is of second order.
+    pub fn body(mut self, body: Body) -> Self {
+        self.problem.bodies.push(body);
+        self
+    }
+
     /// Shares the run among the ranks of an exchange. They start with the blocks of [`Partition::new`].
     pub fn exchange(mut self, exchange: Arc<dyn Exchange>) -> Self {
         self.problem.exchange = exchange;
@@ -235,7 +247,8 @@ impl Builder {
         let partition = Partition::new(&problem.grid, problem.exchange.ranks())?;
         checks::reserve_memory(&problem)?;
         let metric = Metric::new(&problem.geometry, problem.periodic()).map(Arc::new);
-        let problem = Arc::new(Problem { start: time, metric, ..problem });
+        let layer = wall_layer(&problem)?;
+        let problem = Arc::new(Problem { start: time, metric, layer, ..problem });
         let mut level = Level::new(&problem, partition);
         checks::fields(&problem, &level)?;
         let plan_boundaries = |level: &mut Level| {
@@ -279,6 +292,21 @@ impl Builder {
             Ok(simulation)
         }
     }
+}
+
+fn wall_layer(problem: &Problem) -> Result<Option<Arc<Layer>>, SetupError> {
+    if problem.bodies.is_empty() {
+        return Ok(None);
+    }
+    let shapes: Vec<_> = problem.bodies.iter().map(|body| body.shape.clone()).collect();
+    // At one fixed time, so that a resumed run merges the same cells.
+    let is_wall = |cell: [usize; 3], axis: usize, end: usize| {
+        let face = problem.face_centre(cell.map(|index| index as isize), axis, End::BOTH[end]);
+        problem.boundaries[axis][end]
+            .condition_at(face, 0.0)
+            .is_some_and(|condition| condition.is_mirror())
+    };
+    Ok(Some(Arc::new(Layer::new(&problem.geometry, problem.periodic(), &shapes, &is_wall)?)))
 }
 
 impl fmt::Debug for Builder {

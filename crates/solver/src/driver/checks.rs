@@ -14,6 +14,7 @@ use crate::problem::fault::{Cause, Fault};
 use crate::problem::opening::Data;
 use crate::problem::profile::Uniform;
 use crate::problem::viscosity::ViscosityLaw;
+use crate::scheme::Scheme;
 use crate::state::End;
 use crate::terms::Residual;
 use crate::tile::metric::Metric;
@@ -47,6 +48,7 @@ pub(super) fn complete(
         .map(|axis| both_ends(&problem.equations, boundaries, axis))
         .collect::<Result<_, _>>()?;
     geometry(problem)?;
+    bodies(problem)?;
     diffusion(problem)?;
     problem.method.is_viscous = problem.viscosity.is_some() && problem.diffuses();
     if let Some(sponge) = &problem.sponge {
@@ -88,6 +90,20 @@ fn geometry(problem: &Problem) -> Result<(), SetupError> {
     Ok(())
 }
 
+fn bodies(problem: &Problem) -> Result<(), SetupError> {
+    let obstacles = [
+        (problem.grid.dimensions() == 1, "a 1-D grid"),
+        (problem.equations.material().is_none(), OTHER_EQUATIONS),
+        (problem.method.scheme == Scheme::Grp2Hweno5, "the scheme grp2-hweno5"),
+        (problem.equilibrium.is_some(), "an equilibrium"),
+        (problem.solid.is_some(), "solid cells; give those as another body"),
+    ];
+    match obstacles.into_iter().find(|obstacle| obstacle.0 && !problem.bodies.is_empty()) {
+        Some((_, with)) => Err(SetupError::Combination { feature: "a body", with }),
+        None => Ok(()),
+    }
+}
+
 fn diffusion(problem: &Problem) -> Result<(), SetupError> {
     let check = |name, may_be_zero: bool, value: f64| {
         let requirement =
@@ -118,6 +134,7 @@ fn diffusion(problem: &Problem) -> Result<(), SetupError> {
         .stretches()
         .filter_map(|stretch| stretch.condition.no_slip())
         .chain(&problem.solid_wall)
+        .chain(problem.bodies.iter().filter_map(|body| body.wall.as_ref()))
     {
         if problem.viscosity.is_none() {
             return Err(SetupError::Combination {

@@ -36,8 +36,14 @@ impl Step<'_> {
     ) {
         let job = &self.job(stage);
         self.find_plain_averages(job, level, Round::Plain(stage.index), clock);
-        // The rates that a second pass reads are kept for one stage only, so then all tiles repeat.
-        let is_due = |tile: &Tile| tile.near_trouble || !repeat || self.terms.has_second_pass;
+        if let Some(bodies) = &self.terms.bodies {
+            bodies.solve(job, &mut level.inputs(stage.index));
+            clock.lap(Phase::Bodies);
+        }
+        // The rates that a second pass reads are kept for one stage only, and trouble reaches
+        // further through merged cells. So then all tiles repeat.
+        let all_are_due = !repeat || self.terms.has_second_pass || self.terms.bodies.is_some();
+        let is_due = |tile: &Tile| tile.near_trouble || all_are_due;
         self.run_round(level, Round::First(stage.index), clock, &|inputs, tile, targets, watch| {
             if is_due(tile) {
                 self.advance_tile(job, inputs, tile, targets, watch);
@@ -253,7 +259,7 @@ pub(super) fn find_extremes(
         tile: tile.block,
         planes: &targets.result,
         first: targets.first,
-        kinds: (tile.near_walls && problem.solid.is_some()).then_some(inputs.kinds),
+        kinds: (tile.near_walls && problem.has_solid()).then_some(inputs.kinds),
     };
     problem.equations.kernel.find_extremes(
         problem.method.instruction_set,

@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, PoisonError};
 
+use grp4_bodies::Cut;
+
 use super::simulation::Simulation;
 use super::stage::Step;
 use crate::terms::{Surface, SurfacePiece, SurfaceProbe, Terms};
@@ -10,10 +12,45 @@ use crate::terms::{Surface, SurfacePiece, SurfaceProbe, Terms};
 const PIECE: usize = 12;
 
 impl Simulation {
-    /// The pieces of a wall of a viscous gas, in order of z, y and x. All ranks must call it, and all get all pieces.
+    /// How the bodies cut the grid, if there are any.
+    pub fn cut(&self) -> Option<&Cut> {
+        self.problem.layer.as_ref().map(|layer| &layer.cut)
+    }
+
+    /// The force of the gas on each body, from pressure and shear. All ranks must call it.
+    ///
+    /// On a cylindrical grid it is that on the whole body of revolution, so only its first component is not zero.
+    pub fn forces(&self) -> Vec<[f64; 3]> {
+        let mut forces = vec![[0.0; 3]; self.problem.bodies.len()];
+        let axes = self.geometry().curved_axis().unwrap_or(self.grid().dimensions());
+        self.visit_bodies(&mut |body, piece| {
+            for axis in 0..axes {
+                forces[body][axis] +=
+                    piece.area * (piece.shear[axis] - piece.pressure * piece.normal[axis]);
+            }
+        });
+        forces
+    }
+
+    fn visit_bodies(&self, visit: &mut dyn FnMut(usize, SurfacePiece)) {
+        if let Some(bodies) = &self.terms.bodies {
+            bodies.surface(
+                (&self.extremes[0], &self.limits[0], self.time),
+                &mut self.level.inputs(0),
+                visit,
+            );
+        }
+    }
+
+    /// The pieces of a body's wall or of a viscous gas's other walls, in order of z, y and x. All ranks must call it, and all get all pieces.
     ///
     /// It costs about half a step, and forgets the state from before the last one.
     pub fn surface(&mut self, surface: Surface) -> Vec<SurfacePiece> {
+        if let Surface::Body(wanted) = surface {
+            let mut pieces = Vec::new();
+            self.visit_bodies(&mut |body, piece| pieces.extend((body == wanted).then_some(piece)));
+            return pieces;
+        }
         let Some(probe) = SurfaceProbe::new(&self.problem, surface).map(Arc::new) else {
             return Vec::new();
         };

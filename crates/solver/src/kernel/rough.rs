@@ -23,13 +23,16 @@ pub(super) fn mark<L, const D: usize>(
     all: bool,
 ) -> bool {
     let (span, normal) = (sweep.span.faces(frame.axes[0], 0), frame.strides[0]);
-    let Scratch { rough, needed, walls, .. } = scratch;
+    let Scratch { rough, needed, walls, layer, .. } = scratch;
     needed.0.fill(0);
     let mut any = false;
     for row in span.rows() {
         let mut faces = if all { span.column_bits() } else { rough.0[row.index as usize] };
         if sweep.near_walls {
-            faces &= !(walls.beyond(row.index, normal, -1) & walls.beyond(row.index, normal, 0));
+            faces &= !walls.between(row.index, normal);
+        }
+        if faces != 0 {
+            faces &= !layer.between(row.index, normal);
         }
         rough.0[row.index as usize] = faces;
         if faces == 0 {

@@ -82,7 +82,7 @@ impl MeshBlock {
             plain_rates: Field::new(layout, problem.plain_rate_planes()),
             solid_surface: Vec::new(),
         };
-        for number in (0..extent.cell_count()).take_while(|_| problem.solid.is_some()) {
+        for number in (0..extent.cell_count()).take_while(|_| problem.has_solid()) {
             if problem.is_solid(block.cell(number)) {
                 let place = block.place(number);
                 block.kinds.plane_mut(0)[place] = Kind::Solid.number();

@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use grp4_mesh::{Block, BlockList, Partition, Transfer};
+use grp4_mesh::{Block, BlockList, Field, Partition, Transfer};
 
 use super::block::{MeshBlock, Round};
 use super::workers::Workers;
@@ -59,6 +59,13 @@ impl Level {
 
     pub(crate) fn tiles(&mut self) -> impl Iterator<Item = &mut Tile> {
         self.blocks.iter_mut().flat_map(|block| &mut block.tiling.tiles)
+    }
+
+    /// Each block with the state that a stage evaluates, and its plane of troubled cells.
+    pub(crate) fn inputs(&self, stage: usize) -> impl Iterator<Item = (Block, &Field, &[f64])> {
+        self.blocks
+            .iter()
+            .map(move |block| (block.extent, &block.states[stage], block.troubled.plane(0)))
     }
 
     /// The indices in the whole grid of this rank's fluid cells.

@@ -1,10 +1,13 @@
 //! From a profile to a cell's state. Mirrored or transposed data give mirrored or transposed bits.
 
+use std::sync::Arc;
+
 use grp4_mesh::Geometry;
 use grp4_reconstruction::GAUSS_OFFSET;
 
 use super::description::Problem;
 use super::equations::Equations;
+use super::layer::Layer;
 use super::profile::{Profile, Region, Regularity};
 
 /// A box is sampled and asked about out to this share of its width, so a jump on its face is not inside.
@@ -50,6 +53,7 @@ pub(crate) struct Averager {
     equations: Equations,
     geometry: Geometry,
     is_weighted: bool,
+    layer: Option<Arc<Layer>>,
     depths: Depths,
     points: Vec<[f64; 3]>,
     /// A stack of conserved states, which is folded into their mean from the top.
@@ -59,7 +63,11 @@ pub(crate) struct Averager {
 impl Averager {
     /// For averages over the cells' volumes, as states store them.
     pub(crate) fn new(problem: &Problem, depths: Depths) -> Self {
-        Self { is_weighted: !problem.geometry.is_uniform(), ..Self::plain(problem, depths) }
+        Self {
+            is_weighted: !problem.geometry.is_uniform(),
+            layer: problem.layer.clone(),
+            ..Self::plain(problem, depths)
+        }
     }
 
     /// For averages over the index coordinates, as stencils read them.
@@ -67,7 +75,7 @@ impl Averager {
         let (equations, geometry) = (problem.equations.clone(), problem.geometry.clone());
         let (points, states) =
             (Vec::with_capacity(27), Vec::with_capacity(128 * equations.variable_count()));
-        Self { equations, geometry, is_weighted: false, depths, points, states }
+        Self { equations, geometry, is_weighted: false, layer: None, depths, points, states }
     }
 
     /// The region that the cells from `low` to `high` fill between two times.
@@ -87,6 +95,12 @@ impl Averager {
         state: &mut [f64],
     ) {
         let count = self.equations.variable_count();
+        if let Some(cut) = self.layer.as_ref().and_then(|layer| layer.cut_cell(cell)) {
+            // The value at the centroid is the fluid's mean to second order, as the wall layer is.
+            state.fill(0.0);
+            profile.sample(&[cut.centroid], time, &mut state[..count]);
+            return self.equations.to_conserved(&mut state[..count]);
+        }
         let varies =
             [0, 1, 2].map(|axis| axis < self.equations.dimensions() && profile.varies_along(axis));
         let (data, whole) = (

@@ -2,9 +2,11 @@ use std::sync::Arc;
 
 use grp4_mesh::{Exchange, Geometry, Grid};
 
+use super::body::Body;
 use super::boundary::{Boundary, Stretch};
 use super::condition::{Condition, reflected};
 use super::equations::Equations;
+use super::layer::Layer;
 use super::profile::Profile;
 use super::source::Source;
 use super::viscosity::{NoSlip, Viscosity, ViscosityLaw};
@@ -45,6 +47,9 @@ pub(crate) struct Problem {
     pub(crate) start: f64,
     pub(crate) solid: Option<SolidTest>,
     pub(crate) solid_wall: Option<NoSlip>,
+    pub(crate) bodies: Vec<Body>,
+    /// If there are any.
+    pub(crate) layer: Option<Arc<Layer>>,
     pub(crate) exchange: Arc<dyn Exchange>,
     /// The most cells of a block along any axis.
     pub(crate) widest_block: usize,
@@ -132,10 +137,11 @@ impl Problem {
         self.metric.as_ref().map_or(self.grid.cell_volume(), |metric| metric.largest_volume)
     }
 
-    /// Multiplies the values of the cells from this one on along x by their shares of the [unit volume](Self::unit_volume).
+    /// Multiplies the values of the cells from this one on along x by their fluid's shares of the [unit volume](Self::unit_volume).
     pub(crate) fn weigh(&self, cell: [isize; 3], values: &mut [f64]) {
         let shares = self.metric.iter().flat_map(|metric| metric.volume_shares(cell));
         values.iter_mut().zip(shares).for_each(|(value, share)| *value *= share);
+        self.layer.iter().for_each(|layer| layer.weigh(cell, values));
     }
 
     /// Whether a side lies at radius 0.
@@ -179,5 +185,16 @@ impl Problem {
 
     pub(crate) fn is_solid(&self, cell: [isize; 3]) -> bool {
         self.solid.as_ref().is_some_and(|solid| solid(self.centre(cell)))
+            || self.layer.as_ref().is_some_and(|layer| layer.is_covered(cell))
+    }
+
+    /// Whether cells may be solid, or covered by a body.
+    pub(crate) fn has_solid(&self) -> bool {
+        self.solid.is_some() || self.layer.is_some()
+    }
+
+    /// Whether the cells differ in their volumes of fluid.
+    pub(crate) fn is_weighted(&self) -> bool {
+        self.metric.is_some() || self.layer.is_some()
     }
 }

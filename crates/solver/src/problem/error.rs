@@ -1,6 +1,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use grp4_bodies::CutError;
 use grp4_mesh::MeshError;
 
 use crate::scheme::Scheme;
@@ -82,6 +83,8 @@ pub enum SetupError {
     EquilibriumState { position: Vec<f64>, state: State },
     #[error("the viscosity must be finite and not negative, but is {} at the temperature {}", number(*value), number(*temperature))]
     Viscosity { value: f64, temperature: f64 },
+    #[error(transparent)]
+    Bodies(#[from] CutError),
     #[error("every cell is solid")]
     AllSolid,
     #[error(transparent)]

@@ -14,6 +14,8 @@ pub enum Quantity {
     Stored(usize),
     /// 1 in a solid cell, and 0 in a fluid one. Solid cells keep their initial state.
     Solid,
+    /// The share of its volume that no body or solid takes. A cell that a body covers counts as solid.
+    FluidFraction,
 }
 
 /// The order of a state's planes: the averages of the law's variables and of any tracers, and then

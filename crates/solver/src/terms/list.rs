@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use super::bodies::Bodies;
 use super::diffusion::{Diffusion, SurfaceProbe};
 use super::equilibrium::{Equilibrium, Interfaces, Recorder};
 use super::geometry::{Curvature, Expansion, PressureRate};
@@ -20,6 +21,8 @@ pub(crate) struct Terms {
     list: Vec<Box<dyn Term>>,
     pub(crate) needs: Needs,
     pub(crate) has_second_pass: bool,
+    /// It is in the list too, but has work to do before the tiles.
+    pub(crate) bodies: Option<Arc<Bodies>>,
 }
 
 impl Terms {
@@ -35,6 +38,7 @@ impl Terms {
         let own = [shared(Gravity::of(problem)), shared(Sponge::of(problem))];
         let sources: Vec<_> =
             problem.sources.iter().cloned().chain(own.into_iter().flatten()).collect();
+        let bodies = Bodies::new(problem, &sources).map(Arc::new);
         let list = [
             boxed(Some(Solids)),
             boxed(Expansion::new(problem)),
@@ -42,6 +46,7 @@ impl Terms {
             boxed(Interfaces::new(problem)),
             boxed(OpenSides::new(problem)),
             boxed(Diffusion::new(problem)),
+            boxed(bodies.clone()),
             boxed(Curvature::new(problem)),
             boxed(Stiffness::new(problem, &sources)),
             boxed(Sources::new(problem, sources)),
@@ -51,6 +56,7 @@ impl Terms {
         ];
         Self {
             has_second_pass: problem.rate_planes() > 0,
+            bodies,
             ..Self::of(list.into_iter().flatten().collect())
         }
     }
@@ -67,7 +73,7 @@ impl Terms {
             source: any(|needs| needs.source),
             limits: any(|needs| needs.limits),
         };
-        Self { list, needs, has_second_pass: false }
+        Self { list, needs, has_second_pass: false, bodies: None }
     }
 
     pub(crate) fn all(&self) -> impl Iterator<Item = &dyn Term> {

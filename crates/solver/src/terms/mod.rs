@@ -1,5 +1,6 @@
 //! What is added to the law: one file or folder for each term.
 
+mod bodies;
 mod diffusion;
 mod divergence;
 mod equilibrium;

@@ -29,6 +29,12 @@ impl Marks<'_> {
         counts.fold(0, |bits, count| bits | self.beyond(row, stride, count))
     }
 
+    /// The faces of a row that lie between two marked cells.
+    #[inline(always)]
+    pub(crate) fn between(&self, row: isize, stride: Stride) -> u128 {
+        self.beyond(row, stride, -1) & self.beyond(row, stride, 0)
+    }
+
     /// Adds a row of marks, moved so that its column 0 lies at `site`.
     #[inline(always)]
     pub(crate) fn include(&mut self, site: Site, bits: u128) {

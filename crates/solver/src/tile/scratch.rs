@@ -75,6 +75,8 @@ pub(crate) struct Scratch<'a> {
     pub(crate) walls: Marks<'a>,
     pub(crate) solids: Marks<'a>,
     pub(crate) troubled: Marks<'a>,
+    /// The cells of the wall layer. It solves the faces between two of them.
+    pub(crate) layer: Marks<'a>,
     /// Faces that need the nonlinear scheme, and the faces that those read.
     pub(crate) rough: Marks<'a>,
     pub(crate) needed: Marks<'a>,
@@ -100,7 +102,7 @@ impl Scratch<'_> {
     ) {
         let Variables { count, law, .. } = variables;
         with_numbers((6 * law + (6 + 4 * dimensions) * count + 4) * rows * ROW, |mut numbers| {
-            with_bits(5 * rows, |bits| {
+            with_bits(6 * rows, |bits| {
                 // A 1-D tile is so small that building these in loops would show in its time.
                 macro_rules! take {
                     ($variables:expr) => {
@@ -136,6 +138,7 @@ impl Scratch<'_> {
                     walls: marks(),
                     solids: marks(),
                     troubled: marks(),
+                    layer: marks(),
                     rough: marks(),
                     needed: marks(),
                 });

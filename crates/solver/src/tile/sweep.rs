@@ -209,16 +209,6 @@ impl<'a> Sweep<'a> {
         first * second
     }
 
-    /// The metric of any faces where all cells are alike. A loop can keep it, and need only replace it where they are not.
-    #[inline(always)]
-    pub(crate) fn uniform_metric<V: Lanes, const D: usize>(
-        &self,
-        zero: V,
-        axes: [usize; D],
-    ) -> FaceMetric<V, D> {
-        FaceMetric::uniform(zero, each!(k => self.job.inverse_spacing[axes[k]]))
-    }
-
     /// The metric of a vector of faces, whose normal and tangents lie along `axes`.
     #[inline(always)]
     pub(crate) fn face_metric<V: Lanes, const D: usize>(
@@ -230,7 +220,7 @@ impl<'a> Sweep<'a> {
     ) -> FaceMetric<V, D> {
         match self.job.metric {
             Some(metric) => metric.on_faces(zero, axes, self.cell(row, column)),
-            None => self.uniform_metric(zero, axes),
+            None => FaceMetric::uniform(zero, each!(k => self.job.inverse_spacing[axes[k]])),
         }
     }
 }

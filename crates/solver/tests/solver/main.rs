@@ -1,6 +1,7 @@
 //! The solver's promises, through its public API.
 
 mod accuracy;
+mod bodies;
 mod boundaries;
 mod equilibrium;
 mod errors;

@@ -53,7 +53,7 @@ impl Simulation {
         let (mut state, mut values) = (vec![0.0; count], values.iter_mut());
         for run in self.level.runs(first..first + values.len()) {
             let block = &self.level.blocks[run.block];
-            for (place, value) in run.places.zip(&mut values) {
+            for ((place, x), value) in run.places.zip(run.cell[0]..).zip(&mut values) {
                 *value = match quantity {
                     Quantity::Conserved(index) | Quantity::Stored(index) => {
                         block.state().plane(index)[place]
@@ -64,6 +64,9 @@ impl Simulation {
                         state[index]
                     }
                     Quantity::Solid => f64::from(block.is_solid(place)),
+                    Quantity::FluidFraction => (self.problem.layer.as_ref())
+                        .and_then(|layer| layer.cut_cell([x, run.cell[1], run.cell[2]]))
+                        .map_or(f64::from(!block.is_solid(place)), |cell| cell.fraction),
                 };
             }
         }
@@ -87,9 +90,9 @@ impl Simulation {
         self.problem.variables().planes()
     }
 
-    /// Whether the problem was given solid cells.
+    /// Whether the problem was given solid cells or bodies.
     pub fn has_solid(&self) -> bool {
-        self.problem.solid.is_some()
+        self.problem.has_solid()
     }
 
     /// The least value of each primitive variable in the whole grid's fluid.
@@ -108,7 +111,7 @@ impl Simulation {
                 self.fluid_runs(batch.clone()).for_each(|run| {
                     let averages =
                         &self.level.blocks[run.block].state().plane(variable)[run.places];
-                    if self.problem.metric.is_none() {
+                    if !self.problem.is_weighted() {
                         return sum.add(averages);
                     }
                     averages.clone_into(&mut weighed);

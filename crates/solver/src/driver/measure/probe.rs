@@ -148,7 +148,13 @@ impl Simulation {
             if periodic[axis] { index.rem_euclid(size[axis]) } else { index }
         });
         let is_inside = (0..3).all(|axis| (0..size[axis]).contains(&other[axis]));
-        (is_inside && !self.problem.is_solid(other)).then(|| other.map(|index| index as usize))
+        // A cut cell's average lies off its centre, and its neighbour may be across a plate.
+        let is_cut =
+            |cell| self.problem.layer.as_ref().is_some_and(|layer| layer.cut_cell(cell).is_some());
+        let is_apart =
+            offset != [0; 3] && (is_cut(other) || is_cut(cell.map(|index| index as isize)));
+        (is_inside && !is_apart && !self.problem.is_solid(other))
+            .then(|| other.map(|index| index as usize))
     }
 
     /// The box of fluid around a cell that gives the highest order, and then is best centred: its

@@ -49,7 +49,12 @@ pub(super) fn solve<const K: usize, const D: usize, const P: usize>(
                 }
                 let faces = (
                     axis,
-                    Obstacles { walls: &scratch.walls, sticky, troubled: &scratch.troubled },
+                    Obstacles {
+                        walls: &scratch.walls,
+                        sticky,
+                        troubled: &scratch.troubled,
+                        layer: &scratch.layer,
+                    },
                 );
                 match &pass.model.medium {
                     Medium::Gas(gas, viscosity) => {

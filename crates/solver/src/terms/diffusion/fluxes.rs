@@ -18,6 +18,7 @@ pub(super) struct Obstacles<'a> {
     /// Faces of no-slip walls.
     pub(super) sticky: &'a Marks<'a>,
     pub(super) troubled: &'a Marks<'a>,
+    pub(super) layer: &'a Marks<'a>,
 }
 
 /// The faces along one axis, with the ways to their neighbours.
@@ -199,10 +200,11 @@ impl<'a, const D: usize> Faces<'a, D> {
         }
     }
 
-    /// The faces of a row that have fallen back to first order, and so carry nothing.
+    /// The faces of a row that carry nothing: they have fallen back to first order, or belong to the wall layer.
     #[inline(always)]
     fn idle(&self, row: Row) -> u128 {
-        self.obstacles.troubled.near(row.index, self.strides[0], -1..1)
+        let Obstacles { troubled, layer, .. } = self.obstacles;
+        troubled.near(row.index, self.strides[0], -1..1) | layer.between(row.index, self.strides[0])
     }
 }
 

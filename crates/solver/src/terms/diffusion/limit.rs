@@ -15,6 +15,8 @@ const STEP_FACTOR: f64 = 2.0;
 /// The eigenvalue is up to 8.32 across a no-slip wall, and less at radius 0. The one-stage step is stable up to 2 only.
 const ACROSS_WALLS: f64 = 1.5;
 const ONE_STAGE: f64 = 1.4;
+/// In a cut cell the eigenvalue is up to 10, and the midpoint rule is stable up to 2.
+const IN_LAYER: f64 = 2.5;
 /// A face may have this many times the largest kinematic viscosity of any cell.
 const FACE_EXCESS: f64 = 1.5;
 /// Gas is rarefied where momentum would diffuse across the domain before any wave crosses it, and this
@@ -104,8 +106,12 @@ pub(super) fn settle(model: &Model, extremes: &Extremes, limits: &mut Limits) {
         let sticks = problem.solid_wall.is_some()
             || sides.any(|stretch| stretch.condition.no_slip().is_some());
         let is_stiffer = sticks || problem.is_centre(axis, End::Low);
-        weights[axis] =
-            if is_stiffer { ACROSS_WALLS } else { 1.0 } / (least_width(axis) * least_width(axis));
+        let weight = match (&problem.layer, is_stiffer) {
+            (Some(_), _) => IN_LAYER,
+            (None, true) => ACROSS_WALLS,
+            (None, false) => 1.0,
+        };
+        weights[axis] = weight / (least_width(axis) * least_width(axis));
     }
     let factor =
         STEP_FACTOR * if problem.method.scheme == Scheme::Grp2Hweno5 { ONE_STAGE } else { 1.0 };

@@ -19,6 +19,8 @@ pub enum Surface {
     Side(usize, End),
     /// The faces of all solid cells.
     Solid,
+    /// The wall of the body with this number: one piece or more in each cell that it cuts.
+    Body(usize),
 }
 
 /// One face of a wall.

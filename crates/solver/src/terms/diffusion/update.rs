@@ -189,6 +189,8 @@ pub(super) fn correct_rises<V: Lanes>(
     let (sweep, variables, stride) =
         (pass.sweep, pass.sweep.job.variables, pass.sweep.span.stride(axis));
     for row in sweep.span.rows() {
+        // The faces of the wall layer have V already.
+        let in_layer: [u128; 2] = each!(end => scratch.layer.beyond(row.index, stride, 2 * end as isize - 1) & scratch.layer.0[row.index as usize]);
         for variable in pass.first_variable..variables.law {
             let (k, width) = (pass.turned(axis, variable - pass.first_variable), width::<V>(sweep));
             let [lower, upper] = each!(end => face_rates.window(row.site(0).step(stride, end as isize), k..k + 1, width));
@@ -203,7 +205,11 @@ pub(super) fn correct_rises<V: Lanes>(
                 | scratch.solids.0[row.index as usize];
             rows.negligible = sweep.job.negligible_rise(variable);
             for at in (0..width).step_by(V::COUNT) {
-                rows.add(at, zero.load(&upper[at..]) - zero.load(&lower[at..]));
+                let mut ends = [zero.load(&lower[at..]), zero.load(&upper[at..])];
+                if in_layer != [0; 2] {
+                    ends = each!(end => V::select(zero.mask(lanes_of::<V>(in_layer[end], at as isize)), zero, ends[end]));
+                }
+                rows.add(at, ends[1] - ends[0]);
             }
         }
     }

@@ -139,7 +139,8 @@ pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>
     let flow_rates: [Strip<1>; 4] =
         each!(number => scratch.point_rates[number % (1 << (D - 1))].strip(first, 0));
     let axes: [usize; D] = each!(k => pass.axes[k]);
-    let (tables, mut metric) = (pass.sweep.job.metric, pass.sweep.uniform_metric(zero, axes));
+    let (tables, mut metric) = (pass.sweep.job.metric, pass.sweep.face_metric(zero, axes, row, 0));
+    let course = pass.sweep.course::<V>(pass.axis);
     let (mut fractions, mut rough_faces) = (fractions.strip_mut::<FRACTIONS>(FIRST), 0);
     for at in span.places::<V>() {
         let (site, column) = (row.site(at as isize), at as isize);
@@ -174,8 +175,8 @@ pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>
         }
 
         let faces = &scratch.faces[pass.axis];
-        if let Some(tables) = tables {
-            metric = tables.on_faces(zero, axes, pass.sweep.cell(row, column));
+        if let Some(course) = &course {
+            metric.follow(course, at);
         }
         let mut points = [[zero; 4]; 4];
         let _: [(); 4] = each!(number => if number < 1 << (D - 1) {
