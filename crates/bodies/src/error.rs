@@ -2,6 +2,8 @@
 
 use thiserror::Error;
 
+pub(crate) const MAX_BYTES: u64 = 1 << 30;
+
 /// Why a shape cannot be made. Points, triangles and lines are counted from 1.
 #[derive(Debug, Error)]
 #[non_exhaustive]
@@ -10,7 +12,7 @@ pub enum ShapeError {
     #[error("cannot read the file: {0}")]
     Io(#[from] std::io::Error),
     /// The file is longer than [`Shape::MAX_BYTES`](crate::Shape::MAX_BYTES).
-    #[error("the file is larger than the limit of {} MiB", crate::Shape::MAX_BYTES >> 20)]
+    #[error("the file is larger than the limit of {} MiB", MAX_BYTES >> 20)]
     TooLarge,
     /// The file is not of a kind that suits the number of dimensions.
     #[error("{0}")]

@@ -3,7 +3,8 @@
 use std::array::from_fn;
 
 use super::chord::is_sharp;
-use super::{BULGE, Facet, onto_cell};
+use super::part::Facet;
+use super::tolerances::{BULGE, onto_cell};
 use crate::crossings::Tangent;
 use crate::vector::{Vector, cross, dot, length, mean, minus, plus_scaled, scaled, unit};
 

@@ -1,6 +1,6 @@
 //! The path of a surface across a face, from one crossing to another.
 
-use super::{BULGE, SMOOTH, onto_cell};
+use super::tolerances::{BULGE, SMOOTH, onto_cell};
 use crate::crossings::{Crossings, Tangent};
 use crate::shape::Kind;
 use crate::vector::{dot, length, mean, minus, planar_cross, plus_scaled, unit};

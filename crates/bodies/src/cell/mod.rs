@@ -9,18 +9,13 @@ mod pairing;
 mod part;
 mod planar;
 mod spatial;
+mod tolerances;
 
 pub(crate) use part::{Facet, Opening, Part};
+pub(crate) use tolerances::NEGLIGIBLE;
 
 use crate::crossings::Crossings;
 use crate::vector::{dot, length};
-
-/// Areas and volumes below this share of a cell's are rounding.
-pub(crate) const NEGLIGIBLE: f64 = 1e-14;
-/// Normals with a lesser cosine, 25° apart, have a corner between them and not a curve.
-const SMOOTH: f64 = 0.9;
-/// The share of the way from a chord to its tangents' meeting that gives the area under a parabola.
-const BULGE: f64 = 2.0 / 3.0;
 
 /// A cell that a surface touches.
 pub(crate) struct Touched {
@@ -65,13 +60,4 @@ fn largest(mut parts: Vec<Part>) -> Option<Part> {
     parts.retain(|part| part.volume > NEGLIGIBLE && part.volume >= most * (1.0 - 1e-9));
     let height = |part: &Part| dot(part.centroid, [0.31, 1.0, 0.57]);
     parts.into_iter().max_by(|a, b| height(a).total_cmp(&height(b)))
-}
-
-/// A coordinate within the cell, and exactly on a face if it is nearly so.
-fn onto_cell(share: f64) -> f64 {
-    match share {
-        ..1e-12 => 0.0,
-        _ if share > 1.0 - 1e-12 => 1.0,
-        _ => share,
-    }
 }

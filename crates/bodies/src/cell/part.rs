@@ -1,6 +1,6 @@
 //! A connected part of a cell's fluid, described by its boundary.
 
-use super::NEGLIGIBLE;
+use super::tolerances::NEGLIGIBLE;
 use crate::vector::{Vector, dot, length, minus, plus_scaled};
 
 /// A flat piece of wall.

@@ -1,7 +1,7 @@
 //! The parts of fluid in a 2-D cell.
 
 use super::face::regions;
-use super::{Facet, Opening, Part};
+use super::part::{Facet, Opening, Part};
 use crate::crossings::Crossings;
 use crate::vector::{length, mean, minus, unit};
 

@@ -5,7 +5,7 @@
 
 use super::cap::{Arc, cap};
 use super::face::{Region, edge, regions};
-use super::{Opening, Part};
+use super::part::{Opening, Part};
 use crate::crossings::Crossings;
 use crate::groups::Groups;
 use crate::lattice::with;

@@ -1,6 +1,6 @@
 //! Where the lines along one axis hit a shape of which only inside and outside are known.
 
-use super::{Hit, Tangent};
+use super::hit::{Hit, Tangent};
 use crate::lattice::Lattice;
 use crate::shape::Condition;
 use crate::vector::{Vector, unit};

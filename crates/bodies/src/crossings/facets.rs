@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::{Hit, Tangent};
+use super::hit::{Hit, Tangent};
 use crate::lattice::{Lattice, with};
 use crate::shape::{Polygon, Surface};
 use crate::vector::{across, cross, minus, orientation, unit};

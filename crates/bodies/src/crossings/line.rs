@@ -1,6 +1,6 @@
 //! The solid intervals along one line of the grid.
 
-use super::{Crossing, Hit, Tangent};
+use super::hit::{Crossing, Hit, Tangent};
 use crate::lattice::Lattice;
 
 /// Sorts hits, and keeps those that bound the union. Solids that touch to rounding become one.

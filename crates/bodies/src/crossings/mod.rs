@@ -2,43 +2,16 @@
 
 mod condition;
 mod facets;
+mod hit;
 mod line;
 
+pub(crate) use hit::{Crossing, Tangent};
 use line::Line;
 
 use crate::Shape;
 use crate::lattice::{Lattice, order, with};
 use crate::shape::Kind;
-use crate::vector::{Bounds, Vector, across};
-
-/// A place where a line enters or leaves one shape. It may be outside the domain.
-#[derive(Clone, Copy)]
-struct Hit {
-    line: usize,
-    position: f64,
-    enters: bool,
-    surface: Tangent,
-}
-
-/// What is known of a surface at a point.
-#[derive(Clone, Copy)]
-pub(crate) struct Tangent {
-    pub(crate) shape: usize,
-    /// Of unit length, into the fluid; zero if unknown.
-    pub(crate) normal: Vector,
-    /// Which edge, if the shape is a polygon.
-    pub(crate) polygon_edge: Option<usize>,
-}
-
-/// A place where an edge of the grid passes between fluid and solid.
-#[derive(Clone, Copy)]
-pub(crate) struct Crossing {
-    /// The cell along the line.
-    cell: usize,
-    /// How far along the edge, from 0 to 1.
-    pub(crate) share: f64,
-    pub(crate) surface: Tangent,
-}
+use crate::vector::{Bounds, across};
 
 /// The crossings of all edges. The edges that meet at a node agree on whether it is solid.
 pub(crate) struct Crossings<'a> {

@@ -1,6 +1,7 @@
 //! Makes the two cells of each face agree: what is not fluid on both sides becomes wall.
 
-use super::{Aperture, CutCell, walls};
+use super::cut_cell::{Aperture, CutCell};
+use super::walls;
 use crate::cell::{Facet, NEGLIGIBLE, Opening, Part, Touched};
 use crate::crossings::Crossings;
 use crate::lattice::{order, with};

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Aperture, Wall};
+use super::cut_cell::{Aperture, Wall};
 use crate::cell::Facet;
 use crate::lattice::Lattice;
 use crate::vector::{Vector, dot, length, minus, plus_scaled, unit};

@@ -1,13 +1,39 @@
-//! Tells what kind of file holds a shape, and decodes its text.
+//! Tells what kind of file holds a shape.
 
 mod stl;
 mod table;
+mod text;
 
-use std::borrow::Cow;
+use std::io::Read;
 
+use text::decode;
+
+use crate::error::MAX_BYTES;
 use crate::{Shape, ShapeError};
 
-pub(crate) fn shape(bytes: &[u8], dimensions: usize) -> Result<Shape, ShapeError> {
+impl Shape {
+    /// The longest file that [`Shape::read`] takes: 1 GiB, or 21 million triangles of binary STL.
+    pub const MAX_BYTES: u64 = MAX_BYTES;
+
+    /// Reads a file, whose kind is told from its content. A `&[u8]` is a reader.
+    ///
+    /// In 2 dimensions it is a table of x and y, or an airfoil in Selig's or Lednicer's layout.
+    /// A table cut off between two lines passes for a polygon, unless it is an airfoil of unit chord.
+    /// In 3 dimensions it is an STL, text or binary, whose normals are ignored.
+    ///
+    /// # Errors
+    /// If the file is malformed, truncated or longer than [`Shape::MAX_BYTES`], and as for
+    /// [`Shape::polygon`] and [`Shape::triangles`].
+    pub fn read(reader: impl Read, dimensions: usize) -> Result<Self, ShapeError> {
+        let mut bytes = Vec::new();
+        if reader.take(Self::MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > Self::MAX_BYTES {
+            return Err(ShapeError::TooLarge);
+        }
+        shape(&bytes, dimensions)
+    }
+}
+
+fn shape(bytes: &[u8], dimensions: usize) -> Result<Shape, ShapeError> {
     let refuse = |why: &str| Err(ShapeError::Format(why.to_owned()));
     let text = if stl::has_binary_length(bytes) { None } else { decode(bytes) };
     match (dimensions, text) {
@@ -21,50 +47,4 @@ pub(crate) fn shape(bytes: &[u8], dimensions: usize) -> Result<Shape, ShapeError
         (3, None) => Shape::triangles(&stl::from_binary(bytes)?),
         _ => refuse("a body has 2 or 3 dimensions"),
     }
-}
-
-/// The text of a file, with `\n` between its lines, or nothing if it is binary.
-///
-/// Only titles and comments can be outside ASCII, so an unknown code page does no harm.
-fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
-    let wide = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        Cow::Owned(String::from_utf16_lossy(
-            &bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>(),
-        ))
-    };
-    let text = match bytes {
-        [0xFF, 0xFE, rest @ ..] => wide(rest, u16::from_le_bytes),
-        [0xFE, 0xFF, rest @ ..] => wide(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] | rest => String::from_utf8_lossy(rest),
-    };
-    if text.contains('\0') {
-        None
-    } else if text.contains(['\r', '\u{1A}']) {
-        Some(Cow::Owned(text.trim_end_matches('\u{1A}').replace("\r\n", "\n").replace('\r', "\n")))
-    } else {
-        Some(text)
-    }
-}
-
-/// A number, which may have a decimal comma, a typeset minus or a Fortran exponent (`1D-3`, `1.0-100`).
-fn number(word: &str) -> Option<f64> {
-    word.parse().ok().or_else(|| {
-        let mut word = word.replace(['d', 'D'], "e").replace(',', ".").replace('−', "-");
-        let bare_exponent = |&sign: &usize| {
-            word.len() - sign == 4 && word[..sign].contains('.') && !word.contains(['e', 'E'])
-        };
-        if let Some(sign) = word.rfind(['+', '-']).filter(bare_exponent) {
-            word.insert(sign, 'e');
-        }
-        word.parse().ok()
-    })
-}
-
-fn on_line(line: usize, problem: impl Into<String>) -> ShapeError {
-    ShapeError::Line { line, problem: problem.into() }
-}
-
-/// The start of some text, to quote in a message.
-fn excerpt(text: &str) -> String {
-    text.trim().chars().take(60).collect()
 }

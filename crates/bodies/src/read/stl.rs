@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{excerpt, number, on_line};
+use super::text::{excerpt, number, on_line};
 use crate::ShapeError;
 use crate::vector::Vector;
 

@@ -3,7 +3,7 @@
 //! Selig's layout is a title and then a polygon. Lednicer's is a title, the numbers of points on
 //! the upper and lower sides, and then each side from the leading edge back.
 
-use super::{excerpt, number, on_line};
+use super::text::{excerpt, number, on_line};
 use crate::vector::{length, minus};
 use crate::{Shape, ShapeError};
 

@@ -1,14 +1,15 @@
 //! The kinds of solid, checked and placed.
 
 mod polygon;
+mod range;
 mod surface;
 mod weld;
 
 use std::fmt;
-use std::io::Read;
 use std::sync::Arc;
 
 pub(crate) use polygon::Polygon;
+use range::is_usable;
 pub(crate) use surface::Surface;
 
 use crate::ShapeError;
@@ -29,9 +30,6 @@ pub(crate) enum Kind {
 }
 
 impl Shape {
-    /// The longest file that [`Shape::read`] takes: 1 GiB, or 21 million triangles of binary STL.
-    pub const MAX_BYTES: u64 = 1 << 30;
-
     /// The points for which `inside` sets the flag. It is called on batches; in 2-D, z is 0.
     ///
     /// Each edge of the grid is sampled 16 times in 2-D and 4 times in 3-D. So plates seal, and gaps
@@ -57,23 +55,6 @@ impl Shape {
     /// If it has a hole, no volume or no clear inside, or a point that is not finite.
     pub fn triangles(triangles: &[[[f64; 3]; 3]]) -> Result<Self, ShapeError> {
         Ok(Self(Kind::Surface(Arc::new(Surface::new(triangles)?))))
-    }
-
-    /// Reads a file, whose kind is told from its content. A `&[u8]` is a reader.
-    ///
-    /// In 2 dimensions it is a table of x and y, or an airfoil in Selig's or Lednicer's layout.
-    /// A table cut off between two lines passes for a polygon, unless it is an airfoil of unit chord.
-    /// In 3 dimensions it is an STL, text or binary, whose normals are ignored.
-    ///
-    /// # Errors
-    /// If the file is malformed, truncated or longer than [`Shape::MAX_BYTES`], and as for
-    /// [`Shape::polygon`] and [`Shape::triangles`].
-    pub fn read(reader: impl Read, dimensions: usize) -> Result<Self, ShapeError> {
-        let mut bytes = Vec::new();
-        if reader.take(Self::MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > Self::MAX_BYTES {
-            return Err(ShapeError::TooLarge);
-        }
-        crate::read::shape(&bytes, dimensions)
     }
 
     /// The shape scaled about the origin, then turned anticlockwise about z, then moved.
@@ -142,14 +123,6 @@ impl fmt::Debug for Shape {
             Kind::Surface(surface) => write!(f, "Shape({} triangles)", surface.triangles.len()),
         }
     }
-}
-
-const OUT_OF_RANGE: ShapeError =
-    ShapeError::Placement("the placed shape has coordinates above 1e50");
-
-/// Whether products of a few such numbers stay finite.
-fn is_usable(numbers: &[f64]) -> bool {
-    numbers.iter().all(|x| x.abs() < 1e50)
 }
 
 /// Exact at right angles, so that a box stays on the grid's faces.

@@ -3,7 +3,7 @@
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{RTree, RTreeObject};
 
-use super::{OUT_OF_RANGE, is_usable};
+use super::range::{OUT_OF_RANGE, is_usable};
 use crate::ShapeError;
 use crate::vector::{Vector, area_and_centroid, dot, length, minus, orientation, plus_scaled};
 

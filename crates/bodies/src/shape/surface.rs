@@ -1,6 +1,7 @@
 //! A closed surface of triangles, wound to face outward.
 
-use super::{OUT_OF_RANGE, is_usable, weld};
+use super::range::{OUT_OF_RANGE, is_usable};
+use super::weld;
 use crate::ShapeError;
 use crate::groups::Groups;
 use crate::vector::{Bounds, Vector, cross, dot, minus};
