@@ -28,17 +28,6 @@ pub(crate) struct FaceSolution<V, const N: usize> {
 }
 
 impl Faces<'_> {
-    /// See [`Buffer::local`].
-    #[inline(always)]
-    pub(crate) fn local(&mut self) -> Faces<'_> {
-        Faces {
-            value: self.value.local(),
-            value_rate: self.value_rate.local(),
-            flux: self.flux.local(),
-            flux_rate: self.flux_rate.local(),
-        }
-    }
-
     #[inline(always)]
     pub(crate) fn store_where<V: Lanes, const N: usize, const RATES: bool>(
         &mut self,

@@ -174,18 +174,22 @@ pub(super) fn find_extremes<V: Lanes>(
     extremes: &mut Extremes,
     limits: &mut Limits,
 ) {
-    let nothing = zero.constant(f64::NEG_INFINITY);
+    let (nothing, count) = (zero.constant(f64::NEG_INFINITY), cells.tile.cells()[0]);
+    let width = count.next_multiple_of(V::COUNT);
     for variable in variables.tracers() {
         let mut largest = [nothing; 3];
         for (place, _) in cells.rows() {
-            for column in (0..cells.tile.cells()[0]).step_by(V::COUNT) {
-                let mass = cells.get(zero, variable, place + column);
-                let (fraction, fluid) = (
-                    mass / cells.get(zero, 0, place + column),
-                    zero.mask(cells.fluid(zero, place, column)),
-                );
-                let found = [-fraction, fraction, mass.abs()];
-                largest = each!(k => largest[k].max(V::select(fluid, found[k], nothing)));
+            let [densities, masses] =
+                each!(k => &cells.planes[k * variable][place - cells.first..][..width]);
+            for column in (0..width).step_by(V::COUNT) {
+                let mass = zero.load(&masses[column..]);
+                let fraction = mass / zero.load(&densities[column..]);
+                let mut found = [-fraction, fraction, mass.abs()];
+                if cells.kinds.is_some() || column + V::COUNT > count {
+                    let fluid = zero.mask(cells.fluid(zero, place, column));
+                    found = each!(k => V::select(fluid, found[k], nothing));
+                }
+                largest = each!(k => largest[k].max(found[k]));
             }
         }
         let [low, high, magnitude] = each!(k => largest_lane(largest[k]));

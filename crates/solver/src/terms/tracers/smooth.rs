@@ -6,7 +6,7 @@
 use grp4_lanes::{Lanes, Mask, Real, each};
 use grp4_reconstruction::{GAUSS_OFFSET, GaussStencil};
 
-use super::face::{Bounds, FIRST, FRACTIONS, OFFSETS, Pass, upwind};
+use super::face::{Bounds, FIRST, FRACTIONS, OFFSETS, Pass};
 use crate::tile::arithmetic::{gauss_mean, side_of};
 use crate::tile::{Buffer, Marks, Row, Scratch, Site, Stride, Strip, lanes_of};
 
@@ -21,8 +21,9 @@ pub(super) const MEANS: usize = 4;
 
 #[inline(always)]
 fn is_smooth<V: Real>(bounds: Bounds, fraction: V, density: V, second: V, fourth: V) -> V::Mask {
-    let [below, above] = bounds.room(fraction);
-    let near = second.abs().scale_add(NEAR_BOUNDS[0], below.min(above) * NEAR_BOUNDS[1] * density);
+    let room =
+        (fraction - bounds.low).min(fraction.constant(bounds.high) - fraction).max(fraction.zero());
+    let near = (room * NEAR_BOUNDS[1]).mul_add(density, second.abs() * NEAR_BOUNDS[0]);
     fourth.at_most(
         (fraction.abs() * density)
             .scale_add(ROUNDING, near.min(density * (TOLERANCE * bounds.range))),
@@ -55,8 +56,12 @@ pub(super) fn reconstruct<V: Lanes>(zero: V, pass: &Pass, scratch: &Scratch, mea
                 spans: each!(k => (-fraction).mul_add(gas.spans[k], tracer.spans[k])),
             };
             let flow = gases[2].get(zero, at, 1) + gases[3].get(zero, at, 1);
-            let lean = upwind(flow, zero.constant(-1.0 / 60.0), zero.constant(1.0 / 60.0));
-            let (density, [inner, middle, outer]) = (gas.value(lean), excess.sums);
+            // ∓1/60 by the sign of the flow, and 0 where nothing moves.
+            let lean =
+                (flow * f64::MIN).max(zero.constant(-1.0 / 60.0)).min(zero.constant(1.0 / 60.0));
+            // It divides only the excess, which is small, so fourth order is plenty.
+            let density = gas.sums[0].scale_add(7.0 / 12.0, gas.sums[1] * (-1.0 / 12.0));
+            let [inner, middle, outer] = excess.sums;
 
             let fourth = inner.scale_add(2.0, middle.scale_add(-3.0, outer)).abs();
             let roughness = excess.fifth_difference().abs().scale_add(2.0 / 3.0, fourth);
