@@ -12,9 +12,10 @@ mod flow;
 mod gas;
 mod records;
 mod slopes;
+mod solution;
 mod term;
 mod update;
 mod viscous;
 mod walls;
 
-pub(crate) use term::Bodies;
+pub(crate) use solution::Bodies;

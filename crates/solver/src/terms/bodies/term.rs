@@ -1,130 +1,20 @@
-use std::ops::Deref;
-use std::sync::{Arc, PoisonError, RwLock};
+//! What a tile takes from the layer's solution.
 
-use super::faces::{self, FLUX, Flows, TAKEN, VALUE};
-use super::flow::{Flow, Part, Setting};
+use std::sync::Arc;
+
+use super::faces::{FLUX, TAKEN, VALUE};
 use super::gas::{GAS, LAST, Point};
-use super::records::Records;
-use super::update::{self, PROBE, RATE, RESULT, Update, midpoint_factor, share_out};
-use super::walls::Piece;
-use crate::problem::Problem;
-use crate::problem::layer::{Cell, Layer, Role};
-use crate::problem::opening::Material;
-use crate::problem::source::Source;
-use crate::state::{Extremes, Limits, turned};
-use crate::terms::diffusion::SurfacePiece;
+use super::solution::Bodies;
+use super::update::{PROBE, RATE, RESULT, midpoint_factor, share_out};
+use crate::problem::layer::{Cell, Role};
+use crate::state::turned;
 use crate::terms::term::Term;
-use crate::tile::{Job, Marks, Row, Scratch, Site, Sweep, Targets};
+use crate::tile::{Marks, Row, Scratch, Site, Sweep, Targets};
 
 /// A stage that leaves a volume less than this share of its density or pressure has failed there.
 const KEPT_SHARE: f64 = 1e-3;
 
-pub(crate) struct Bodies {
-    problem: Arc<Problem>,
-    layer: Arc<Layer>,
-    material: Material,
-    sources: Vec<Arc<dyn Source>>,
-    solution: RwLock<Solution>,
-}
-
-/// The layer in the current stage, and what it needs of the first.
-#[derive(Default)]
-struct Solution {
-    flow: Flow,
-    start: Flow,
-    faces: Records,
-    first_faces: Records,
-    volumes: Records,
-}
-
 impl Bodies {
-    pub(in crate::terms) fn new(
-        problem: &Arc<Problem>,
-        sources: &[Arc<dyn Source>],
-    ) -> Option<Self> {
-        Some(Self {
-            layer: problem.layer.clone()?,
-            material: problem.equations.material()?,
-            problem: problem.clone(),
-            sources: sources.to_vec(),
-            solution: RwLock::default(),
-        })
-    }
-
-    fn setting<'a>(
-        &'a self,
-        extremes: &'a Extremes,
-        limits: &'a Limits,
-        [start, time]: [f64; 2],
-    ) -> Setting<'a> {
-        let (problem, layer, material) = (&*self.problem, &*self.layer, self.material);
-        Setting { problem, layer, material, extremes, limits, start, time }
-    }
-
-    fn setting_of<'a>(&'a self, job: &'a Job) -> Setting<'a> {
-        self.setting(job.extremes, job.limits, [job.time, job.stage.time])
-    }
-
-    fn solution(&self) -> impl Deref<Target = Solution> {
-        self.solution.read().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Solves the layer for a stage, from this rank's parts of its input. All ranks must call it.
-    pub(crate) fn solve(&self, job: &Job, parts: &mut dyn Iterator<Item = Part>) {
-        let (setting, layer) = (self.setting_of(job), &*self.layer);
-        let solution = &mut *self.solution.write().unwrap_or_else(PoisonError::into_inner);
-        let Solution { flow, start, faces, first_faces, volumes } = solution;
-        flow.gather(setting, parts);
-        if job.stage.index == 0 {
-            start.copy_means(flow);
-        }
-        let (flows, count) = (Flows { now: flow, start }, setting.count());
-        faces.fill(layer.faces.len(), faces::PARTS * count, &|face, record| {
-            faces::solve(setting, flows, &layer.faces[face], record)
-        });
-        if job.stage.index == 0 {
-            first_faces.copy(faces);
-        }
-        let update = Update {
-            setting,
-            flows,
-            faces,
-            sources: &self.sources,
-            stage: job.stage,
-            step: job.step,
-        };
-        volumes.fill(layer.volumes.len(), update::PARTS * count, &|volume, record| {
-            update.advance(volume, record)
-        });
-    }
-
-    /// Each piece of wall in a state, with the number of its body. All ranks must call it.
-    pub(crate) fn surface(
-        &self,
-        (extremes, limits, time): (&Extremes, &Limits, f64),
-        parts: &mut dyn Iterator<Item = Part>,
-        visit: &mut dyn FnMut(usize, SurfacePiece),
-    ) {
-        // The lock is not held meanwhile: a thread that waits for others may start on another reading.
-        let lock = || self.solution.write().unwrap_or_else(PoisonError::into_inner);
-        let (setting, mut flow) =
-            (self.setting(extremes, limits, [time; 2]), std::mem::take(&mut lock().flow));
-        flow.gather(setting, parts);
-        for wall in &self.layer.walls {
-            let load = Piece::of_body(setting, wall).load(setting, &flow, None);
-            let piece = SurfacePiece {
-                position: wall.centroid,
-                normal: wall.normal,
-                area: wall.area,
-                pressure: load.pressure - self.material.p_infinity,
-                shear: load.shear,
-                heat_flux: load.heat,
-            };
-            visit(wall.body, piece);
-        }
-        lock().flow = flow;
-    }
-
     /// The layer's cells in a tile, each with its row, the number of that row, and its column.
     fn cells<'a>(
         &'a self,
@@ -223,6 +113,11 @@ impl Term for Arc<Bodies> {
         for (cell, row, _, column) in self.cells(sweep) {
             for (axis, end) in (0..job.grid.dimensions()).flat_map(|axis| [(axis, 0), (axis, 1)]) {
                 let Some(face) = cell.faces[axis][end].map(|face| face as usize) else { continue };
+                if end == 1 && [column, row.y, row.z][axis] + 1 < sweep.tile.cells()[axis] as isize
+                {
+                    // The next cell writes it.
+                    continue;
+                }
                 let (now, first) = (&solution.faces[face], &solution.first_faces[face]);
                 let (site, faces) = (
                     row.site(column).step(sweep.span.stride(axis), end as isize),
