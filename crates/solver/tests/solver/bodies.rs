@@ -319,3 +319,24 @@ fn what_a_body_cannot_be_used_with_is_refused_by_name() {
         assert!(error.to_string().contains(cause), "{error}");
     }
 }
+
+#[test]
+fn gas_comes_to_rest_at_the_nose_of_a_sphere() {
+    let (bounds, stream) = ([[-1.5, 0.0], [0.0, 1.5]], |_: [f64; 3], _: f64| [1.4, 3.0, 0.0, 1.0]);
+    let builder = gas(1.4, &bounds, &[45, 45])
+        .geometry(Geometry::new(Grid::new(&bounds, &[45, 45]).unwrap()).cylindrical().unwrap())
+        .initial(stream)
+        .body(ball([0.0; 3], 1.0))
+        .boundaries(Boundary::outflow())
+        .boundary(0, End::Low, Boundary::inflow(stream))
+        .boundary(1, End::Low, Boundary::wall());
+    let mut simulation = run(builder, 2.0);
+    let nose = simulation.surface(Surface::Body(0))[0].pressure;
+    let on_axis = &simulation.values("velocity_x").unwrap()[..15];
+    println!("nose pressure {nose}, velocities on the axis {on_axis:.2?}");
+    // Rayleigh's pitot pressure at Mach 3.
+    assert!(
+        (nose / 12.061 - 1.0).abs() < 0.02
+            && on_axis.is_sorted_by(|a, b| a + 0.02 >= *b && *b > 0.0)
+    );
+}

@@ -2,8 +2,9 @@
 
 use grp4_lanes::each;
 
-use super::flow::{Flow, Setting};
+use super::flow::Flow;
 use super::gas::{Conserved, Dissipation, GAS, LAST, Point, between};
+use super::setting::Setting;
 use super::viscous;
 use super::walls::Piece;
 use crate::problem::layer::{Face, scaled};

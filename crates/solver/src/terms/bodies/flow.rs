@@ -5,42 +5,12 @@ use grp4_mesh::{Block, Field};
 
 use super::gas::{GAS, LAST, Point};
 use super::records::Records;
+use super::setting::Setting;
 use super::slopes;
-use crate::problem::Problem;
-use crate::problem::layer::{Layer, Vector, dot};
-use crate::problem::opening::Material;
-use crate::state::{Extremes, Limits};
+use crate::problem::layer::{Vector, dot};
 
 /// One block of a state, with its plane of troubled cells.
 pub(crate) type Part<'a> = (Block, &'a Field, &'a [f64]);
-
-/// What all of the layer's passes read.
-#[derive(Clone, Copy)]
-pub(super) struct Setting<'a> {
-    pub(super) problem: &'a Problem,
-    pub(super) layer: &'a Layer,
-    pub(super) material: Material,
-    /// Those of the start state.
-    pub(super) extremes: &'a Extremes,
-    pub(super) limits: &'a Limits,
-    /// When the step began, and the time of the state.
-    pub(super) start: f64,
-    pub(super) time: f64,
-}
-
-impl Setting<'_> {
-    /// The variables of a state in the layer.
-    pub(super) fn count(&self) -> usize {
-        GAS + self.problem.equations.tracer_count()
-    }
-
-    /// Where the layer keeps one of the grid's variables.
-    #[inline]
-    pub(super) fn slot(&self, variable: usize) -> usize {
-        let dimensions = self.problem.grid.dimensions();
-        if variable > dimensions { variable + 3 - dimensions } else { variable }
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Flow {
@@ -97,16 +67,14 @@ impl Flow {
         });
         let mut records = std::mem::take(&mut self.slopes);
         records.fill(layer.volumes.len(), 4 * count + 1, &|number, record| {
-            slopes::find(setting, self, number, record)
+            slopes::find(setting, |volume| self.primitive(volume), number, record)
         });
         self.slopes = records;
         self.find_viscosities(setting);
     }
 
     fn find_viscosities(&mut self, setting: Setting) {
-        let Some(viscosity) =
-            setting.problem.viscosity.as_ref().filter(|_| setting.problem.diffuses())
-        else {
+        let Some(viscosity) = setting.viscosity() else {
             return;
         };
         let (volumes, mut temperatures) =

@@ -11,6 +11,7 @@ mod faces;
 mod flow;
 mod gas;
 mod records;
+mod setting;
 mod slopes;
 mod solution;
 mod term;

@@ -1,7 +1,7 @@
 //! Gradients, with Barth and Jespersen's limiter (AIAA paper 89-0366) where the data are not smooth.
 
-use super::flow::{Flow, Setting};
-use super::gas::{GAS, LAST};
+use super::gas::{GAS, LAST, Point};
+use super::setting::Setting;
 use crate::problem::layer::{Vector, dot, shifted};
 
 /// A face may pass its neighbours' range by this share of the variable's size, or of its range over
@@ -16,18 +16,23 @@ const KEPT_SHARE: f64 = 0.2;
 const STRONG_SHOCK: f64 = 3.0;
 
 /// Writes for each variable its gradient and the share of that which faces take, and then 1 at a strong shock.
-pub(super) fn find(setting: Setting, flow: &Flow, number: usize, record: &mut [f64]) {
-    let (layer, own) = (setting.layer, flow.primitive(number));
+pub(super) fn find<'a>(
+    setting: Setting,
+    primitive: impl Fn(usize) -> &'a [f64],
+    number: usize,
+    record: &mut [f64],
+) {
+    let (layer, own) = (setting.layer, primitive(number));
     let volume = &layer.volumes[number];
     record.fill(0.0);
     if volume.stencil.is_empty() {
         return;
     }
-    let sound = flow.gas(number).sound(setting.material.gamma);
+    let sound = Point::new(own).sound(setting.material.gamma);
     for variable in 0..setting.problem.equations.variable_count() {
         let k = setting.slot(variable);
         let steps =
-            || volume.stencil.iter().map(|other| (flow.primitive(other.volume)[k] - own[k], other));
+            || volume.stencil.iter().map(|other| (primitive(other.volume)[k] - own[k], other));
         let (mut gradient, mut range) = ([0.0; 3], [0.0; 2]);
         for (step, other) in steps() {
             (gradient, range) = (shifted(gradient, step, other.weight), widened(range, step));

@@ -4,8 +4,9 @@ use std::ops::Deref;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use super::faces::{self, Flows};
-use super::flow::{Flow, Part, Setting};
+use super::flow::{Flow, Part};
 use super::records::Records;
+use super::setting::Setting;
 use super::update::{self, Update};
 use super::walls::Piece;
 use crate::problem::Problem;

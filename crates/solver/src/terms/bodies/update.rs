@@ -6,9 +6,10 @@ use grp4_lanes::each;
 use grp4_time::Stage;
 
 use super::faces::{FLUX, Flows};
-use super::flow::{Flow, Setting};
+use super::flow::Flow;
 use super::gas::{Conserved, GAS, LAST, Point};
 use super::records::Records;
+use super::setting::Setting;
 use super::viscous::Strain;
 use super::walls::Piece;
 use crate::problem::layer::{Cell, Vector, dot};

@@ -2,8 +2,9 @@
 
 use grp4_lanes::each;
 
-use super::flow::{Flow, Setting};
+use super::flow::Flow;
 use super::gas::{GAS, LAST};
+use super::setting::Setting;
 use crate::problem::layer::{Face, Vector, difference, dot, scaled, shifted};
 use crate::problem::viscosity::Viscosity;
 
@@ -15,12 +16,6 @@ pub(super) struct Strain {
     pub(super) values: [f64; QUANTITIES],
     pub(super) gradients: [Vector; QUANTITIES],
     viscosity: f64,
-}
-
-impl Setting<'_> {
-    pub(super) fn viscosity(&self) -> Option<&Viscosity> {
-        self.problem.viscosity.as_ref().filter(|_| self.problem.method.is_viscous)
-    }
 }
 
 impl Strain {

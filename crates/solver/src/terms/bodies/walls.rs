@@ -1,6 +1,7 @@
 //! What passes between the gas and a piece of wall: of a body, or of the domain.
 
-use super::flow::{Flow, Setting};
+use super::flow::Flow;
+use super::setting::Setting;
 use super::viscous::{QUANTITIES, Strain};
 use crate::problem::layer::{Vector, Wall, dot, scaled, shifted};
 use crate::problem::viscosity::NoSlip;

@@ -1,7 +1,7 @@
 //! In a cell: the part of each flux's divergence that is due to its faces' different areas, and
 //! the force ∫ p dA / V.
 
-use grp4_lanes::{Lanes, each};
+use grp4_lanes::{Lanes, Mask, each};
 
 use super::rows::{Rows, RowsMut, places};
 use crate::problem::opening::Material;
@@ -12,6 +12,10 @@ use crate::tile::{Buffer, Scratch, Site, Sweep, Targets, lanes_of};
 
 /// The kinetic energy that a cell's mean velocity hides takes at most this share of its pressure. More is a shock.
 const GREATEST_CORRECTION: f64 = 0.25;
+/// A cell lies more and more in a shock as the pressure's rise along the axis goes from one of these shares to the other.
+const SHOCK_RISES: [f64; 2] = [0.01, 0.03];
+/// Below this Reynolds number of a cell, viscosity resolves a shock.
+const RESOLVING_REYNOLDS: f64 = 5.0;
 /// A pressure is known to this share of γE. Within that it cancels the pressure flux, so that gas at rest stays at rest.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
@@ -151,6 +155,44 @@ fn rise<V: Lanes, const N: usize>([lower, upper]: [[V; N]; 2]) -> [V; N] {
     subtract(upper, lower)
 }
 
+/// How surely a shock that the grid does not resolve runs along the axis, if one may: from 0 to 1,
+/// given the internal energy and its rise.
+#[inline(always)]
+fn shock_weight<V: Lanes>(
+    sweep: &Sweep,
+    (density, internal): (V, V),
+    rise: V,
+    inverse_width: V,
+) -> Option<V> {
+    let (excess, one) = (internal.scale_add(-SHOCK_RISES[0], rise.abs()), rise.constant(1.0));
+    if !excess.above_zero().any() {
+        return None;
+    }
+    let friction =
+        inverse_width * (RESOLVING_REYNOLDS * sweep.job.limits.viscosities()[0].max(0.0));
+    let unresolved = (one - friction / (density * internal).sqrt()).max(one.zero());
+    let weight = (excess / (internal * (SHOCK_RISES[1] - SHOCK_RISES[0]))).min(one) * unresolved;
+    Some(V::select(weight.above_zero(), weight, one.zero()))
+}
+
+/// Within a shock, a cell's pressure is not that of its faces. Their difference over the radius would
+/// drive a jet along the axis, so the net `force` is held to what the rise of the radial flux accounts for.
+#[inline(always)]
+fn held<V: Lanes, const N: usize>(
+    force: V,
+    [lower, upper]: [[V; N]; 2],
+    radial: usize,
+    spread: V,
+    weight: V,
+) -> V {
+    let bound = ((upper[radial] - lower[radial]) * spread).abs() * 0.5;
+    V::select(
+        weight.above_zero(),
+        (force.min(bound).max(-bound) - force).mul_add(weight, force),
+        force,
+    )
+}
+
 /// Adds the spreading of a gas's fluxes, and the force, to its sources. The curved axis is the last.
 ///
 /// The mean pressure is that of the plain averages, less (γ − 1) ρ |Δv|²/24 for each axis along
@@ -200,6 +242,15 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
             let most = (internal - gas.p_infinity) * GREATEST_CORRECTION;
 
             let fluxes: [[V; N]; 2] = flows[D - 1].load(zero, D - 1, at);
+            let shock = match D {
+                1 => None,
+                _ => shock_weight(
+                    sweep,
+                    (state[0], internal - gas.p_infinity),
+                    flow.internal(rises[0]),
+                    shape.inverse_widths[0],
+                ),
+            };
             let mut rate: [V; N] = source.load(zero, at);
             if orders.value {
                 let mut sums = add(fluxes[0], fluxes[1]);
@@ -213,6 +264,11 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
                 );
                 rate = each!(k => rate[k] - sums[k] * shape.spread);
                 rate[D] = flow.internal(moment).scale_add(factor, rate[D]);
+                if let Some(weight) = shock {
+                    let inertia = state[D] * flow.velocity[D - 1] * (shape.spread * -2.0);
+                    let held = inertia + held(rate[D] - inertia, fluxes, D, shape.spread, weight);
+                    rate[D] = V::select(weight.above_zero(), held, rate[D]);
+                }
                 source.store(at, rate);
             }
             if !orders.rate {
@@ -258,8 +314,12 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
             }
             let [lower, upper]: [[V; N]; 2] = flux_rates[D - 1].load(zero, D - 1, at);
             let mut gains: [V; N] = source_rate.load(zero, at);
-            gains = each!(k => gains[k] - (lower[k] + upper[k]) * shape.spread);
-            gains[D] = gains[D] + force_rate;
+            let mut own: [V; N] = each!(k => -((lower[k] + upper[k]) * shape.spread));
+            own[D] = own[D] + force_rate;
+            if let Some(weight) = shock {
+                own[D] = held(own[D], [lower, upper], D, shape.spread, weight);
+            }
+            gains = add(gains, own);
             source_rate.store(at, gains);
         }
     }
