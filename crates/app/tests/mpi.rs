@@ -66,6 +66,11 @@ fn periodic_vortex() {
 }
 
 #[test]
+fn diamond() {
+    assert_ranks_change_nothing("diamond --cells 35x26 --end 0.3");
+}
+
+#[test]
 fn forward_step() {
     assert_ranks_change_nothing("forward-step --cells 75x25 --end 0.6");
 }

@@ -6,9 +6,10 @@ use std::sync::Arc;
 
 use grp4_solver::{
     Block, Builder, Equations, Geometry, Grid, Partition, Probe, Profile, Scheme, SetupError,
-    Simulation, Surface,
+    Shape, Simulation, Surface,
 };
 
+use crate::bodies::Body;
 use crate::boundary::Side;
 use crate::builtin::builtin;
 use crate::error::{CaseError, Origin};
@@ -67,14 +68,14 @@ impl Case {
         Self::read(name, &file, Files::Beside(Path::new("")), overrides)
     }
 
-    /// Reads what [`Case::to_bytes`] wrote, without opening any file.
+    /// Reads what [`Case::to_bytes`] wrote. It needs no file, except a large one of a [body](Self::shapes).
     ///
     /// Only `time.end`, `time.steady` and the keys of `[output]` may be overridden.
     pub fn from_bytes(bytes: &[u8], overrides: &Overrides) -> Result<Self, CaseError> {
         overrides.check_resumable()?;
-        let Stored { name, toml, attachment } = Stored::decode(bytes)?;
-        let file = Origin::file("the stored case", &toml);
-        Self::read(&name, &file, Files::Stored(&attachment), overrides)
+        let case = Stored::decode(bytes)?;
+        let file = Origin::file("the stored case", &case.toml);
+        Self::read(&case.name, &file, Files::Stored(&case, None), overrides)
     }
 
     /// Like [`Case::from_bytes`], with the edits that were made to the file at `path` since it was
@@ -86,18 +87,20 @@ impl Case {
         path: impl AsRef<Path>,
         overrides: &Overrides,
     ) -> Result<Self, CaseError> {
-        if !path.as_ref().exists() {
-            return Self::from_bytes(bytes, overrides);
-        }
         overrides.check_resumable()?;
-        let Stored { name, toml, attachment } = Stored::decode(bytes)?;
-        let (stored, files) = (Origin::file("the stored case", &toml), Files::Stored(&attachment));
-        let written = Self::read(&name, &stored, files, &Overrides::new())?.toml().to_owned();
+        let case = Stored::decode(bytes)?;
+        let (Stored { name, toml, .. }, files) =
+            (&case, Files::Stored(&case, path.as_ref().parent()));
+        let stored = Origin::file("the stored case", toml);
+        if !path.as_ref().exists() {
+            return Self::read(name, &stored, files, overrides);
+        }
+        let written = Self::read(name, &stored, files, &Overrides::new())?.toml().to_owned();
         let found = read_file(path.as_ref())?;
         // A machine that goes down can leave a new file empty.
         let is_edited = found.text() != written && !found.text().is_empty();
-        let file = if is_edited { edits::resumable(&written, &toml, found)? } else { stored };
-        Self::read(&name, &file, files, overrides)
+        let file = if is_edited { edits::resumable(&written, toml, found)? } else { stored };
+        Self::read(name, &file, files, overrides)
     }
 
     fn read(
@@ -109,9 +112,9 @@ impl Case {
         Setup::read(name, file, files, overrides).map(|setup| Self(Arc::new(setup)))
     }
 
-    /// The case for a checkpoint, with as much of its data file as a resumed run needs.
+    /// The case for a checkpoint, with as much of its data files as a resumed run needs.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let Setup { name, resumable_toml, initial, sides, forcing, exact, .. } = &*self.0;
+        let Setup { name, resumable_toml, initial, sides, forcing, exact, bodies, .. } = &*self.0;
         let is_consulted = exact.is_some()
             || forcing.sponge.as_ref().is_some_and(|sponge| sponge.is_initial)
             || sides.iter().any(Side::holds_initial_data);
@@ -119,6 +122,11 @@ impl Case {
             name: name.clone(),
             toml: resumable_toml.clone(),
             attachment: initial.attachment(is_consulted),
+            body_files: bodies
+                .iter()
+                .flat_map(|body| &body.file)
+                .map(|file| file.record.clone())
+                .collect(),
         }
         .encode()
     }
@@ -128,7 +136,7 @@ impl Case {
         &self.0.name
     }
 
-    /// The case file as it runs: with its comments, the overrides, and an absolute `initial.file`.
+    /// The case file as it runs: with its comments, the overrides, and absolute paths.
     pub fn toml(&self) -> &str {
         &self.0.toml
     }
@@ -240,6 +248,29 @@ impl Case {
         &self.0.measures.picture
     }
 
+    /// The part of the domain that pictures show: two bounds for each of the first axes, or none.
+    pub fn window(&self) -> &[[f64; 2]] {
+        &self.0.measures.window
+    }
+
+    /// Whether the equations are those of a viscous gas.
+    pub fn is_viscous(&self) -> bool {
+        self.0.physics.is_viscous
+    }
+
+    /// The names of the bodies, in the order in which a simulation numbers them.
+    pub fn body_names(&self) -> Vec<&str> {
+        self.0.bodies.iter().map(|body| body.name.as_str()).collect()
+    }
+
+    /// The shapes of the bodies, in their places.
+    ///
+    /// It fails only for a [stored](Self::from_bytes) case, if a large file has gone or changed.
+    /// No simulation can be built then.
+    pub fn shapes(&self) -> Result<Vec<Shape>, CaseError> {
+        self.0.bodies.iter().map(|body| body.shape.clone()).collect()
+    }
+
     /// The surfaces that are no-slip, in whole or in part, each under its side's name or `solid`.
     pub fn surfaces(&self) -> Vec<(&'static str, Surface)> {
         let sides = self.0.sides.iter().filter(|side| side.has_no_slip());
@@ -302,6 +333,7 @@ impl Case {
         if let Some(wall) = &self.0.solid_wall {
             builder = builder.solid_wall(wall.no_slip());
         }
+        builder = self.0.bodies.iter().map(Body::for_solver).fold(builder, Builder::body);
         forcing.add_to(transport.add_to(builder))
     }
 

@@ -2,6 +2,7 @@
 
 use grp4_solver::Profile;
 
+use crate::bodies::SampledCut;
 use crate::document::Node;
 use crate::error::{CaseError, Result};
 use crate::expression::{CONSERVED, TIME};
@@ -12,7 +13,8 @@ use crate::setup::Setup;
 
 impl Setup {
     pub(crate) fn check_data(&self) -> Result<()> {
-        let points = self.fluid_centres();
+        let cut = self.sampled_cut();
+        let points = self.fluid_centres(cut.as_ref());
         let initial = self.initial.profile();
         let states =
             initial.map(|initial| self.physical("initial", &*initial, &points)).transpose()?;
@@ -21,7 +23,8 @@ impl Setup {
         }
         self.check_gravity(&points)?;
         self.check_sponge(&points)?;
-        self.check_solid_wall()?;
+        self.check_solid_wall(&points)?;
+        cut.iter().try_for_each(|cut| self.check_body_walls(cut))?;
         if let Some(states) = &states {
             self.check_viscosity(&points, states)?;
         }
@@ -71,12 +74,12 @@ impl Setup {
     }
 
     /// Looks at the centres of the solid cells that touch the fluid.
-    fn check_solid_wall(&self) -> Result<()> {
+    fn check_solid_wall(&self, points: &[[f64; 3]]) -> Result<()> {
         let node = self.section("domain").get("solid_wall");
         let (Some(wall), Some(node), grid) = (&self.solid_wall, node, self.domain.grid) else {
             return Ok(());
         };
-        for point in self.fluid_centres() {
+        for &point in points {
             for (axis, sign) in (0..grid.dimensions()).flat_map(|axis| [(axis, -1.0), (axis, 1.0)])
             {
                 let cell = self.domain.geometry.locate(axis, point[axis]) as isize;
@@ -94,6 +97,17 @@ impl Setup {
                     let place = |fault: &str| format!("{fault} at {}", self.position(at(0.5)));
                     checked.map_err(|error| error.reworded(place))?;
                 }
+            }
+        }
+        Ok(())
+    }
+
+    fn check_body_walls(&self, cut: &SampledCut) -> Result<()> {
+        for (body, point) in cut.walls().map(|(number, point)| (&self.bodies[number], point)) {
+            if let (Some(wall), Some(node)) = (&body.wall, body.node.get("wall")) {
+                let place = |fault: &str| format!("{fault} at {}", self.position(point));
+                wall.check(node, None, (point, self.schedule.start), &self.physics)
+                    .map_err(|error| error.reworded(place))?;
             }
         }
         Ok(())
@@ -146,7 +160,7 @@ impl Setup {
         if self.section("exact").get("kind").is_some() {
             return Ok(());
         }
-        for point in self.fluid_centres() {
+        for point in self.fluid_centres(self.sampled_cut().as_ref()) {
             let state = sample::state(exact, variables.len(), point, end);
             if let Some(k) = state.iter().position(|value| !value.is_finite()) {
                 return Err(self.bad_value_at("exact", variables[k], state[k], point, end));
@@ -178,9 +192,18 @@ impl Setup {
         table.get(key).unwrap_or(table).origin.error(message).with_help(help)
     }
 
-    fn fluid_centres(&self) -> Vec<[f64; 3]> {
+    fn sampled_cut(&self) -> Option<SampledCut> {
+        let geometry = &self.domain.geometry;
+        (!self.bodies.is_empty())
+            .then(|| SampledCut::new(&self.bodies, geometry, &sample::centres(geometry)))
+    }
+
+    /// Cut cells are left to the solver: their centres may lie in a body.
+    fn fluid_centres(&self, cut: Option<&SampledCut>) -> Vec<[f64; 3]> {
         let mut points = sample::centres(&self.domain.geometry);
-        points.retain(|&point| !self.domain.is_solid(point));
+        points.retain(|&point| {
+            !self.domain.is_solid(point) && cut.is_none_or(|cut| cut.is_clear(point))
+        });
         points
     }
 

@@ -51,7 +51,7 @@ impl Columns {
             is_used(name)
                 || others.contains(&name)
                 || ["", "t", "time", "solid", "temperature"].contains(&name)
-                || ["x_faces", "y_faces", "z_faces", "volume"].contains(&name)
+                || ["x_faces", "y_faces", "z_faces", "volume", "fluid_fraction"].contains(&name)
         };
         let unknown: Vec<usize> = (0..names.len()).filter(|&i| !is_known(&meanings[i])).collect();
         for variable in (0..=last).filter(|&variable| indices[variable].is_none()) {

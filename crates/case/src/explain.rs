@@ -1,7 +1,8 @@
 //! Tracing what the solver refuses back to the place in the case that gave it.
 
-use grp4_solver::SetupError;
+use grp4_solver::{CutError, SetupError};
 
+use crate::bodies::filling;
 use crate::boundary::{Kind, Side, UNCOVERED_HELP};
 use crate::document::Node;
 use crate::error::CaseError;
@@ -10,6 +11,9 @@ use crate::setup::Setup;
 
 impl Setup {
     pub(crate) fn explain(&self, error: SetupError) -> CaseError {
+        if let Some(lost) = self.bodies.iter().find_map(|body| body.shape.as_ref().err()) {
+            return lost.clone();
+        }
         let plain = CaseError::new(error.to_string());
         let blame = |table: &Node, state: &[f64]| match self.physics.fault_in(table, state) {
             Some(fault) => fault.reworded(|_| error.to_string()),
@@ -57,6 +61,19 @@ impl Setup {
                 let plain = plain.with_help("mend its expression, which fails only in some cells");
                 node.or(sponge).into_iter().fold(plain, |error, node| error.at(&node.origin))
             }
+            SetupError::Combination { feature: "a body", .. } => {
+                plain.with_help("remove one of the two").at(&self.section("body").origin)
+            }
+            SetupError::Bodies(CutError::NoFluid) => {
+                let help = "`inside` should hold only within the body; a file may need a `scale`";
+                match filling(&self.bodies, &self.domain.geometry) {
+                    Some(body) => (body.shape_node().origin)
+                        .error(format!("the body `{}` fills the whole domain", body.name))
+                        .with_help(help),
+                    None => plain.with_help(help).at(&self.section("body").origin),
+                }
+            }
+            SetupError::Bodies(_) => plain.at(&self.domain.cells_origin),
             SetupError::Combination { .. } => plain.with_help("remove one of the two"),
             SetupError::Mesh(_) => plain.at(&self.domain.cells_origin),
             SetupError::Memory { .. } => {

@@ -16,7 +16,7 @@ use crate::formulas::Formulas;
 use crate::npz::CellFile;
 use crate::section::Section;
 use crate::settings::Physics;
-use crate::stored::{self, Attachment};
+use crate::stored::{self, Attachment, Stored};
 use crate::table::{self, CellMeans, Table};
 use crate::text;
 
@@ -24,13 +24,13 @@ const MAX_TABLE_MEGABYTES: usize = 100;
 /// A larger table goes into checkpoints only if a resumed run needs it.
 const SMALL_TABLE_BYTES: usize = 1 << 20;
 
-/// Where the file that `initial.file` names is to be found.
+/// Where the files that a case names are to be found.
 #[derive(Clone, Copy)]
 pub(crate) enum Files<'a> {
     /// On disk, relative to this folder.
     Beside(&'a Path),
-    /// In a checkpoint, as much of it as a resumed run needs.
-    Stored(&'a Attachment),
+    /// In a checkpoint, as much of them as a resumed run needs; and the run's folder, if it is known.
+    Stored(&'a Stored, Option<&'a Path>),
 }
 
 pub(crate) enum Initial {
@@ -100,15 +100,15 @@ impl Initial {
                 let table = table::read(&path.to_string_lossy(), pieces, physics, geometry)?;
                 (path, table)
             }
-            Files::Stored(Attachment::Text(text)) => {
+            Files::Stored(Stored { attachment: Attachment::Text(text), .. }, _) => {
                 (name.into(), table::read(name, [Ok(text.clone())].into_iter(), physics, geometry)?)
             }
-            Files::Stored(Attachment::Table(numbers)) => {
+            Files::Stored(Stored { attachment: Attachment::Table(numbers), .. }, _) => {
                 let table =
                     Table::from_numbers(numbers, physics.variables().len(), geometry.grid());
                 (name.into(), table.ok_or_else(stored::damaged)?)
             }
-            Files::Stored(attachment) => {
+            Files::Stored(Stored { attachment, .. }, _) => {
                 return CellFile::restore(name.into(), attachment, physics, geometry, sides)
                     .map(Self::Cells);
             }
@@ -165,7 +165,7 @@ impl Initial {
     }
 }
 
-fn locate(name: &str, folder: &Path, is_option: bool) -> Result<PathBuf> {
+pub(crate) fn locate(name: &str, folder: &Path, is_option: bool) -> Result<PathBuf> {
     // A case from Windows has backslashes, and a path typed in a shell starts where the shell is.
     let candidates = [folder.join(name), folder.join(name.replace('\\', "/")), name.into()];
     let candidates = &candidates[..if is_option { 3 } else { 2 }];

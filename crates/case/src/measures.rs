@@ -2,6 +2,7 @@
 
 use grp4_solver::{CellRow, CellValue, Probe, Simulation};
 
+use crate::bodies::Body;
 use crate::document::{Entry, Node, Value};
 use crate::error::{Origin, Result};
 use crate::expression::{CONSERVED, DERIVATIVES, DERIVED, Flow, Program, Scope, TIME};
@@ -56,6 +57,7 @@ pub(crate) struct Measures {
     pub(crate) fields: Vec<Formula>,
     /// The arrays that the final picture shows. Empty for the usual ones.
     pub(crate) picture: Vec<String>,
+    pub(crate) window: Vec<[f64; 2]>,
 }
 
 impl Measures {
@@ -63,14 +65,19 @@ impl Measures {
         root: Section,
         physics: &Physics,
         domain: &Domain,
+        bodies: &[Body],
         scope: &mut Scope,
     ) -> Result<Self> {
         let variables = [physics.variables(), physics.conserved_variables()].concat();
         let totals = physics.conserved_variables().into_iter().map(|name| format!("total_{name}"));
         let minima = physics.variables().into_iter().map(|name| format!("min_{name}"));
         let own = ["step", "time", "step_size"].map(String::from).into_iter();
+        let axes = &AXES[..domain.grid.dimensions()];
+        let forces = bodies
+            .iter()
+            .flat_map(|body| axes.iter().map(|axis| format!("force_{axis}_{}", body.name)));
         let columns = Labels::new("integral")
-            .reserving("a column of history.csv", own.chain(totals).chain(minima));
+            .reserving("a column of history.csv", own.chain(totals).chain(minima).chain(forces));
         let arrays = Labels::new("field")
             .reserving("a variable", variables.iter().chain(&["velocity"]))
             .reserving("an array of the output files", AXES.iter().chain(&names::GRID_ARRAYS));
@@ -80,6 +87,7 @@ impl Measures {
             integrals: read_formulas(root, "integrals", columns, scope)?,
             fields: read_formulas(root, "fields", arrays, scope)?,
             picture: Vec::new(),
+            window: read_window(root, domain, scope)?,
         };
         let mut labels = Labels::new("probe");
         for entry in entries(root, "probes", MAX_PROBES)? {
@@ -131,7 +139,8 @@ impl Measures {
                 let place = names::position(*point, simulation.grid().dimensions());
                 let message =
                     format!("the probe `{name}` is outside the fluid: {place} is in a solid cell");
-                origin.error(message).with_help("move it out of `domain.solid`")
+                let solid = if simulation.cut().is_some() { "the body" } else { "`domain.solid`" };
+                origin.error(message).with_help(format!("move it out of {solid}"))
             })
         };
         self.probe_names.iter().zip(&self.probe_points).map(place).collect()
@@ -163,6 +172,24 @@ fn read_formulas(
         Ok(Formula { name, program: scope.program(&[term]) })
     };
     entries(root, section, MAX_FORMULAS)?.iter().map(formula).collect()
+}
+
+fn read_window(root: Section, domain: &Domain, scope: &mut Scope) -> Result<Vec<[f64; 2]>> {
+    let Some(node) = root.get("output").and_then(|output| output.get("window")) else {
+        return Ok(Vec::new());
+    };
+    let numbers = node.items().iter().map(|item| scope.number(item)).collect::<Result<Vec<_>>>()?;
+    let (window, leftover) = numbers.as_chunks();
+    let shows_some = |(axis, &[low, high]): (usize, &[f64; 2])| {
+        let [start, end] = domain.grid.bounds(axis);
+        high.min(end) - low.max(start) > 1e-9 * (end - start)
+    };
+    let fits = leftover.is_empty() && window.len() <= domain.grid.dimensions();
+    if fits && window.iter().enumerate().all(shows_some) {
+        return Ok(window.to_vec());
+    }
+    let help = "give a lower and an upper bound for each axis, as in [2, 3, 0, 0.5]";
+    Err(node.origin.error("`window` is not a part of the domain").with_help(help))
 }
 
 fn read_point(entry: &Entry, domain: &Domain, scope: &mut Scope) -> Result<[f64; 3]> {

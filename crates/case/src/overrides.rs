@@ -6,7 +6,7 @@ use toml_edit::{DocumentMut, InlineTable, Item, TableLike};
 
 use crate::document::{self, CellArray, Entry, Node, Value};
 use crate::error::{Origin, Result};
-use crate::names::fold;
+use crate::names::{self, fold};
 
 /// Changes to make to a case as it loads. Of two that set the same key, the later wins.
 ///
@@ -56,6 +56,8 @@ impl Overrides {
     }
 
     /// Sets any key, as `section.key=VALUE`. The value is TOML, or else a bare string.
+    ///
+    /// A key of a body is `body.NAME.key`.
     pub fn set(self, assignment: &str) -> Self {
         self.with(None, "--set", assignment)
     }
@@ -111,6 +113,8 @@ impl Overrides {
                 ["initial", "file"] => draft.remove("initial", |key| key != "resample"),
                 ["exact", "kind"] => draft.remove("exact", |_| true),
                 ["exact", _] => draft.remove("exact", |key| key == "kind"),
+                ["body", name, "file"] => draft.remove_from_body(name, "inside", &change.option)?,
+                ["body", name, "inside"] => draft.remove_from_body(name, "file", &change.option)?,
                 _ => {}
             }
             if let [section @ ("initial" | "exact" | "sponge" | "equilibrium"), key] = path[..] {
@@ -150,7 +154,12 @@ impl Change {
             None => text.split_once('=').ok_or_else(malformed)?,
         };
         let mut path: Vec<String> = key.split('.').map(fold).collect();
-        if !(2..=3).contains(&path.len()) || path.iter().any(String::is_empty) {
+        if path[0] == "body" && path.len() < 3 {
+            let error = self.option.error("this is not of the form body.NAME.key=VALUE");
+            return Err(error.with_help("for example: --set body.wing.rotate=-5"));
+        }
+        let longest = if path[0] == "body" { 4 } else { 3 };
+        if !(2..=longest).contains(&path.len()) || path.iter().any(String::is_empty) {
             return Err(malformed());
         }
         if keeps_spelling(&path[0]) {
@@ -194,8 +203,11 @@ impl Draft {
         mut value: toml_edit::Value,
         option: &Origin,
     ) -> Result<&mut Node> {
-        let (mut node, mut item) = (&mut self.root, self.text.as_item_mut());
-        for (depth, key) in path.iter().enumerate() {
+        let ((mut node, mut item), first) = match path {
+            ["body", name, ..] => (self.body(name, option)?, 2),
+            _ => ((&mut self.root, self.text.as_item_mut()), 0),
+        };
+        for (depth, key) in path.iter().enumerate().skip(first) {
             let (Value::Table(entries), Some(table)) = (&mut node.value, item.as_table_like_mut())
             else {
                 let parent = path[..depth].join(".");
@@ -215,6 +227,45 @@ impl Draft {
         *value.decor_mut() = item.as_value().map(|old| old.decor().clone()).unwrap_or_default();
         *item = Item::Value(value);
         Ok(node)
+    }
+
+    /// The table of the body with this name, in the tree and in the text.
+    fn body(&mut self, name: &str, option: &Origin) -> Result<(&mut Node, &mut Item)> {
+        let own_name = |body: &Node| match body.get("name").map(|node| &node.value) {
+            Some(Value::Text(text)) => text.clone(),
+            _ => String::new(),
+        };
+        let known: Vec<_> =
+            self.root.get("body").iter().flat_map(|list| list.items()).map(own_name).collect();
+        let missing = || {
+            let help = match known.is_empty() {
+                true => "add a [[body]] to the case file".into(),
+                false => {
+                    names::suggest(name, &known.iter().map(String::as_str).collect::<Vec<_>>())
+                }
+            };
+            option.error(format!("the case has no body `{name}`")).with_help(help)
+        };
+        let number = known.iter().position(|own| fold(own) == fold(name)).ok_or_else(missing)?;
+        let Value::Table(sections) = &mut self.root.value else { return Err(missing()) };
+        let index = find(sections, "body").ok_or_else(missing)?;
+        let Entry { key, node, .. } = &mut sections[index];
+        let item = self.text.get_mut(key).ok_or_else(missing)?;
+        if matches!(node.value, Value::Table(_)) {
+            return Ok((node, item));
+        }
+        let Value::List(bodies) = &mut node.value else { return Err(missing()) };
+        Ok((&mut bodies[number], item.get_mut(number).ok_or_else(missing)?))
+    }
+
+    fn remove_from_body(&mut self, name: &str, key: &str, option: &Origin) -> Result<()> {
+        let (node, item) = self.body(name, option)?;
+        if let (Value::Table(entries), Some(table)) = (&mut node.value, item.as_table_like_mut()) {
+            for entry in entries.extract_if(.., |entry| fold(&entry.key) == key) {
+                table.remove(&entry.key);
+            }
+        }
+        Ok(())
     }
 
     /// Removes the keys of a section that `unwanted` picks, and the section if that empties it.

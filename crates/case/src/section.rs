@@ -4,13 +4,14 @@ use crate::document::Node;
 use crate::error::{CaseError, Result};
 use crate::names::{self, fold};
 
-const SECTIONS: [&str; 15] = [
+const SECTIONS: [&str; 16] = [
     "equations",
     "domain",
     "time",
     "define",
     "initial",
     "boundary",
+    "body",
     "source",
     "sponge",
     "equilibrium",
@@ -54,7 +55,7 @@ const KEYS: [(&str, &[&str]); 6] = [
     ("time", &["start", "end", "cfl", "steady"]),
     ("initial", &["file", "resample"]),
     ("scheme", &["weights", "solver"]),
-    ("output", &["times", "every", "checkpoint_seconds", "picture"]),
+    ("output", &["times", "every", "checkpoint_seconds", "picture", "window"]),
 ];
 
 #[derive(Clone, Copy)]
@@ -139,6 +140,7 @@ impl<'a> Section<'a> {
             along_x != folded && valid.contains(&along_x.as_str())
         });
         let help = match (home, axis) {
+            _ if self.name.is_empty() && folded == "bodies" => "did you mean `[[body]]`?".into(),
             (Some((home, _)), _) => format!("`{folded}` belongs in [{home}]"),
             (_, Some(axis)) => format!("remove it, or add `{axis} = [low, high]` to [domain]"),
             _ => names::suggest(key, valid),

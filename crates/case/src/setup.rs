@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use grp4_solver::Profile;
 
+use crate::bodies::{self, Body};
 use crate::boundary::{self, Side, Wall};
 use crate::document::{Entry, Node};
 use crate::error::{Origin, Result};
@@ -29,6 +30,7 @@ pub(crate) struct Setup {
     pub(crate) initial: Initial,
     pub(crate) sides: Vec<Side>,
     pub(crate) solid_wall: Option<Wall>,
+    pub(crate) bodies: Vec<Body>,
     pub(crate) transport: Transport,
     pub(crate) forcing: Forcing,
     pub(crate) measures: Measures,
@@ -54,7 +56,7 @@ impl Setup {
         overrides.apply(&mut draft)?;
         let tree = draft.root().clone();
         let root = Section::root(&tree)?;
-        let is_resumed = matches!(files, Files::Stored(_));
+        let is_resumed = matches!(files, Files::Stored(..));
 
         let (region, equations) = (Domain::section(root)?, Physics::section(root)?);
         let dimensions = Domain::dimensions(region);
@@ -68,12 +70,16 @@ impl Setup {
         let method = Method::read(root, time, dimensions, scope)?;
         let sides = boundary::read(root, &physics, &domain, &schedule, scope)?;
         let solid_wall = Wall::of_solid(region, &physics, scope)?;
+        let bodies = bodies::read(root, files, &physics, scope)?;
         let initial =
             Initial::read(root, files, &physics, &domain.geometry, &sides, schedule.start, scope)?;
         let forcing = Forcing::read(root, &physics, &initial, scope)?;
-        let measures = Measures::read(root, &physics, &domain, scope)?;
+        let measures = Measures::read(root, &physics, &domain, &bodies, scope)?;
         let data_file = initial.path().filter(|_| !is_resumed);
-        let inputs = data_file.into_iter().flat_map(std::path::absolute).collect();
+        let body_files = bodies.iter().flat_map(|body| &body.file).map(|file| file.path.clone());
+        let inputs =
+            data_file.into_iter().flat_map(std::path::absolute).chain(body_files).collect();
+        let warnings = bodies.iter().filter_map(Body::warning).collect();
         let mut setup = Self {
             name: name.to_owned(),
             physics,
@@ -83,11 +89,12 @@ impl Setup {
             initial,
             sides,
             solid_wall,
+            bodies,
             transport,
             forcing,
             measures,
             exact: None,
-            warnings: Vec::new(),
+            warnings,
             inputs,
             root: tree.clone(),
             toml: String::new(),
@@ -108,6 +115,7 @@ impl Setup {
             "define",
             "initial",
             "boundary",
+            "body",
             "source",
             "sponge",
         ]);
@@ -143,7 +151,10 @@ impl Setup {
             sides: &self.sides,
             start: self.schedule.start,
             duration: self.schedule.end - self.schedule.start,
-            is_forced: self.forcing.acts() || self.transport.acts() || self.domain.solid.is_some(),
+            is_forced: self.forcing.acts()
+                || self.transport.acts()
+                || self.domain.solid.is_some()
+                || !self.bodies.is_empty(),
             is_curved: self.domain.geometry.curved_axis().is_some(),
         }
     }
@@ -163,6 +174,11 @@ impl Setup {
         if let Some(path) = self.initial.path().filter(|_| !is_resumed) {
             let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
             draft.set(&["initial", "file"], path.to_string_lossy().as_ref().into(), origin)?;
+        }
+        for (body, file) in self.bodies.iter().filter_map(|body| Some((body, body.file.as_ref()?)))
+        {
+            let path = file.path.to_string_lossy();
+            draft.set(&["body", &body.name, "file"], path.as_ref().into(), origin)?;
         }
         if self.initial.arrays().is_some() {
             draft.remove("initial", |_| true);

@@ -32,6 +32,7 @@ pub struct Run {
     kept: Option<KeptTables>,
     elapsed: Elapsed,
     steadiness: Option<Steadiness>,
+    warnings: Vec<String>,
 }
 
 /// Why a run stops short of its end.
@@ -52,8 +53,18 @@ impl Run {
     pub fn new(case: &Case, ranks: &Ranks) -> Result<Self, Error> {
         let simulation = setup::start(case, ranks)?;
         let steadiness = Steadiness::new(case, &simulation, None);
+        let warnings = setup::unseen_bodies(case, &simulation);
         let (case, ranks, elapsed) = (case.clone(), ranks.clone(), Elapsed::default());
-        Ok(Self { case, ranks, simulation, output: None, kept: None, elapsed, steadiness })
+        Ok(Self {
+            case,
+            ranks,
+            simulation,
+            output: None,
+            kept: None,
+            elapsed,
+            steadiness,
+            warnings,
+        })
     }
 
     /// Makes the run fill a folder, from its current state on.
@@ -61,7 +72,9 @@ impl Run {
         let Self { case, ranks, simulation, .. } = &self;
         let started = Instant::now();
         let lock = ranks.agree(ranks.is_first().then(|| destination.claim(case)).transpose())?;
-        self.output = Some(Output::open(destination.path(), lock, case, simulation, None, ranks)?);
+        let output = Output::open(destination.path(), lock, case, simulation, None, ranks)?;
+        self.warnings.extend_from_slice(&output.warnings);
+        self.output = Some(output);
         self.elapsed.parts.output += started.elapsed().as_secs_f64();
         Ok(self)
     }
@@ -95,8 +108,10 @@ impl Run {
         let (case, simulation, saved) = setup::restore(folder, overrides, ranks)?;
         let elapsed = Elapsed::restore(&saved);
         let steadiness = Steadiness::new(&case, &simulation, Some(&saved));
-        let output = Some(Output::open(folder, lock, &case, &simulation, Some(saved), ranks)?);
-        Ok(Self { case, ranks: ranks.clone(), simulation, output, kept: None, elapsed, steadiness })
+        let output = Output::open(folder, lock, &case, &simulation, Some(saved), ranks)?;
+        let warnings = [setup::unseen_bodies(&case, &simulation), output.warnings.clone()].concat();
+        let (ranks, output) = (ranks.clone(), Some(output));
+        Ok(Self { case, ranks, simulation, output, kept: None, elapsed, steadiness, warnings })
     }
 
     /// The case.
@@ -132,10 +147,10 @@ impl Run {
         self.simulation
     }
 
-    /// What the user should know about the folder, on the first rank. The case has
+    /// What the user should know about the folder and about bodies that the grid misses, on the first rank. The case has
     /// [its own](Case::warnings).
     pub fn warnings(&self) -> &[String] {
-        self.output.as_ref().map_or(&[], |output| &output.warnings)
+        &self.warnings
     }
 
     /// Takes one step, which passes neither `until` nor an output time, and writes what is due.

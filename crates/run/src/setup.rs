@@ -8,8 +8,8 @@ use grp4_solver::{Partition, Simulation, Snapshot};
 
 use crate::error::Error;
 use crate::folder::files;
-use crate::machine;
 use crate::ranks::Ranks;
+use crate::{machine, text};
 
 pub(crate) fn start(case: &Case, ranks: &Ranks) -> Result<Simulation, Error> {
     partition(case, ranks)?;
@@ -34,6 +34,7 @@ pub(crate) fn restore(
         folder.join(files::CASE),
         overrides,
     ))?;
+    ranks.agree(case.shapes())?;
     let unusable = |problem: String| {
         Error::bad_input(format!("cannot resume from {}: {problem}", path.display()))
     };
@@ -51,6 +52,19 @@ pub(crate) fn restore(
     let builder = case.builder().exchange(ranks.exchange()).restore(snapshot);
     let simulation = builder.build().map_err(|error| unusable(error.to_string()))?;
     Ok((case, simulation, saved))
+}
+
+/// A warning for each body that the grid does not resolve.
+pub(crate) fn unseen_bodies(case: &Case, simulation: &Simulation) -> Vec<String> {
+    let (names, grid) = (case.body_names(), text::grid(&case.grid()));
+    let warning = |&body: &usize| {
+        format!(
+            "the {grid} grid sees little or nothing of the body `{}`: it is smaller than a cell, \
+             outside the domain or within another body",
+            names[body]
+        )
+    };
+    simulation.cut().iter().flat_map(|cut| cut.unseen()).map(warning).collect()
 }
 
 /// Refuses a case that these ranks cannot hold.

@@ -119,6 +119,12 @@ fn measurements_and_a_resampled_start() {
     assert_ranks_change_nothing("couette", &[&measured[..], &finer].concat(), &files);
 }
 
+#[test]
+fn forces_and_surfaces_of_a_body() {
+    let changes = ["domain.cells=30x22", "time.end=1"];
+    assert_ranks_change_nothing("cylinder", &changes, &["surface-cylinder.csv", "final.png"]);
+}
+
 /// The cuts between ranks move as the run goes on.
 #[test]
 fn a_steady_stop() {

@@ -13,6 +13,7 @@ pub(crate) fn check(arguments: &CheckArguments, ranks: &Ranks) -> Result<(), Err
     console::warn(case.warnings(), ranks);
     // Only a full set-up finds every cell and boundary face with bad data.
     let run = Run::new(&case, ranks)?;
+    console::warn(run.warnings(), ranks);
 
     let duration = case.end() - case.start();
     let first_step = run.simulation().stable_step().min(duration);

@@ -35,9 +35,12 @@ pub(crate) struct PlotArguments {
     /// In 3-D, one slice instead of the mid-planes, such as z=0.25
     #[arg(long, value_name = "AXIS=VALUE", value_parser = slice)]
     slice: Option<(usize, f64)>,
-    /// Draw the probes and integrals against time
+    /// Draw the probes, integrals and forces against time
     #[arg(long)]
     history: bool,
+    /// Draw the pressure along the bodies and no-slip walls of 2-D runs
+    #[arg(long)]
+    surface: bool,
     /// Make a GIF of all the frames
     #[arg(long)]
     animate: bool,
@@ -75,6 +78,7 @@ pub(crate) fn plot(arguments: PlotArguments, ranks: &Ranks) -> Result<(), Error>
     plot.slice = arguments.slice;
     plot.animation_rate = arguments.animate.then_some(arguments.fps.unwrap_or(10));
     plot.history = arguments.history;
+    plot.surface = arguments.surface;
     plot.out = arguments.out;
     console::print(&format!("{}\n", plot.draw(&runs)?.display()))
 }

@@ -1,5 +1,6 @@
 //! The program as a user meets it.
 
+mod bodies;
 #[path = "../common/mod.rs"]
 mod common;
 mod converge;

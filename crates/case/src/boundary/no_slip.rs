@@ -1,4 +1,4 @@
-//! Viscous walls, on a side or around the solid cells.
+//! Viscous walls, on a side, on a body or around the solid cells.
 
 use std::sync::Arc;
 
@@ -59,10 +59,20 @@ impl Wall {
             domain.forbid(&["solid_wall"], "needs a solid", "add `solid`, or remove it")?;
         }
         let Some(node) = domain.get("solid_wall") else { return Ok(None) };
+        Self::named("domain.solid_wall", node, physics, scope)
+    }
+
+    /// The wall that the key `name` gives, unless it is a slip wall.
+    pub(crate) fn named(
+        name: &str,
+        node: &Node,
+        physics: &Physics,
+        scope: &mut Scope,
+    ) -> Result<Option<Self>> {
         let values = Self::keys(physics);
         let keys = [&["kind"], &values[..]].concat();
         let table = match node.value {
-            Value::Table(_) => Some(Section::new("domain.solid_wall", node, &keys)?),
+            Value::Table(_) => Some(Section::new(name, node, &keys)?),
             _ => None,
         };
         let kind = table.map_or(Ok(node), |table| table.require("kind", "\"no-slip\""))?;

@@ -13,6 +13,7 @@ mod state;
 mod syntax;
 
 pub(crate) use graph::{CONSERVED, DERIVATIVES, Id, TIME};
+pub(crate) use operation::holds;
 pub(crate) use program::Program;
 pub(crate) use scope::{BUILT_IN, Scope};
 pub(crate) use state::{DERIVED, Flow, Gas};

@@ -88,7 +88,7 @@ pub(super) const FUNCTIONS: &[(&str, Operation)] = &[
 ];
 
 /// Whether a condition holds. NaN does not.
-pub(super) fn holds(value: f64) -> bool {
+pub(crate) fn holds(value: f64) -> bool {
     value.abs() > 0.0
 }
 

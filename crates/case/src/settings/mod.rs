@@ -14,4 +14,4 @@ pub(crate) use method::Method;
 pub(crate) use physics::{Law, Physics};
 pub(crate) use schedule::Schedule;
 pub(crate) use transport::Transport;
-pub(crate) use values::per_axis;
+pub(crate) use values::{per_axis, positive};

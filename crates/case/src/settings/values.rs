@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::expression::Scope;
 use crate::names::short;
 
-pub(super) fn positive(node: &Node, what: &str, scope: &mut Scope) -> Result<f64> {
+pub(crate) fn positive(node: &Node, what: &str, scope: &mut Scope) -> Result<f64> {
     let value = scope.number(node)?;
     if value > 0.0 {
         return Ok(value);

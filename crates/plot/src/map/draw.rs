@@ -20,6 +20,7 @@ const MOST_ASPECT: f64 = 20.0;
 const SCHLIEREN_DEPTH: f64 = 4.0;
 /// Over a pixel wide, since thinner lines are rasterised by a rougher method.
 const CONTOUR: Pen = Pen { colour: [0, 0, 0], width: 1.05, opacity: 0.5 };
+const OUTLINE: Pen = Pen::solid([0, 0, 0], 1.6);
 
 impl Map {
     /// The width over the height of what is shown.
@@ -62,16 +63,22 @@ impl Map {
         let field = self.field.coarsen(view, size, |i, j| self.shown(i, j));
         scene.shapes.push(Shape::Image(area, self.paint(&field, view, size, &colours)));
 
+        let fraction = |at: f64, [low, high]: [f64; 2]| (at - low) / (high - low);
+        let place = |[x, y]: [f64; 2]| area.at(fraction(x, view[0]), fraction(y, view[1]));
         if !(flat || self.schlieren || self.contours == 0) {
-            let fraction = |at: f64, [low, high]: [f64; 2]| (at - low) / (high - low);
-            let place = |[x, y]: [f64; 2]| area.at(fraction(x, view[0]), fraction(y, view[1]));
             let lines =
                 contour::trace(&field, &levels::choose(&field, colours.ends, self.contours));
             let visible = lines
                 .into_iter()
+                .map(|line| self.cover.iter().fold(line, |line, cover| cover.interrupt(&line)))
                 .flat_map(|line| polyline::clip(line.into_iter().map(place), area));
             scene.lines(visible.collect(), CONTOUR);
         }
+        let outline = self.cover.iter().flat_map(|cover| &cover.outline);
+        scene.lines(
+            outline.flat_map(|ends| polyline::clip(ends.map(place), area)).collect(),
+            OUTLINE,
+        );
 
         for (axis, side) in [Side::Bottom, Side::Left].into_iter().enumerate() {
             Axis::new(&self.axes[axis], &Scale::linear(view[axis]), area, side).draw(scene);
@@ -101,13 +108,15 @@ impl Map {
             let [low, high] = view[axis];
             let centre =
                 |pixel| low + (high - low) * ((f64::from(pixel) + 0.5) / f64::from(size[axis]));
-            (0..size[axis]).map(|pixel| field.straddle(axis, centre(pixel))).collect::<Vec<_>>()
+            (0..size[axis]).map(centre).map(|at| (at, field.straddle(axis, at))).collect::<Vec<_>>()
         });
         let mut pixels = Vec::with_capacity(columns.len() * rows.len());
         for (down, y) in rows.iter().rev().enumerate() {
             pixels.extend(columns.iter().enumerate().map(|(across, x)| {
-                let value = field.interpolate(x, y);
-                if value.is_nan() {
+                let value = field.interpolate(&x.1, &y.1);
+                if value.is_nan()
+                    || self.cover.as_ref().is_some_and(|cover| cover.hides([x.0, y.0]))
+                {
                     hatching(across + down)
                 } else {
                     self.colour(colours.fraction(value))

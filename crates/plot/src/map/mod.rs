@@ -1,6 +1,7 @@
 //! A panel that shows a 2-D field.
 
 mod contour;
+mod cover;
 mod draw;
 mod field;
 mod levels;

@@ -1,5 +1,6 @@
 //! A map's data, and the choices of how to show them.
 
+use super::cover::Cover;
 use super::field::Field;
 use crate::error::PlotError;
 use crate::scale::{extent, overlap};
@@ -16,6 +17,7 @@ const MOST_CONTOURS: usize = 200;
 pub struct Map {
     pub(super) name: String,
     pub(super) field: Field,
+    pub(super) cover: Option<Cover>,
     pub(super) title: String,
     pub(super) axes: [String; 2],
     pub(super) window: [[f64; 2]; 2],
@@ -57,6 +59,7 @@ impl Map {
         Ok(Self {
             name,
             field: Field { bounds, cells, faces: Default::default(), values },
+            cover: None,
             title: String::new(),
             axes,
             window: bounds,
@@ -94,6 +97,23 @@ impl Map {
             *value = f64::NAN;
         }
         self
+    }
+
+    /// Lays bodies over the map. `open` is the share that they leave free in each cell of another
+    /// grid, given as for [`Map::new`]. They are hatched, and the segments of their `outline` drawn.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Map::new`].
+    pub fn bodies(
+        mut self,
+        bounds: [[f64; 2]; 2],
+        cells: [usize; 2],
+        open: Vec<f64>,
+        outline: Vec<[[f64; 2]; 2]>,
+    ) -> Result<Self, PlotError> {
+        self.cover = Some(Cover { open: Self::new("bodies", bounds, cells, open)?.field, outline });
+        Ok(self)
     }
 
     /// Names the horizontal and vertical axes, which are otherwise `x` and `y`.

@@ -12,7 +12,8 @@ use crate::ranks::{Cells, Field, Ranks};
 /// The norms of `coarse` less `fine` for each variable, on the first rank. Collective.
 ///
 /// The fine cells' conserved averages are merged into the coarse cells, which is exact and so
-/// does not limit the order. Cells that touch a solid on either grid are left out.
+/// does not limit the order. Cells that touch a solid on either grid are left out. Where a body cuts
+/// them, their parts of fluid are merged.
 pub(super) fn difference(
     coarse: &Simulation,
     fine: &Simulation,
@@ -20,7 +21,9 @@ pub(super) fn difference(
 ) -> Result<BTreeMap<String, ErrorNorms>, Error> {
     let (grid, equations) = (coarse.grid(), coarse.equations());
     let count = equations.variable_count();
-    let quantities = || (0..count).map(Quantity::Conserved).chain([Quantity::Solid]);
+    let is_cut = coarse.cut().is_some();
+    let last = if is_cut { Quantity::FluidFraction } else { Quantity::Solid };
+    let quantities = || (0..count).map(Quantity::Conserved).chain([last]);
     let fields: Vec<Field> = [coarse, fine]
         .into_iter()
         .flat_map(|simulation| quantities().map(move |quantity| Field::Held(simulation, quantity)))
@@ -35,17 +38,22 @@ pub(super) fn difference(
         for row in 0..size[1] * size[2] {
             let mut read = |which: usize| {
                 let fields = which * (count + 1)..(which + 1) * (count + 1);
-                merged_row(cells, fields, &sizes[which], size, row).map_err(Error::failed)
+                merged_row(cells, fields, is_cut, &sizes[which], size, row).map_err(Error::failed)
             };
             let rows = [read(0)?, read(1)?];
-            for x in (0..size[0]).filter(|&x| rows.iter().all(|row| row[count][x] == 0.0)) {
+            let fluid = |row: &[Vec<f64>], x: usize| {
+                if is_cut { row[count][x] } else { f64::from(row[count][x] == 0.0) }
+            };
+            for x in (0..size[0]).filter(|&x| rows.iter().all(|row| fluid(row, x) > 0.0)) {
                 let [ours, theirs] = rows.each_ref().map(|row| {
-                    let mut state: Vec<f64> = (0..2 * count).map(|v| row[v % count][x]).collect();
+                    let mut state: Vec<f64> =
+                        (0..2 * count).map(|v| row[v % count][x] / fluid(row, x)).collect();
                     equations.to_primitive(&mut state[..count]);
                     state
                 });
                 let cell = [x, row % size[1], row / size[1]];
-                let volume: f64 = (0..3).map(|axis| sizes[0][axis][cell[axis]]).product();
+                let whole: f64 = (0..3).map(|axis| sizes[0][axis][cell[axis]]).product();
+                let volume = whole * fluid(&rows[0], x);
                 for (variable, norms) in norms.iter_mut().enumerate() {
                     let gap = (ours[variable] - theirs[variable]).abs();
                     norms.l1 += gap * volume;
@@ -72,9 +80,12 @@ fn sizes(simulation: &Simulation) -> [Vec<f64>; 3] {
 }
 
 /// Each field's means over one row of a grid of `coarse` cells, read from a grid whose cells have these `sizes`.
+///
+/// If it `is_cut`, the last field is the fluid fraction, and the others are multiplied by it.
 fn merged_row(
     cells: &mut Cells,
     fields: std::ops::Range<usize>,
+    is_cut: bool,
     sizes: &[Vec<f64>; 3],
     coarse: [usize; 3],
     row: usize,
@@ -87,12 +98,16 @@ fn merged_row(
         sizes[axis][cell] / siblings.iter().sum::<f64>()
     };
     let (first_y, first_z) = (row % coarse[1] * ratio[1], row / coarse[1] * ratio[2]);
-    let mut fine_row = vec![0.0; fine[0]];
+    let (mut fine_row, mut fluid, last) = (vec![0.0; fine[0]], vec![1.0; fine[0]], fields.end - 1);
     let merge = |field| {
         let mut means = vec![0.0; coarse[0]];
         for z in first_z..first_z + ratio[2] {
             for y in first_y..first_y + ratio[1] {
                 cells.read(field, (z * fine[1] + y) * fine[0], &mut fine_row)?;
+                if is_cut && field != last {
+                    cells.read(last, (z * fine[1] + y) * fine[0], &mut fluid)?;
+                    fine_row.iter_mut().zip(&fluid).for_each(|(value, fluid)| *value *= fluid);
+                }
                 let weight = share(1, y) * share(2, z);
                 fine_row.iter_mut().enumerate().for_each(|(x, value)| *value *= share(0, x));
                 for (mean, parts) in means.iter_mut().zip(fine_row.chunks(ratio[0])) {

@@ -54,14 +54,15 @@ impl Destination {
         let lock = Lock::take(folder)?;
         let stale = self.files_to_replace(case)?;
         // These go first, so that a kill cannot leave them to vouch for half of the other files.
-        files::remove(folder, |name| [CHECKPOINT, SUMMARY].contains(&name))?;
-        files::remove(folder, |name| stale.iter().any(|stale| stale == name))?;
+        let (first, rest): (Vec<_>, Vec<_>) =
+            stale.iter().partition(|name| [CHECKPOINT, SUMMARY].contains(&name.as_str()));
+        files::remove(folder, first.into_iter().chain(rest))?;
         Ok(lock)
     }
 
     fn files_to_replace(&self, case: &Case) -> Result<Vec<String>, Error> {
         let mut stale = Vec::new();
-        for name in files::own_files(&self.path)? {
+        for name in files::own_files(&self.path, case)? {
             let path = self.path.join(&name);
             match files::input_at(&path, case.inputs()) {
                 // A case file that says just what runs can stay as the folder's record of it.

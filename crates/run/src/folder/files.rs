@@ -1,11 +1,12 @@
 //! The names of our files in an output folder.
 
-use std::fs;
-use std::io;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
 use grp4_case::Case;
 use grp4_io::PARTIAL_SUFFIX;
+use grp4_solver::Surface;
 
 use crate::error::Error;
 
@@ -20,6 +21,7 @@ pub(crate) const FINAL_CSV: &str = "final.csv";
 pub(crate) const FINAL_PICTURE: &str = "final.png";
 pub(crate) const PLOT: &str = "plot.png";
 pub(crate) const HISTORY_PLOT: &str = "history.png";
+pub(crate) const SURFACE_PLOT: &str = "surface.png";
 pub(crate) const ANIMATION: &str = "animation.gif";
 
 const SURFACES: [&str; 7] = ["x_low", "x_high", "y_low", "y_high", "z_low", "z_high", "solid"];
@@ -28,10 +30,25 @@ pub(crate) fn surface_name(surface: &str) -> String {
     format!("surface-{surface}.csv")
 }
 
-/// Whether a file describes how a run ended.
-fn is_closing(name: &str) -> bool {
+/// The walls that get a table, under their names.
+pub(crate) fn surfaces(case: &Case) -> Vec<(&str, Surface)> {
+    let bodies = case.body_names().into_iter().zip((0..).map(Surface::Body));
+    bodies.chain(case.surfaces()).collect()
+}
+
+/// The bodies of the run that was in a folder, as its history names them. Any other
+/// `surface-NAME.csv` there is the user's own.
+fn earlier_bodies(folder: &Path) -> Vec<String> {
+    let path = Some(folder.join(HISTORY)).filter(|path| path.is_file());
+    let header = path.and_then(|path| BufReader::new(File::open(path).ok()?).lines().next()?.ok());
+    let columns = header.iter().flat_map(|header| header.split([',', ';', '\t', '"']));
+    columns.filter_map(|column| Some(column.strip_prefix("force_x_")?.to_owned())).collect()
+}
+
+/// Whether a file describes how a run with these `bodies` ended.
+fn is_closing(name: &str, bodies: &[&str]) -> bool {
     [SUMMARY, FINAL_NPZ, FINAL_CSV, FINAL_PICTURE].contains(&name)
-        || SURFACES.iter().any(|surface| surface_name(surface) == name)
+        || SURFACES.iter().chain(bodies).any(|surface| surface_name(surface) == name)
 }
 
 pub(crate) fn frame_name(index: usize, extension: &str) -> String {
@@ -47,23 +64,26 @@ fn frame_index(name: &str) -> Option<usize> {
 
 /// Whether a file is one that is drawn on request, after the run.
 pub(super) fn is_plot(name: &str) -> bool {
-    [PLOT, HISTORY_PLOT, ANIMATION].contains(&name.strip_suffix(PARTIAL_SUFFIX).unwrap_or(name))
+    [PLOT, HISTORY_PLOT, SURFACE_PLOT, ANIMATION]
+        .contains(&name.strip_suffix(PARTIAL_SUFFIX).unwrap_or(name))
 }
 
-fn is_ours(name: &str) -> bool {
+fn is_ours(name: &str, bodies: &[&str]) -> bool {
     let name = name.strip_suffix(PARTIAL_SUFFIX).unwrap_or(name);
     [CHECKPOINT, CASE, HISTORY, PROBES, SERIES, Case::ARRAYS_FILE].contains(&name)
-        || is_closing(name)
+        || is_closing(name, bodies)
         || is_plot(name)
         || frame_index(name).is_some()
 }
 
-/// The names of our files in a folder, in order.
-pub(super) fn own_files(folder: &Path) -> Result<Vec<String>, Error> {
-    names_in(folder, is_ours)
+/// The names of our files in a folder that is to hold this case, in order.
+pub(super) fn own_files(folder: &Path, case: &Case) -> Result<Vec<String>, Error> {
+    let earlier = earlier_bodies(folder);
+    let bodies: Vec<_> = earlier.iter().map(String::as_str).chain(case.body_names()).collect();
+    names_in(folder, |name| is_ours(name, &bodies))
 }
 
-fn names_in(folder: &Path, is_chosen: fn(&str) -> bool) -> Result<Vec<String>, Error> {
+fn names_in(folder: &Path, is_chosen: impl Fn(&str) -> bool) -> Result<Vec<String>, Error> {
     let entries = match fs::read_dir(folder) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
         entries => entries.map_err(unusable(folder))?,
@@ -76,7 +96,7 @@ fn names_in(folder: &Path, is_chosen: fn(&str) -> bool) -> Result<Vec<String>, E
 
 /// The NPZ frames in a folder, with their numbers, in order.
 pub(crate) fn frames(folder: &Path) -> Result<Vec<(usize, PathBuf)>, Error> {
-    let names = own_files(folder)?.into_iter().filter(|name| name.ends_with(".npz"));
+    let names = names_in(folder, |name| name.ends_with(".npz"))?.into_iter();
     let mut frames: Vec<_> =
         names.filter_map(|name| Some((frame_index(&name)?, folder.join(name)))).collect();
     frames.sort();
@@ -101,16 +121,25 @@ pub(crate) fn input_at<'a>(path: &Path, inputs: &'a [PathBuf]) -> Option<&'a Pat
 
 /// Removes what was written after a checkpoint that knows of `frame_count` frames. The files of
 /// the run's close go too, unless it `is_complete`.
-pub(crate) fn rewind(folder: &Path, frame_count: usize, is_complete: bool) -> Result<(), Error> {
-    remove(folder, |name| {
+pub(crate) fn rewind(
+    folder: &Path,
+    case: &Case,
+    frame_count: usize,
+    is_complete: bool,
+) -> Result<(), Error> {
+    let is_late = |name: &&String| {
         name.ends_with(PARTIAL_SUFFIX)
             || frame_index(name).is_some_and(|index| index >= frame_count)
-            || (!is_complete && is_closing(name))
-    })
+            || (!is_complete && is_closing(name, &case.body_names()))
+    };
+    remove(folder, own_files(folder, case)?.iter().filter(is_late))
 }
 
-pub(super) fn remove(folder: &Path, is_chosen: impl Fn(&str) -> bool) -> Result<(), Error> {
-    for name in own_files(folder)?.into_iter().filter(|name| is_chosen(name)) {
+pub(super) fn remove<'a>(
+    folder: &Path,
+    names: impl Iterator<Item = &'a String>,
+) -> Result<(), Error> {
+    for name in names {
         let path = folder.join(name);
         fs::remove_file(&path)
             .map_err(|error| Error::failed(format!("cannot remove {}: {error}", path.display())))?;

@@ -43,6 +43,10 @@ pub(super) fn describe<'a>(
         names.push("solid");
         quantities.push(Quantity::Solid);
     }
+    if simulation.cut().is_some() {
+        names.push("fluid_fraction");
+        quantities.push(Quantity::FluidFraction);
+    }
     names.extend(case.fields().iter().map(Formula::name));
     let mut frame = Frame::new(*simulation.grid(), simulation.time(), names)
         .with_geometry(simulation.geometry().clone());

@@ -80,6 +80,9 @@ impl Tables {
         let mut history = vec![size];
         history.extend(simulation.totals());
         history.extend(watched_minima(case).map(|variable| simulation.minima()[variable]));
+        for force in simulation.forces() {
+            history.extend(&force[..case.grid().dimensions()]);
+        }
         for formula in case.integrals() {
             history.push(diagnostics.integral(&|cells, values| formula.evaluate(cells, values)));
         }

@@ -76,7 +76,7 @@ impl Output {
         // The checkpoint comes first: once the folder holds anything, it can be resumed.
         output.write_checkpoint(simulation, &elapsed)?;
         ranks.on_first(|| {
-            files::rewind(path, frame_count, simulation.time() >= case.end())?;
+            files::rewind(path, case, frame_count, simulation.time() >= case.end())?;
             if let Some(mut planes) = case.initial_arrays() {
                 let frame =
                     Frame::new(case.grid(), case.start(), case.equations().primitive_names())

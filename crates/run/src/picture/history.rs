@@ -1,4 +1,4 @@
-//! Probes and integrals against time.
+//! Probes, integrals and forces against time.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use grp4_io::History;
 use grp4_plot::{Chart, Figure, Series};
 
 use crate::error::Error;
-use crate::folder::columns::{history_columns, probe_columns};
+use crate::folder::columns::{force_columns, history_columns, probe_columns};
 use crate::folder::{Results, files};
 
 /// As many as stay legible, and as have colours of their own.
@@ -43,7 +43,7 @@ impl Curve<'_> {
     }
 }
 
-/// A panel for each quantity. By default they are the probes' and the integrals, or else the totals.
+/// A panel for each quantity. By default they are the probes', the integrals and the forces, or else the totals.
 pub(super) fn figure(
     runs: &[Results],
     wanted: &[String],
@@ -104,8 +104,10 @@ fn choose<'a>(runs: &'a [Results], wanted: &[String]) -> Result<Vec<Curve<'a>>, 
         return Err(Error::bad_input(format!("the history has no `{name}`; choose from {known}")));
     }
     let is_measured = |curve: &Curve| {
-        let integrals = curve.run.case().integrals();
-        curve.file == files::PROBES || integrals.iter().any(|own| own.name() == curve.column)
+        let (case, integrals) = (curve.run.case(), curve.run.case().integrals());
+        curve.file == files::PROBES
+            || force_columns(case).contains(&curve.column)
+            || integrals.iter().any(|own| own.name() == curve.column)
     };
     let has_measures = curves.iter().any(is_measured);
     curves.retain(|curve| match wanted {

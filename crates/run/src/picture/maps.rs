@@ -2,6 +2,7 @@
 
 use grp4_plot::{Map, format_number};
 
+use super::section::Section;
 use super::still::{AXES, Still};
 use super::view::{ValueRange, View, widest};
 use crate::error::Error;
@@ -21,7 +22,7 @@ pub(super) fn maps(
         [low.max(start), high.min(end)]
     };
 
-    // Each plane's two axes, its title, and the cells behind it.
+    // Each plane's two axes, its place along the third, and the cells behind it.
     let (mut planes, mut regions) = (Vec::new(), Vec::new());
     if grid.dimensions() == 2 {
         planes.push(([0, 1], None));
@@ -30,18 +31,27 @@ pub(super) fn maps(
         let middles = [2, 1, 0].map(|axis| (axis, visible(axis)[0].midpoint(visible(axis)[1])));
         for (normal, coordinate) in view.slice.map_or(middles.to_vec(), |slice| vec![slice]) {
             let (layer, centre) = still.layer(normal, coordinate);
-            let title = format!("{} = {}", AXES[normal], format_number(centre));
-            planes.push(([[1, 2], [0, 2], [0, 1]][normal], Some(title)));
+            planes.push(([[1, 2], [0, 2], [0, 1]][normal], Some(centre)));
             let mut region = spans.clone();
             region[normal] = layer;
             regions.push(region);
         }
     }
 
+    // If a body's file has gone, the covered cells still show.
+    let shapes = still.case.shapes().unwrap_or_default();
+    if !shapes.is_empty() && view.sections.get().is_none() {
+        let cut = |&(axes, depth): &([usize; 2], _)| {
+            Section::new(&shapes, axes, axes.map(visible), depth)
+        };
+        let _ = view.sections.set(planes.iter().map(cut).collect::<Result<_, _>>()?);
+    }
+    let mut sections = view.sections.get().into_iter().flatten();
+
     let means = still.means(variable, &regions)?;
     let mut solids = still.solids(&regions)?.into_iter().flatten();
     let mut maps = Vec::new();
-    for (((axes, title), region), values) in planes.into_iter().zip(&regions).zip(means) {
+    for (((axes, depth), region), values) in planes.into_iter().zip(&regions).zip(means) {
         let bounds = axes.map(|axis| still.bounds(axis, &region[axis]));
         let mut map = Map::new(variable, bounds, axes.map(|axis| region[axis].bins()), values)
             .map_err(Error::failed)?
@@ -52,7 +62,12 @@ pub(super) fn maps(
                 map = map.faces(side, faces).map_err(Error::failed)?;
             }
         }
-        map = title.into_iter().fold(map, Map::title);
+        if let Some(depth) = depth {
+            map = map.title(format!("{} = {}", AXES[3 - axes[0] - axes[1]], format_number(depth)));
+        }
+        if let Some(section) = sections.next() {
+            map = section.lay_over(map)?;
+        }
         map = solids.next().into_iter().fold(map, Map::solid);
         map = view.contours.into_iter().fold(map, Map::contours);
         maps.push(if view.schlieren { map.schlieren() } else { map });

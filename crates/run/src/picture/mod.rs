@@ -5,7 +5,9 @@ mod history;
 mod maps;
 mod plot;
 mod profiles;
+mod section;
 mod still;
+mod surface;
 mod view;
 
 pub use figure::draw_final;

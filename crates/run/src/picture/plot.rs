@@ -7,9 +7,9 @@ use grp4_io::PARTIAL_SUFFIX;
 use grp4_plot::Animation;
 
 use super::figure::{figure, save};
-use super::history;
 use super::still::Still;
 use super::view::{View, widest};
+use super::{history, surface};
 use crate::error::Error;
 use crate::folder::{Results, files};
 
@@ -36,9 +36,12 @@ pub struct Plot {
     pub slice: Option<(usize, f64)>,
     /// Makes a GIF of all frames, with this many a second.
     pub animation_rate: Option<u8>,
-    /// Draws probes and integrals against time instead. `variables` then chooses among them, and
+    /// Draws probes, integrals and forces against time instead. `variables` then chooses among them, and
     /// `window` is in time.
     pub history: bool,
+    /// Draws the pressure along the bodies and no-slip walls of 2-D runs instead. `variables` then
+    /// chooses surfaces and other columns of their tables, and `window` is along the horizontal axis.
+    pub surface: bool,
     /// The `.png`, `.svg` or `.gif` to write. By default it goes in the first run's folder.
     pub out: Option<PathBuf>,
 }
@@ -49,8 +52,8 @@ impl Plot {
         if runs.is_empty() {
             return Err(Error::bad_input("there is no run to draw"));
         }
-        if self.history {
-            return draw_history(self, runs);
+        if self.history || self.surface {
+            return draw_tables(self, runs);
         }
         let view = view(self, runs)?;
         let path = destination(self, runs)?;
@@ -62,20 +65,28 @@ impl Plot {
     }
 }
 
-fn draw_history(choices: &Plot, runs: &[Results]) -> Result<PathBuf, Error> {
-    let Plot { variables, window, range, out, .. } = choices.clone();
-    if *choices != (Plot { variables, window, range, out, history: true, ..Plot::default() }) {
-        return Err(Error::bad_input(
-            "--history goes only with --variable, --window, --range and --out",
-        ));
+fn draw_tables(choices: &Plot, runs: &[Results]) -> Result<PathBuf, Error> {
+    let Plot { variables, window, range, out, history, .. } = choices.clone();
+    let (flag, ends) = if history { ("--history", "times") } else { ("--surface", "positions") };
+    if *choices
+        != (Plot { variables, window, range, out, history, surface: !history, ..Plot::default() })
+    {
+        return Err(Error::bad_input(format!(
+            "{flag} goes only with --variable, --window, --range and --out"
+        )));
     }
     let window = match choices.window[..] {
         [] => None,
         [from, to] if from < to => Some([from, to]),
-        _ => return Err(Error::bad_input("with --history, --window takes two times, such as 0,2")),
+        _ => {
+            return Err(Error::bad_input(format!(
+                "with {flag}, --window takes two {ends}, such as 0,2"
+            )));
+        }
     };
     let path = destination(choices, runs)?;
-    save(&history::figure(runs, &choices.variables, window, choices.range)?, &path)?;
+    let figure = if history { history::figure } else { surface::figure };
+    save(&figure(runs, &choices.variables, window, choices.range)?, &path)?;
     Ok(path)
 }
 
@@ -129,6 +140,7 @@ fn view(choices: &Plot, runs: &[Results]) -> Result<View, Error> {
             .cloned(),
     );
     known.extend(case.fields().iter().map(|field| field.name().to_owned()));
+    known.extend((!case.body_names().is_empty()).then(|| "fluid_fraction".to_owned()));
     let mut variables = Vec::new();
     for name in choices.variables.iter().map(|name| name.trim().to_lowercase()) {
         let Some(found) = known.iter().find(|known| known.to_lowercase() == name) else {
@@ -156,6 +168,7 @@ fn destination(choices: &Plot, runs: &[Results]) -> Result<PathBuf, Error> {
     let (name, extensions) = match choices.animation_rate.is_some() {
         true => (files::ANIMATION, &["gif"][..]),
         false if choices.history => (files::HISTORY_PLOT, &["png", "svg"][..]),
+        false if choices.surface => (files::SURFACE_PLOT, &["png", "svg"][..]),
         false if is_plain && dir.join(files::FINAL_NPZ).exists() => {
             (files::FINAL_PICTURE, &["png", "svg"][..])
         }

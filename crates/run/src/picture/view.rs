@@ -1,6 +1,10 @@
 //! What a figure shows.
 
+use std::cell::OnceCell;
+
 use grp4_case::Case;
+
+use super::section::Section;
 
 /// A 1-D picture shows this many variables at most, however many tracers there are.
 const MOST_PROFILES: usize = 9;
@@ -18,10 +22,12 @@ pub(crate) struct View {
     pub(crate) slice: Option<(usize, f64)>,
     pub(crate) contours: Option<usize>,
     pub(crate) schlieren: bool,
+    /// The bodies in each plane, once they have been cut. All variables and frames share them.
+    pub(super) sections: OnceCell<Vec<Section>>,
 }
 
 impl View {
-    /// The whole domain, with `variables` or else the case's usual ones.
+    /// The case's window, with `variables` or else the case's usual ones.
     pub(crate) fn new(case: &Case, mut variables: Vec<String>) -> Self {
         if variables.is_empty() {
             variables = case.picture().to_vec();
@@ -30,13 +36,16 @@ impl View {
             let most = if case.grid().dimensions() > 1 { 1 } else { MOST_PROFILES };
             variables = case.equations().primitive_names().iter().take(most).cloned().collect();
         }
+        let mut window = [[f64::NEG_INFINITY, f64::INFINITY]; 3];
+        window[..case.window().len()].copy_from_slice(case.window());
         Self {
             ranges: vec![None; variables.len()],
             variables,
-            window: [[f64::NEG_INFINITY, f64::INFINITY]; 3],
+            window,
             slice: None,
             contours: None,
             schlieren: false,
+            sections: OnceCell::new(),
         }
     }
 }
