@@ -2,8 +2,14 @@
 
 import argparse
 import math
+import os
 import statistics
+import struct
+import subprocess
+import tempfile
+import time
 from collections.abc import Callable
+from pathlib import Path
 
 from program import RELEASE_BUILD, Run, run
 
@@ -89,6 +95,50 @@ def features(program: list[str], repeats: int) -> None:
         cost(f"{label}, {flow[0]} {flow[1]}", short_run(program, *flow), short_run(program, *flow, *settings), repeats)
 
 
+def write_sphere(path: Path, triangles: int) -> None:
+    """A binary STL of a sphere of radius 1, with about that many triangles."""
+    bands = round(math.sqrt(triangles / 4))
+
+    def corner(band: int, sector: int) -> tuple[float, float, float]:
+        polar, around = math.pi * band / bands, math.pi * (sector % (2 * bands)) / bands
+        radius = math.sin(polar) if band < bands else 0.0
+        return radius * math.cos(around), radius * math.sin(around), math.cos(polar)
+
+    with path.open("wb") as file:
+        file.write(struct.pack("<80xI", 4 * bands**2))
+        for i in range(bands):
+            for j in range(2 * bands):
+                a, b, c, d = corner(i, j), corner(i + 1, j), corner(i + 1, j + 1), corner(i, j + 1)
+                file.write(struct.pack("<12x9f2x12x9f2x", *a, *b, *c, *a, *c, *d))
+
+
+def bodies(program: list[str], repeats: int, cells: int = 128) -> None:
+    """What a body adds to a step, and the set-up of an STL in steps of the same grid."""
+
+    def show(case: str) -> str:
+        return subprocess.run([*program, "show", case], check=True, capture_output=True, text=True).stdout
+
+    def set_up(case: Path) -> float:
+        """`check` reads the files and sets up the whole grid, and writes nothing."""
+        start = time.perf_counter()
+        command = [*program, "check", str(case), "--cells", str(cells)]
+        subprocess.run(command, check=True, capture_output=True, env={**os.environ, "RAYON_NUM_THREADS": "1"})
+        return time.perf_counter() - start
+
+    with tempfile.TemporaryDirectory() as scratch:
+        case, stl = Path(scratch) / "body.toml", Path(scratch) / "sphere.stl"
+        case.write_text(show("isentropic-vortex") + '[[body]]\nname = "disc"\ninside = "hypot(x - 2, y - 5) < 1"\n')
+        plain, cut = (short_run(program, name, "400", "0.1") for name in ("isentropic-vortex", str(case)))
+        cost("a disc 80 cells across, isentropic-vortex 400", plain, cut, repeats)
+
+        step = cells**3 / short_run(program, "taylor-green", str(cells), "0.005")().cell_steps_per_second
+        case.write_text(show("taylor-green") + '[[body]]\nname = "ball"\nfile = "sphere.stl"\n')
+        for triangles in (200_000, 2_000_000):
+            write_sphere(stl, triangles)
+            seconds = min(set_up(case) for _ in range(repeats))
+            print(f"set-up of {triangles} triangles on {cells}^3: {seconds:.3g} s, or {seconds / step:.1f} steps")
+
+
 def builds(baseline: list[str], program: list[str], repeats: int) -> None:
     """This build against another, on the cases of docs/performance.md."""
     for flow in [
@@ -105,7 +155,7 @@ def builds(baseline: list[str], program: list[str], repeats: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "what", nargs="+", choices=["threads", "ranks", "size", "memory", "schemes", "features", "builds"]
+        "what", nargs="+", choices=["threads", "ranks", "size", "memory", "schemes", "features", "bodies", "builds"]
     )
     parser.add_argument("--baseline", help="for builds, the program to compare with")
     parser.add_argument("--program", default=str(RELEASE_BUILD), help="for ranks, build it with --features mpi")
@@ -138,6 +188,8 @@ def main() -> None:
         schemes(program, repeats)
     if "features" in arguments.what:
         features(program, repeats)
+    if "bodies" in arguments.what:
+        bodies(program, repeats)
     if "builds" in arguments.what:
         builds([arguments.baseline], program, repeats)
 

@@ -58,8 +58,13 @@ fn assert_close_to_exact(runs: &[Run]) {
 #[test]
 fn the_tutorial_runs() {
     let runs = run_examples(include_str!("../../docs/tutorial.md"));
-    assert_eq!(runs.len(), 2);
+    assert_eq!(runs.len(), 3);
     assert_close_to_exact(&runs);
+}
+
+#[test]
+fn the_page_on_bodies_runs() {
+    assert_eq!(run_examples(include_str!("../../docs/bodies.md")).len(), 1);
 }
 
 #[test]

@@ -25,6 +25,10 @@ fn every_built_in_case_with_every_scheme() {
         for scheme in Scheme::ALL {
             let overrides = Overrides::new().cells(["50", "26x15", "9x8x7"][dimensions - 1]);
             let case = Case::load(name, &overrides.scheme(scheme.name())).unwrap();
+            if *scheme == Scheme::Grp2Hweno5 && !case.body_names().is_empty() {
+                // The solver refuses these two together.
+                continue;
+            }
             let widest = [17, 9, 5][dimensions - 1];
             let is_same = bits_after_steps(&case, widest) == bits_after_steps(&case, usize::MAX);
             assert!(is_same, "{name} with {}", scheme.name());

@@ -1,5 +1,6 @@
 //! Flows with known answers, each run from a case file alone.
 
+mod bodies;
 mod flow;
 mod grids;
 mod manufactured;

@@ -90,6 +90,15 @@ impl Check {
         Self::new(quantity, digits(value, 6), limit, (value / expected - 1.0).abs() <= share)
     }
 
+    pub(super) fn between(quantity: &str, value: f64, [low, high]: [f64; 2]) -> Self {
+        Self::new(
+            quantity,
+            digits(value, 4),
+            format!("{low} to {high}"),
+            (low..=high).contains(&value),
+        )
+    }
+
     /// From the errors on a grid and on one twice as fine.
     pub(super) fn order(quantity: &str, [coarse, fine]: [f64; 2], least: f64) -> Self {
         let order = (coarse / fine).log2();

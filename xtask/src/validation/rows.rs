@@ -2,12 +2,13 @@
 
 use anyhow::{Context, Result};
 
+use super::bodies::{blunt, channels, clutter, sharp, subsonic};
 use super::row::{Check, Row, Size};
 use super::{
     grids, manufactured, open_sides, round_shocks, sources, tracers, viscous, viscous_benchmarks,
 };
 
-pub(super) const ROWS: [Row; 28] = [
+pub(super) const ROWS: [Row; 39] = [
     Row {
         name: "duct",
         setup: "The built-in case: from rest, between a reservoir at p = ρ = 1 and an outlet at 0.8.",
@@ -152,6 +153,65 @@ pub(super) const ROWS: [Row; 28] = [
         name: "flat-plate",
         setup: "The built-in case, against Blasius' c_f √Re_x = 0.664.",
         run: grids::flat_plate,
+    },
+    Row {
+        name: "bodies-in-a-box",
+        setup: "Five bodies in a closed box of 64² cells: a sliver, surfaces on faces and through corners, a gap of a quarter\n\
+                of a cell, a plate of 1/150 of a cell, and an overlap. The gas is at rest until t = 2, or holds a blast of 10⁵ to 1.",
+        run: clutter::bodies_in_a_box,
+    },
+    Row {
+        name: "wedge",
+        setup: "The built-in case, with 100 cells along the wedge. Each wall value is the worst beyond x = 0.3.",
+        run: sharp::wedge,
+    },
+    Row {
+        name: "diamond",
+        setup: "The built-in case with its shape from a polygon file, against shock-expansion theory.",
+        run: sharp::diamond,
+    },
+    Row {
+        name: "curved-channel",
+        setup: "The supersonic vortex between radii 1 and 1.384, at Mach 2.25 on the inner wall, on 50² and 100² cells.",
+        run: channels::curved_channel,
+    },
+    Row {
+        name: "cone",
+        setup: "The built-in case, against Taylor and Maccoll's solution. The pressure is the worst beyond x = 0.3.",
+        run: sharp::cone,
+    },
+    Row {
+        name: "bow-shock",
+        setup: "The built-in case; a sphere; and both halves of the cylinder at Mach 20, with a flaw of 1% in the density\n\
+                beside the axis. The stand-off is in radii, against Billig's fits to experiments.",
+        run: blunt::bow_shock,
+    },
+    Row {
+        name: "planar-nozzle",
+        setup: "The wall of `nozzle` as a body, on 120×20 cells, against the 1-D mass flow.",
+        run: channels::planar_nozzle,
+    },
+    Row {
+        name: "airfoil",
+        setup: "The built-in case with its shape from an airfoil file, on 150×104 cells until t = 26. The data start\n\
+                with the far-field vortex of a lift coefficient of 0.33. The limits are the range of published Euler results.",
+        run: subsonic::airfoil,
+    },
+    Row {
+        name: "steady-cylinder",
+        setup: "The upper half of `cylinder` at a Reynolds number of 40, against published computations.",
+        run: subsonic::steady_cylinder,
+    },
+    Row {
+        name: "cylinder",
+        setup: "The built-in case until t = 200, against published computations. The period is the mean of the last two.",
+        run: subsonic::cylinder,
+    },
+    Row {
+        name: "stl-sphere",
+        setup: "A quarter of a sphere of 16,000 triangles at Mach 3, with 14 cells to the radius, against the same sphere on\n\
+                rings with 32.",
+        run: blunt::stl_sphere,
     },
 ];
 
