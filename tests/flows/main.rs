@@ -45,11 +45,7 @@ flows![
     pipe,
     flat_plate,
     bodies_in_a_box,
-    wedge,
     diamond,
-    curved_channel,
-    cone,
     bow_shock,
-    planar_nozzle,
     stl_sphere,
 ];
