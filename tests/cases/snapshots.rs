@@ -30,6 +30,11 @@ fn small(name: &str) -> Overrides {
         "shock-bubble" => cells("48x12").end("0.3"),
         "viscous-shock-tube" => cells("32x16").end("0.15"),
         "detonation" => cells("200").end("0.3").set("domain.x=[10, 30]"),
+        "wedge" | "cone" => cells("24").end("0.3"),
+        "diamond" => cells("28x20").end("0.3"),
+        "bow-shock" => cells("16").end("0.3"),
+        "airfoil" => cells("40x24").end("0.3"),
+        "cylinder" => cells("32x24").end("1"),
         // These take many steps to settle.
         "duct" => cells("16").end("2"),
         "nozzle" => cells("32").end("3"),
