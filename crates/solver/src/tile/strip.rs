@@ -64,4 +64,9 @@ impl<const N: usize> StripMut<'_, N> {
     pub(crate) fn store<V: Lanes>(&mut self, at: usize, state: [V; N]) {
         let _: [(); N] = each!(k => self.set(at, k, state[k]));
     }
+
+    #[inline(always)]
+    pub(crate) fn load<V: Lanes>(&self, zero: V, at: usize) -> [V; N] {
+        Strip(self.0).load(zero, at)
+    }
 }

@@ -3,12 +3,11 @@
 
 use grp4_lanes::{Lanes, Mask, each};
 
-use super::rows::{Rows, RowsMut, places};
 use crate::problem::opening::Material;
 use crate::state::turned;
 use crate::tile::arithmetic::{add, subtract};
 use crate::tile::metric::{Metric, Table};
-use crate::tile::{Buffer, Scratch, Site, Sweep, Targets, lanes_of};
+use crate::tile::{Buffer, Scratch, Site, Strip, Sweep, Targets, lanes_of};
 
 /// The kinetic energy that a cell's mean velocity hides takes at most this share of its pressure. More is a shock.
 const GREATEST_CORRECTION: f64 = 0.25;
@@ -129,14 +128,14 @@ fn dot<V: Lanes, const D: usize>(a: [V; D], b: [V; D]) -> V {
 /// What a buffer holds on the two faces of a row's cells along an axis.
 #[derive(Clone, Copy)]
 struct Ends<'a, const N: usize> {
-    rows: [Rows<'a, N>; 2],
+    rows: [Strip<'a, N>; 2],
 }
 
 impl<'a, const N: usize> Ends<'a, N> {
     #[inline(always)]
     fn new(sweep: &Sweep, buffer: &'a Buffer, axis: usize, site: Site) -> Self {
         Self {
-            rows: each!(end => Rows::new(buffer, site.step(sweep.span.stride(axis), end as isize))),
+            rows: each!(end => buffer.strip(site.step(sweep.span.stride(axis), end as isize), 0)),
         }
     }
 
@@ -206,7 +205,7 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
     (scratch, targets): (&mut Scratch, &Targets),
 ) {
     let Scratch { faces, source, source_rate, troubled, .. } = scratch;
-    let (width, factor) = (sweep.span.columns().len().next_multiple_of(V::COUNT), gas.gamma - 1.0);
+    let (width, factor) = (sweep.span.width::<V>(), gas.gamma - 1.0);
     for row in sweep.span.rows() {
         let (place, troubled) = (sweep.place(row, 0), troubled.0[row.index as usize]);
         let averages: [&[f64]; N] = each!(k => &sweep.inputs.input.plane(k)[place..][..width]);
@@ -219,8 +218,8 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
         let flux_rates: [Ends<N>; D] =
             each!(axis => Ends::new(sweep, &faces[axis].flux_rate, axis, site));
         let (mut source, mut source_rate) =
-            (RowsMut::<N>::new(source, site), RowsMut::<N>::new(source_rate, site));
-        for at in places::<V>(width) {
+            (source.strip_mut::<N>(site), source_rate.strip_mut::<N>(site));
+        for at in sweep.span.places::<V>() {
             if metric.varies[0] {
                 shape = Shape::new(zero, metric, sweep.cell(row, at as isize));
             }

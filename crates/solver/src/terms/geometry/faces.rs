@@ -4,12 +4,11 @@
 use grp4_lanes::{Lanes, each};
 use grp4_reconstruction::GAUSS_OFFSET;
 
-use super::rows::{Rows, RowsMut, places};
 use crate::problem::opening::Material;
 use crate::state::End;
 use crate::tile::arithmetic::{add, gauss_mean, side_of, subtract};
 use crate::tile::metric::{Metric, Place, Table};
-use crate::tile::{Faces, Row, Scratch, Sweep};
+use crate::tile::{Faces, Row, Scratch, Strip, Sweep};
 
 /// A′/A at each Gauss point of a vector of faces, and the skew of the points' weights.
 #[inline(always)]
@@ -82,9 +81,9 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
         let (first, cell) = (row.site(0), sweep.cell(row, 0));
         let (mut curvatures, mut skew) = shape::<V, D>(zero, metric, axis, cell);
         let mut factors = factors(curvatures, skew);
-        let points: [Rows<N>; D] = each!(point => Rows::new(&points[point], first));
-        let mut rates = [RowsMut::<N>::new(value_rate, first), RowsMut::new(flux_rate, first)];
-        for at in places::<V>(span.columns().len()) {
+        let points: [Strip<N>; D] = each!(point => points[point].strip(first, 0));
+        let mut rates = [value_rate.strip_mut::<N>(first), flux_rate.strip_mut(first)];
+        for at in span.places::<V>() {
             if let Some(tilts) = tilts {
                 if D == 1 {
                     (curvatures, _) = shape(zero, metric, axis, sweep.cell(row, at as isize));

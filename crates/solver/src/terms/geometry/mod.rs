@@ -12,7 +12,6 @@
 mod cells;
 mod faces;
 mod plain;
-mod rows;
 mod term;
 
 pub(super) use cells::add_spreading;
