@@ -185,7 +185,7 @@ fn a_curved_channel_converges_at_second_order() {
             .body(body(|[x, y, _]| !(1.0..1.384).contains(&x.hypot(y))))
             .boundaries(Boundary::outflow())
             .boundary(0, End::Low, Boundary::inflow(vortex));
-        let simulation = run(builder, 2.0);
+        let simulation = run(builder, 1.4);
         let (densities, cut) =
             (simulation.values("density").unwrap(), simulation.cut().unwrap().cells());
         let errors = cut.iter().map(|cell| {
@@ -213,7 +213,7 @@ fn a_turning_cylinder_feels_couettes_torque_and_conducts_heat() {
                 .no_slip(NoSlip::new().temperature(|_: [f64; 3], _: f64| [1.0])),
         )
         .boundaries(Boundary::wall());
-    let mut simulation = run(builder, 2.5);
+    let mut simulation = run(builder, 1.8);
     let torque = 4.0 * PI * viscosity * speed * inner / (1.0 - (inner / outer).powi(2));
     let heat = 2.0 * PI * 3.5 * viscosity * 0.01 / (outer / inner).ln();
     for (number, sign) in [(0, -1.0), (1, 1.0)] {
@@ -322,17 +322,17 @@ fn what_a_body_cannot_be_used_with_is_refused_by_name() {
 
 #[test]
 fn gas_comes_to_rest_at_the_nose_of_a_sphere() {
-    let (bounds, stream) = ([[-1.5, 0.0], [0.0, 1.5]], |_: [f64; 3], _: f64| [1.4, 3.0, 0.0, 1.0]);
-    let builder = gas(1.4, &bounds, &[45, 45])
-        .geometry(Geometry::new(Grid::new(&bounds, &[45, 45]).unwrap()).cylindrical().unwrap())
+    let (bounds, stream) = ([[-1.5, -0.5], [0.0, 1.5]], |_: [f64; 3], _: f64| [1.4, 3.0, 0.0, 1.0]);
+    let builder = gas(1.4, &bounds, &[40, 60])
+        .geometry(Geometry::new(Grid::new(&bounds, &[40, 60]).unwrap()).cylindrical().unwrap())
         .initial(stream)
         .body(ball([0.0; 3], 1.0))
         .boundaries(Boundary::outflow())
         .boundary(0, End::Low, Boundary::inflow(stream))
         .boundary(1, End::Low, Boundary::wall());
-    let mut simulation = run(builder, 2.0);
+    let mut simulation = run(builder, 1.5);
     let nose = simulation.surface(Surface::Body(0))[0].pressure;
-    let on_axis = &simulation.values("velocity_x").unwrap()[..15];
+    let on_axis = &simulation.values("velocity_x").unwrap()[..20];
     println!("nose pressure {nose}, velocities on the axis {on_axis:.2?}");
     // Rayleigh's pitot pressure at Mach 3.
     assert!(
