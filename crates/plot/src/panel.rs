@@ -6,6 +6,7 @@ use crate::map::Map;
 /// One part of a [`Figure`](crate::Figure).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "a figure has few panels, and callers match on them")]
 pub enum Panel {
     /// Curves.
     Chart(Chart),
