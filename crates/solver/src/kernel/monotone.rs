@@ -16,8 +16,8 @@ const SLOPE_ALLOWANCE: f64 = 0.25;
 /// The least that it may, so that a long step does not mean first order.
 const LEAST_ROOM: f64 = 0.1;
 /// Along a face the upwind step counts up to this many times the downwind one. Without a bound,
-/// dense gas that has just arrived turns the inflow of the next cell negative. Two tangents add up, so 3-D has less.
-const UPWIND_REACH: [f64; 2] = [4.0, 3.0];
+/// dense gas that has just arrived turns the inflow of the next cell negative.
+const UPWIND_REACH: f64 = 3.0;
 
 /// The sum over the axes of |u|/h: the share of a cell's gas that leaves it in unit time.
 #[inline(always)]
@@ -66,7 +66,7 @@ pub(super) fn across_face<L: Law<N>, V: Real, const N: usize, const D: usize>(
 
 /// Two slopes of the middle one of three states, per cell width: for its Gauss points, and for its time derivative.
 #[inline(always)]
-pub(super) fn along_face<L: Law<N>, V: Real, const N: usize, const D: usize>(
+pub(super) fn along_face<L: Law<N>, V: Real, const N: usize>(
     law: &L,
     line: [[V; N]; 3],
 ) -> [[V; N]; 2] {
@@ -78,8 +78,8 @@ pub(super) fn along_face<L: Law<N>, V: Real, const N: usize, const D: usize>(
     // less, a contact that moves obliquely is squeezed along its path and spreads across it.
     let upwind = V::select(
         velocity.above_zero(),
-        minmod(lower, upper * UPWIND_REACH[D / 3]),
-        V::select((-velocity).above_zero(), minmod(lower * UPWIND_REACH[D / 3], upper), lesser),
+        minmod(lower, upper * UPWIND_REACH),
+        V::select((-velocity).above_zero(), minmod(lower * UPWIND_REACH, upper), lesser),
     );
     each!(k => {
         slope[0] = [lesser, upwind][k];

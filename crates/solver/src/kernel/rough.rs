@@ -306,7 +306,7 @@ fn weighted_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, cons
         if const { L::CONTACT.is_some() } {
             let limited = is_far_from_linear(law, &turned, &steps, law.scale(turned[2]));
             if limited.any() {
-                let slopes = monotone::along_face::<L, V, N, D>(law, each!(k => turned[k + 1]));
+                let slopes = monotone::along_face(law, each!(k => turned[k + 1]));
                 let [slope, upwind] = each!(k => turn::<L, V, N>(direction, slopes[k]));
                 tangent.offset =
                     select(limited, each!(k => slope[k] * GAUSS_OFFSET), tangent.offset);
