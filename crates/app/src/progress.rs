@@ -116,9 +116,9 @@ fn heading(case: &Case, simulation: &Simulation, ranks: &Ranks) -> String {
         workers = format!("{} ranks of {workers}", ranks.count());
     }
     format!(
-        "{}: {} cells, {}, t = {} to {}, on {workers} ({})",
+        "{}: {}, {}, t = {} to {}, on {workers} ({})",
         case.name(),
-        text::grid(simulation.grid()),
+        text::mesh(case),
         simulation.scheme().name(),
         rounded(simulation.time(), 6),
         rounded(case.end(), 6),

@@ -70,7 +70,7 @@ impl Case {
 
     /// Reads what [`Case::to_bytes`] wrote. It needs no file, except a large one of a [body](Self::shapes).
     ///
-    /// Only `time.end`, `time.steady` and the keys of `[output]` may be overridden.
+    /// Only `time.end`, `time.steady`, `refinement.tolerance` and the keys of `[output]` may be overridden.
     pub fn from_bytes(bytes: &[u8], overrides: &Overrides) -> Result<Self, CaseError> {
         overrides.check_resumable()?;
         let case = Stored::decode(bytes)?;
@@ -178,6 +178,16 @@ impl Case {
         &self.0.domain.geometry
     }
 
+    /// The same for the grid and for each level of refinement above it.
+    pub fn levels(&self) -> &[Geometry] {
+        &self.0.domain.levels
+    }
+
+    /// The level of the uniform arrays that a run writes.
+    pub fn output_level(&self) -> usize {
+        self.0.adaptivity.output_level
+    }
+
     /// The scheme.
     pub fn scheme(&self) -> Scheme {
         self.0.method.scheme
@@ -278,7 +288,7 @@ impl Case {
         sides.map(|side| (side.name(), Surface::Side(side.axis, side.end))).chain(solid).collect()
     }
 
-    /// The bytes that a run of the whole grid needs, with its measurements.
+    /// The bytes that a run of the whole grid needs, with its measurements, if none of it is refined.
     pub fn memory_estimate(&self) -> f64 {
         let (grid, count) = (self.grid(), self.equations().variable_count());
         let planes = self.0.measures.planes(grid.dimensions()) + self.steady().map_or(0, |_| count);
@@ -323,7 +333,8 @@ impl Case {
             .scheme(method.scheme)
             .weights(method.weights)
             .face_solver(method.face_solver)
-            .cfl(method.cfl);
+            .cfl(method.cfl)
+            .refinement(self.0.adaptivity.refinement.clone());
         for side in sides {
             builder = builder.boundary(side.axis, side.end, side.boundary(|| initial.beyond(side)));
         }

@@ -79,6 +79,11 @@ impl Setup {
             SetupError::Memory { .. } => {
                 plain.with_help("use fewer cells").at(&self.domain.cells_origin)
             }
+            SetupError::MeshMemory { .. } => plain
+                .with_help(
+                    "use fewer `levels`, a larger `tolerance`, a smaller `where`, or more machines",
+                )
+                .at(&self.section("refinement").origin),
             SetupError::AllSolid => {
                 let domain = self.section("domain");
                 let help = "`solid` should hold only inside the bodies";

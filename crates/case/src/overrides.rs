@@ -84,7 +84,7 @@ impl Overrides {
     /// Refuses changes that would make a resumed run a different problem.
     pub(crate) fn check_resumable(&self) -> Result<()> {
         let refuse = |option: &Origin| {
-            let help = "only `time.end`, `time.steady` and the keys of [output] can change; start a new run";
+            let help = "only `time.end`, `time.steady`, `refinement.tolerance` and the keys of [output] can change; start a new run";
             Err(option.error("this cannot change when a run resumes").with_help(help))
         };
         for change in &self.changes {
@@ -134,7 +134,10 @@ impl Overrides {
 }
 
 pub(crate) fn can_change_on_resuming(path: &[String]) -> bool {
-    path[0] == "output" || path == ["time", "end"] || path == ["time", "steady"]
+    path[0] == "output"
+        || path == ["time", "end"]
+        || path == ["time", "steady"]
+        || path == ["refinement", "tolerance"]
 }
 
 /// Whether a section's keys are the user's own names, whose letter case is kept.

@@ -4,7 +4,7 @@ use crate::document::Node;
 use crate::error::{CaseError, Result};
 use crate::names::{self, fold};
 
-const SECTIONS: [&str; 16] = [
+const SECTIONS: [&str; 17] = [
     "equations",
     "domain",
     "time",
@@ -19,12 +19,13 @@ const SECTIONS: [&str; 16] = [
     "probes",
     "integrals",
     "fields",
+    "refinement",
     "scheme",
     "output",
 ];
 
 /// Where keys belong, for the help on one that has strayed.
-const KEYS: [(&str, &[&str]); 6] = [
+const KEYS: [(&str, &[&str]); 7] = [
     (
         "equations",
         &[
@@ -54,6 +55,7 @@ const KEYS: [(&str, &[&str]); 6] = [
     ),
     ("time", &["start", "end", "cfl", "steady"]),
     ("initial", &["file", "resample"]),
+    ("refinement", &["levels", "tolerance"]),
     ("scheme", &["weights", "solver"]),
     ("output", &["times", "every", "checkpoint_seconds", "picture", "window"]),
 ];

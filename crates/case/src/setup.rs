@@ -18,13 +18,14 @@ use crate::names;
 use crate::npz::ARRAYS_FILE;
 use crate::overrides::{Draft, Overrides};
 use crate::section::Section;
-use crate::settings::{Domain, Method, Physics, Schedule, Transport, abrupt_spacing};
+use crate::settings::{Adaptivity, Domain, Method, Physics, Schedule, Transport, abrupt_spacing};
 
 /// All that a case says, checked.
 pub(crate) struct Setup {
     pub(crate) name: String,
     pub(crate) physics: Physics,
     pub(crate) domain: Domain,
+    pub(crate) adaptivity: Adaptivity,
     pub(crate) method: Method,
     pub(crate) schedule: Schedule,
     pub(crate) initial: Initial,
@@ -63,7 +64,7 @@ impl Setup {
         let definitions = root.get("define").map_or(Ok(&[][..]), Node::entries)?;
         let scope = &mut Scope::new(definitions, dimensions)?;
         let physics = Physics::read(equations, dimensions, scope)?;
-        let domain = Domain::read(region, overrides.cells_option(), scope)?;
+        let domain = Domain::read(root, overrides.cells_option(), scope)?;
         let transport = Transport::read(equations, &physics, scope)?;
         let time = root.required("time", &["start", "end", "cfl", "steady"])?;
         let schedule = Schedule::read(root, time, is_resumed, scope)?;
@@ -75,6 +76,7 @@ impl Setup {
             Initial::read(root, files, &physics, &domain.geometry, &sides, schedule.start, scope)?;
         let forcing = Forcing::read(root, &physics, &initial, scope)?;
         let measures = Measures::read(root, &physics, &domain, &bodies, scope)?;
+        let adaptivity = Adaptivity::read(root, &physics, &domain.levels, scope)?;
         let data_file = initial.path().filter(|_| !is_resumed);
         let body_files = bodies.iter().flat_map(|body| &body.file).map(|file| file.path.clone());
         let inputs =
@@ -84,6 +86,7 @@ impl Setup {
             name: name.to_owned(),
             physics,
             domain,
+            adaptivity,
             method,
             schedule,
             initial,

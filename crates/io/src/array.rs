@@ -57,7 +57,30 @@ impl Frame {
         }));
         let is_free = |member: &Member| !self.names.contains(&member.name);
         members.extend(self.geometry_members(&shape).filter(is_free));
+        members.extend(self.block_members());
         members
+    }
+
+    /// A row for each block, with its level, first cell and size, and the cells of those that the arrays do not resolve.
+    fn block_members(&self) -> impl Iterator<Item = Member<'_>> {
+        let (dimensions, blocks) = (self.grid.dimensions(), &self.blocks);
+        let columns = 1 + 2 * dimensions;
+        let entry = move |k: usize| match (blocks[k / columns], k % columns) {
+            ((level, _), 0) => level,
+            ((_, block), column) if column <= dimensions => block.start()[column - 1],
+            ((_, block), column) => block.cells()[column - 1 - dimensions],
+        } as f64;
+        let index = (!blocks.is_empty())
+            .then(|| Member::computed("blocks/index", &[blocks.len(), columns], entry));
+        let own = self.levels.iter().position(|level| *level.grid() == self.grid).unwrap_or(0);
+        let count: usize =
+            blocks.iter().filter(|block| block.0 > own).map(|block| block.1.cell_count()).sum();
+        let fields = self.names.iter().zip(self.names.len()..).filter(move |_| count > 0);
+        index.into_iter().chain(fields.map(move |(name, field)| Member {
+            name: format!("blocks/{name}"),
+            shape: vec![count],
+            content: Content::Field(field),
+        }))
     }
 
     /// The faces along each axis and, unless all cells are alike, their volumes.

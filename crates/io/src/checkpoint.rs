@@ -8,12 +8,16 @@
 //! | that length | [`Checkpoint`] in bincode's standard encoding |
 //! | 8 a cell a plane | the planes in turn, each over the whole grid with x fastest |
 //! | 4 | CRC-32 of all that comes before |
+//!
+//! Version 2 is written only for a refined mesh. Its planes run over one block after another, and its
+//! attachment `blocks` has seven `u64` for each: the level, the first cell and the size.
 
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use grp4_mesh::Block;
 use serde::{Deserialize, Serialize};
 
 use crate::atomic::write_atomically;
@@ -22,7 +26,8 @@ use crate::source::{CellSource, stream_field};
 
 const FORMAT: &str = "checkpoint";
 const MAGIC: &[u8; 8] = b"GRP4CKPT";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
+const BLOCKS: &str = "blocks";
 const PREFIX_BYTES: u64 = 8 + 4 + 8;
 const CHECKSUM_BYTES: u64 = 4;
 const VALUE_BYTES: u64 = 8;
@@ -33,7 +38,7 @@ const LARGEST_HEADER: usize = 1 << 31;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Checkpoint {
-    /// Cells along x, y and z.
+    /// Cells along x, y and z. Those of a refined mesh count as one row.
     pub cells: [usize; 3],
     /// How many values are stored for each cell.
     pub planes: usize,
@@ -59,6 +64,29 @@ impl Checkpoint {
         Self { cells, planes, ..Self::default() }
     }
 
+    /// Makes it one of a refined mesh, whose cells are those of these blocks, each with its level.
+    pub fn set_blocks(&mut self, blocks: &[(usize, Block)]) {
+        let numbers = |&(level, block): &(usize, Block)| {
+            [level].into_iter().chain(block.start()).chain(block.cells())
+        };
+        let bytes =
+            blocks.iter().flat_map(numbers).flat_map(|number| (number as u64).to_le_bytes());
+        self.attachments.insert(BLOCKS.to_owned(), bytes.collect());
+        self.cells = [blocks.iter().map(|block| block.1.cell_count()).sum(), 1, 1];
+    }
+
+    /// Those blocks, if it has any and they account for its cells.
+    pub fn blocks(&self) -> Option<Vec<(usize, Block)>> {
+        let (mut blocks, mut left) = (Vec::new(), self.cells[0]);
+        for numbers in self.attachments.get(BLOCKS)?.as_chunks().0.as_chunks::<7>().0 {
+            let [level, x, y, z, columns, rows, layers] =
+                numbers.map(|bytes| u64::from_le_bytes(bytes) as usize);
+            left = left.checked_sub(columns.checked_mul(rows)?.checked_mul(layers)?)?;
+            blocks.push((level, Block::new([x, y, z], [columns, rows, layers])));
+        }
+        (left == 0).then_some(blocks)
+    }
+
     /// Writes the file, with fields `0..planes` of `source` as the planes. It is on the disk
     /// before it replaces an earlier one.
     pub fn write(&self, path: impl AsRef<Path>, source: &mut impl CellSource) -> Result<(), Error> {
@@ -72,7 +100,7 @@ impl Checkpoint {
                 file.write_all(bytes)
             };
             write(MAGIC)?;
-            write(&VERSION.to_le_bytes())?;
+            write(&if self.attachments.contains_key(BLOCKS) { VERSION } else { 1 }.to_le_bytes())?;
             write(&(header.len() as u64).to_le_bytes())?;
             write(&header)?;
             for plane in 0..self.planes {
@@ -127,7 +155,7 @@ impl CheckpointReader {
         }
         match u32::from_le_bytes(read_array(&mut file).map_err(failed)?) {
             0 => return Err(invalid("it is corrupt: there is no format version 0")),
-            VERSION => {}
+            1..=VERSION => {}
             version => {
                 let path = path.to_owned();
                 return Err(Error::NewerCheckpoint { path, version, supported: VERSION });

@@ -22,6 +22,7 @@
 
 mod array;
 mod atomic;
+mod blocks;
 mod checkpoint;
 mod csv;
 mod error;
@@ -36,6 +37,7 @@ mod vtk;
 
 pub use array::Array;
 pub use atomic::{PARTIAL_SUFFIX, write_atomically};
+pub use blocks::write_vtu;
 pub use checkpoint::{Checkpoint, CheckpointReader};
 pub use csv::write_csv;
 pub use error::Error;

@@ -57,6 +57,8 @@ pub struct Seconds {
     pub update: f64,
     /// Talking to other ranks, and waiting for them.
     pub exchange: f64,
+    /// Choosing a refined mesh anew, and moving the state onto it.
+    pub regrid: f64,
     /// Frames, history, checkpoints and pictures.
     pub output: f64,
 }
@@ -96,7 +98,11 @@ pub struct Summary {
     pub solve_seconds: f64,
     /// Where the time went.
     pub seconds: Seconds,
-    /// Cells times steps over `solve_seconds`.
+    /// The cells that were advanced, summed over all steps.
+    pub cell_steps: u64,
+    /// The most cells in any step.
+    pub peak_cells: u64,
+    /// `cell_steps` over `solve_seconds`.
     pub cell_steps_per_second: f64,
     /// How often the positivity safeguards acted on a cell.
     pub fallback_cells: u64,

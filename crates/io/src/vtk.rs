@@ -56,35 +56,55 @@ fn write_grid(
             true => ("RectilinearGrid", String::new()),
             false => ("ImageData", format!(r#" Origin="{origin}" Spacing="{spacing}""#)),
         };
-        let time = frame.time;
-        let shown_first = escape(frame.names.first().map_or("", String::as_str));
-        writeln!(
-            file,
-            r#"{XML_DECLARATION}
-<VTKFile type="{kind}" {FILE_ATTRIBUTES}>
-<{kind} WholeExtent="{extent}"{placement}>
-<FieldData>
-<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
-</FieldData>
-<Piece Extent="{extent}">
-<CellData Scalars="{shown_first}">"#
-        )?;
-        for (field, name) in frame.names.iter().enumerate() {
-            write_array(file, name, 1, cell_count, |data| {
-                stream_field(source, field, cell_count, |bytes| data.write_all(bytes))
-            })?;
-        }
-        for (name, components) in &frame.vectors {
-            write_array(file, name, 3, cell_count, |data| {
-                stream_vector(source, components, cell_count, data)
-            })?;
-        }
+        write_head(file, kind, &format!(r#" WholeExtent="{extent}"{placement}"#), frame.time)?;
+        writeln!(file, r#"<Piece Extent="{extent}">"#)?;
+        write_cell_data(file, frame, cell_count, source)?;
         writeln!(file, "</CellData>")?;
         if is_rectilinear {
             write_coordinates(file, frame)?;
         }
         writeln!(file, "</Piece>\n</{kind}>\n</VTKFile>")
     })
+}
+
+/// All that comes before the first piece.
+pub(crate) fn write_head(
+    file: &mut impl Write,
+    kind: &str,
+    attributes: &str,
+    time: f64,
+) -> io::Result<()> {
+    writeln!(
+        file,
+        r#"{XML_DECLARATION}
+<VTKFile type="{kind}" {FILE_ATTRIBUTES}>
+<{kind}{attributes}>
+<FieldData>
+<DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
+</FieldData>"#
+    )
+}
+
+/// Opens a piece's cell data, and writes the fields and vectors.
+pub(crate) fn write_cell_data(
+    file: &mut impl Write,
+    frame: &Frame,
+    cell_count: usize,
+    source: &mut impl CellSource,
+) -> io::Result<()> {
+    let shown_first = escape(frame.names.first().map_or("", String::as_str));
+    writeln!(file, r#"<CellData Scalars="{shown_first}">"#)?;
+    for (field, name) in frame.names.iter().enumerate() {
+        write_array(file, name, 1, cell_count, |data| {
+            stream_field(source, field, cell_count, |bytes| data.write_all(bytes))
+        })?;
+    }
+    for (name, components) in &frame.vectors {
+        write_array(file, name, 3, cell_count, |data| {
+            stream_vector(source, components, cell_count, data)
+        })?;
+    }
+    Ok(())
 }
 
 /// An axis that is not in use has the one coordinate 0.
@@ -120,7 +140,6 @@ pub fn write_pvd(
     })
 }
 
-/// Writes the values as inline base64, since some ParaView builds reject appended raw data.
 fn write_array(
     file: &mut impl Write,
     name: &str,
@@ -128,13 +147,24 @@ fn write_array(
     cell_count: usize,
     write_values: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
+    let bytes = cell_count * components * size_of::<f64>();
+    write_typed_array(file, ("Float64", name, components), bytes, write_values)
+}
+
+/// Writes the values as inline base64, since some ParaView builds reject appended raw data.
+pub(crate) fn write_typed_array(
+    file: &mut impl Write,
+    (kind, name, components): (&str, &str, usize),
+    bytes: usize,
+    write_values: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let name = escape(name);
     write!(
         file,
-        r#"<DataArray type="Float64" Name="{name}" NumberOfComponents="{components}" format="binary">"#
+        r#"<DataArray type="{kind}" Name="{name}" NumberOfComponents="{components}" format="binary">"#
     )?;
     let mut data = EncoderWriter::new(file, &STANDARD);
-    data.write_all(&((cell_count * components * size_of::<f64>()) as u64).to_le_bytes())?;
+    data.write_all(&(bytes as u64).to_le_bytes())?;
     write_values(&mut data)?;
     writeln!(data.finish()?, "</DataArray>")
 }

@@ -24,6 +24,11 @@ pub struct Message {
 }
 
 impl Message {
+    /// With the tags 0, and room for so many `incoming` numbers.
+    pub fn new(peer: usize, outgoing: Vec<f64>, incoming: usize) -> Self {
+        Self { peer, send_tag: 0, receive_tag: 0, outgoing, incoming: vec![0.0; incoming] }
+    }
+
     /// The other rank.
     pub fn peer(&self) -> usize {
         self.peer

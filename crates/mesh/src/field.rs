@@ -75,13 +75,23 @@ pub struct Field {
     data: Vec<f64>,
     /// Where the planes begin in `data`: on a cache line, so that no vector straddles two.
     first: usize,
+    planes: usize,
 }
 
 impl Field {
     /// `planes` planes of zeros. The system lends the memory only once it is written.
     pub fn new(layout: Layout, planes: usize) -> Self {
         let data = vec![0.0; planes * layout.plane_size + VECTOR - 1];
-        Self { layout, first: data.as_ptr().align_offset(VECTOR * size_of::<f64>()) % VECTOR, data }
+        let first = data.as_ptr().align_offset(VECTOR * size_of::<f64>()) % VECTOR;
+        Self { layout, first, data, planes }
+    }
+
+    /// Gives it another shape, in the same memory if that is enough. Its numbers then mean nothing.
+    pub fn reshape(&mut self, layout: Layout, planes: usize) {
+        if self.data.len() < self.first + planes * layout.plane_size {
+            *self = Self::new(layout, planes);
+        }
+        (self.layout, self.planes) = (layout, planes);
     }
 
     /// Where its cells lie.
@@ -92,7 +102,7 @@ impl Field {
 
     /// The numbers for each cell.
     pub fn plane_count(&self) -> usize {
-        self.data.len() / self.layout.plane_size
+        self.planes
     }
 
     /// One plane.
@@ -109,11 +119,13 @@ impl Field {
 
     /// All planes.
     pub fn planes(&self) -> impl ExactSizeIterator<Item = &[f64]> {
-        self.data[self.first..].chunks_exact(self.layout.plane_size)
+        let size = self.layout.plane_size;
+        self.data[self.first..][..self.planes * size].chunks_exact(size)
     }
 
     /// All planes, to write.
     pub fn planes_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [f64]> {
-        self.data[self.first..].chunks_exact_mut(self.layout.plane_size)
+        let size = self.layout.plane_size;
+        self.data[self.first..][..self.planes * size].chunks_exact_mut(size)
     }
 }

@@ -42,12 +42,14 @@ pub struct Geometry {
     stretchings: [Option<Arc<Stretching>>; 3],
     /// Along the grid's last axis.
     section: Option<Section>,
+    /// A duct's cells are as large as their halves on the next level, if there is one.
+    halves: Option<Arc<Self>>,
 }
 
 impl Geometry {
     /// Equal Cartesian cells.
     pub fn new(grid: Grid) -> Self {
-        Self { grid, stretchings: Default::default(), section: None }
+        Self { grid, stretchings: Default::default(), section: None, halves: None }
     }
 
     /// Makes the cells' widths along an axis proportional to a positive function of that coordinate.
@@ -71,6 +73,37 @@ impl Geometry {
         }
         self.stretchings[axis] = Some(Arc::new(Stretching::new(&faces)));
         self.checked()
+    }
+
+    /// This geometry and `count` finer ones, each of which halves the cells of the one before.
+    pub fn levels(&self, count: usize) -> Result<Vec<Self>, MeshError> {
+        let mut levels = vec![self.clone()];
+        for level in 0..count {
+            levels.push(levels[level].halved()?);
+        }
+        for level in (0..count).rev().filter(|_| matches!(self.section, Some(Section::Duct(_)))) {
+            levels[level].halves = Some(Arc::new(levels[level + 1].clone()));
+        }
+        Ok(levels)
+    }
+
+    fn halved(&self) -> Result<Self, MeshError> {
+        let axes = 0..self.grid.dimensions();
+        let bounds: Vec<_> = axes.clone().map(|axis| self.grid.bounds(axis)).collect();
+        let cells: Vec<_> = axes.clone().map(|axis| 2 * self.grid.cells()[axis]).collect();
+        let grid = Grid::new(&bounds, &cells)?;
+        let mut fine = Self { section: self.section.clone(), ..Self::new(grid) };
+        for axis in axes.filter(|&axis| self.is_stretched(axis) || self.curved_axis() == Some(axis))
+        {
+            let face = |face: usize| match face % 2 {
+                0 => self.face(axis, face / 2),
+                _ => self.position(axis, face as isize / 2, 0.0),
+            };
+            let faces: Vec<f64> = (0..=fine.tabulated_cells(axis)?).map(face).collect();
+            fine.stretchings[axis] =
+                self.stretching(axis).map(|_| Arc::new(Stretching::new(&faces)));
+        }
+        fine.checked()
     }
 
     /// Makes the cells rings. In 1-D x is the radius, and they have unit length. In 2-D x runs
@@ -230,6 +263,8 @@ impl Geometry {
     pub fn size(&self, axis: usize, index: usize) -> f64 {
         if self.curved_axis() != Some(axis) {
             return self.width(axis, index as isize);
+        } else if let Some(halves) = &self.halves {
+            return halves.size(axis, 2 * index) + halves.size(axis, 2 * index + 1);
         }
         let faces = [index, index + 1].map(|face| self.face(axis, face));
         let Ok(size) = integral(|x| Ok::<_, Infallible>(self.area(axis, x)), faces);

@@ -92,8 +92,7 @@ impl Transfer {
     }
 
     fn open_message(&mut self, peer: usize) -> usize {
-        let (outgoing, incoming) = (Vec::new(), Vec::new());
-        self.messages.push(Message { peer, send_tag: 0, receive_tag: 0, outgoing, incoming });
+        self.messages.push(Message::new(peer, Vec::new(), 0));
         self.message_cells.push([0; 2]);
         self.messages.len() - 1
     }

@@ -29,8 +29,8 @@ pub fn default_threads(ranks: &Ranks) -> usize {
     (system.cpus().len() / ranks.on_this_machine()).clamp(1, allowed)
 }
 
-/// Refuses a case that cannot fit in the memory that is still free.
-pub(crate) fn check_memory(case: &Case, ranks: &Ranks) -> Result<(), Error> {
+/// Refuses a case that cannot fit in the memory that is still free, and gives the bytes that this rank's cells may take.
+pub(crate) fn check_memory(case: &Case, ranks: &Ranks) -> Result<f64, Error> {
     // This starts the threads if need be, so that their stacks count as used.
     rayon::broadcast(|_| ());
     let share = spare_memory().map(|bytes| bytes / ranks.on_this_machine() as u64);
@@ -38,7 +38,7 @@ pub(crate) fn check_memory(case: &Case, ranks: &Ranks) -> Result<(), Error> {
     let allowed = limits.into_iter().filter_map(|(limit, usage)| spare_under_ulimit(limit, usage));
     let bytes = allowed.chain(share).min().unwrap_or(u64::MAX) as f64;
     let for_cells = (bytes - MARGIN_BYTES).max(0.0) / (1.0 + MARGIN);
-    ranks.agree(case.check_memory(ranks.count(), for_cells))
+    ranks.agree(case.check_memory(ranks.count(), for_cells)).map(|()| for_cells)
 }
 
 /// What the machine has left, or what a container or a batch job may still use of it.

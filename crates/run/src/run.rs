@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use grp4_case::{Case, Overrides};
 use grp4_io::{Array, Status, Summary, Table};
-use grp4_solver::{Simulation, StepError};
+use grp4_solver::{Simulation, StepError, StepFailure};
 
 use crate::error::{Error, ErrorKind};
 use crate::folder::{Destination, Lock, files};
@@ -87,7 +87,7 @@ impl Run {
 
     /// Takes up the run in a folder from its checkpoint.
     ///
-    /// `time.end`, `time.steady` and the keys of `[output]` may change, in the folder's `case.toml` or by
+    /// `time.end`, `time.steady`, `refinement.tolerance` and the keys of `[output]` may change, in the folder's `case.toml` or by
     /// `overrides`.
     pub fn resume(
         folder: impl AsRef<Path>,
@@ -218,7 +218,7 @@ impl Run {
         if let Some(output) = &mut self.output {
             output.note(self.steadiness.as_ref());
         }
-        self.elapsed.solve += started.elapsed().as_secs_f64();
+        self.elapsed.count_step(&self.simulation, started.elapsed().as_secs_f64());
 
         if let Some(kept) = &mut self.kept {
             kept.record(&self.case, &self.simulation, size);
@@ -310,7 +310,13 @@ impl Run {
     }
 
     fn breakdown(&self, error: &StepError) -> Error {
-        let error = Error::failed(error);
+        let is_too_large = matches!(*error.failure, StepFailure::Memory { .. });
+        let mut error = Error::failed(error);
+        if is_too_large {
+            error = error.with_line(
+                "help: resume on more machines or with a larger `refinement.tolerance`, or start again with fewer `refinement.levels`",
+            );
+        }
         let Some(output) = &self.output else { return error };
         let (data, checkpoint) = (output.path.join(files::FINAL_NPZ), files::CHECKPOINT);
         error.with_line(format!("The last good state is in {} and {checkpoint}", data.display()))

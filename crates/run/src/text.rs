@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use grp4_case::Case;
 use grp4_solver::Grid;
 
 /// A number rounded to `digits` significant digits, with an exponent only if it is far from 1.
@@ -23,6 +24,15 @@ pub fn cells(cells: &[usize]) -> String {
 /// A grid's [`cells`].
 pub fn grid(grid: &Grid) -> String {
     cells(&axis_cells(grid))
+}
+
+/// A case's grid, and how many levels of refinement it has.
+pub fn mesh(case: &Case) -> String {
+    match (grid(&case.grid()), case.levels().len() - 1) {
+        (cells, 0) => format!("{cells} cells"),
+        (cells, 1) => format!("{cells} cells and 1 level"),
+        (cells, levels) => format!("{cells} cells and {levels} levels"),
+    }
 }
 
 /// Cells along each axis in use.

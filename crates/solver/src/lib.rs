@@ -36,6 +36,8 @@ mod terms;
 
 mod level;
 
+mod refinement;
+
 mod driver;
 
 pub use driver::measure::*;
@@ -50,6 +52,7 @@ pub use problem::boundary::{Boundary, Patch};
 pub use problem::equations::Equations;
 pub use problem::error::{ReadError, SetupError, State, StepError, StepFailure};
 pub use problem::profile::{Profile, Region, Regularity};
+pub use problem::refinement::{Leaf, Refinement};
 pub use problem::source::{Source, SourceBatch};
 pub use problem::viscosity::{NoSlip, Viscosity};
 pub use scheme::{FaceSolver, Scheme};

@@ -10,7 +10,7 @@ const DETAIL_INTERVAL: u64 = 8;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Timings {
-    /// Boundaries, and copies between this rank's blocks.
+    /// Boundaries, and copies between this rank's blocks. On a refined mesh, also all that passes between levels and ranks.
     pub ghosts: f64,
     /// Reconstruction and Riemann problems.
     pub faces: f64,
@@ -20,6 +20,8 @@ pub struct Timings {
     pub update: f64,
     /// Talking to other ranks, and waiting for them.
     pub exchange: f64,
+    /// Choosing a refined mesh anew, and moving the state onto it.
+    pub regrid: f64,
 }
 
 /// A part of a step.
@@ -30,6 +32,7 @@ pub(crate) enum Phase {
     Exchange,
     /// The wall layer, which counts among the terms.
     Bodies,
+    Regrid,
 }
 
 /// A part of the work on a tile.
@@ -67,15 +70,17 @@ impl<const PARTS: usize> Stopwatch<PARTS> {
 
 /// A simulation's account of its time.
 pub(crate) struct Clock {
-    phases: Stopwatch<4>,
+    phases: Stopwatch<5>,
     /// What the tiles took in the steps that were timed in detail, on all threads.
     tile_phases: [f64; 3],
+    /// The same for filling the patches of a refined mesh, and storing their results.
+    copying: f64,
     steps: u64,
 }
 
 impl Clock {
     pub(crate) fn new() -> Self {
-        Self { phases: Stopwatch::new(false), tile_phases: [0.0; 3], steps: 0 }
+        Self { phases: Stopwatch::new(false), tile_phases: [0.0; 3], copying: 0.0, steps: 0 }
     }
 
     pub(crate) fn start_step(&mut self) {
@@ -94,10 +99,15 @@ impl Clock {
         self.tile_phases.iter_mut().zip(seconds).for_each(|(sum, part)| *sum += part);
     }
 
+    pub(crate) fn add_copying(&mut self, seconds: f64) {
+        self.copying += seconds;
+    }
+
     pub(crate) fn timings(&self) -> Timings {
-        let [ghosts, tiles, exchange, bodies] = self.phases.seconds;
-        let sampled = self.tile_phases.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let [ghosts, tiles, exchange, bodies, regrid] = self.phases.seconds;
+        let sampled = (self.tile_phases.iter().sum::<f64>() + self.copying).max(f64::MIN_POSITIVE);
         let [faces, terms, update] = self.tile_phases.map(|part| tiles * (part / sampled));
-        Timings { ghosts, faces, terms: terms + bodies, update, exchange }
+        let ghosts = ghosts + tiles * (self.copying / sampled);
+        Timings { ghosts, faces, terms: terms + bodies, update, exchange, regrid }
     }
 }

@@ -24,13 +24,23 @@ pub(crate) fn check(arguments: &CheckArguments, ranks: &Ranks) -> Result<(), Err
         _ => ("waves", "waves keep their initial speeds"),
     };
     let sooner = if case.steady().is_some() { ", or sooner if steady" } else { "" };
+    let (mut cells, simulation) = (text::grid(&case.grid()), run.simulation());
+    let mut memory = format!("about {}", DecimalBytes(case.memory_estimate() as u64));
+    if let levels @ 1.. = simulation.levels() {
+        let finest = text::grid(simulation.level_geometry(levels).grid());
+        cells += &format!(", refined up to {finest}; {} at the start", simulation.cell_count());
+        memory += &format!(
+            " unrefined, to {} if all is refined",
+            DecimalBytes(case.builder().greatest_memory() as u64)
+        );
+    }
     let rows = [
-        ("cells", text::grid(&case.grid())),
+        ("cells", cells),
         ("scheme", format!("{} at CFL {}", case.scheme().name(), rounded(case.cfl(), 6))),
         ("end", format!("t = {}{sooner}", rounded(case.end(), 6))),
         ("frames", (case.output_times().len() + 1).to_string()),
         ("exact solution", if case.exact().is_some() { "yes" } else { "no" }.into()),
-        ("memory", format!("about {}", DecimalBytes(case.memory_estimate() as u64))),
+        ("memory", memory),
         ("first step", format!("{}, limited by {limit}", rounded(first_step, 3))),
         ("steps", format!("about {}, if {assumption}", rounded(steps, 3))),
     ];

@@ -32,6 +32,9 @@ pub(crate) struct PlotArguments {
     /// Shade the size of the gradient, as a schlieren photograph does
     #[arg(long)]
     schlieren: bool,
+    /// Outline the blocks of a refined mesh
+    #[arg(long)]
+    blocks: bool,
     /// In 3-D, one slice instead of the mid-planes, such as z=0.25
     #[arg(long, value_name = "AXIS=VALUE", value_parser = slice)]
     slice: Option<(usize, f64)>,
@@ -75,6 +78,7 @@ pub(crate) fn plot(arguments: PlotArguments, ranks: &Ranks) -> Result<(), Error>
     plot.range = arguments.range;
     plot.contours = arguments.contours.map(usize::from);
     plot.schlieren = arguments.schlieren;
+    plot.blocks = arguments.blocks;
     plot.slice = arguments.slice;
     plot.animation_rate = arguments.animate.then_some(arguments.fps.unwrap_or(10));
     plot.history = arguments.history;

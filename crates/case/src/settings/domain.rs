@@ -5,6 +5,7 @@ use std::sync::Arc;
 use grp4_solver::{Geometry, Grid};
 
 use super::geometry::{self, SPACINGS};
+use super::refinement;
 use super::values::per_axis;
 use crate::document::{Node, Value};
 use crate::error::{Origin, Result};
@@ -18,6 +19,8 @@ const MAX_CELLS: f64 = 1e15;
 pub(crate) struct Domain {
     pub(crate) grid: Grid,
     pub(crate) geometry: Geometry,
+    /// That geometry, and those of the finer levels.
+    pub(crate) levels: Vec<Geometry>,
     pub(crate) solid: Option<Arc<Program>>,
     /// Where the number of cells was set.
     pub(crate) cells_origin: Origin,
@@ -33,11 +36,8 @@ impl Domain {
         AXES.iter().rposition(|axis| section.get(axis).is_some()).unwrap_or(0) + 1
     }
 
-    pub(crate) fn read(
-        section: Section,
-        option: Option<&Origin>,
-        scope: &mut Scope,
-    ) -> Result<Self> {
+    pub(crate) fn read(root: Section, option: Option<&Origin>, scope: &mut Scope) -> Result<Self> {
+        let section = Self::section(root)?;
         let dimensions = Self::dimensions(section);
         let bounds = AXES[..dimensions].iter().map(|axis| read_bounds(section, axis, scope));
         let bounds = bounds.collect::<Result<Vec<_>>>()?;
@@ -49,9 +49,11 @@ impl Domain {
             cells_origin.error(error.to_string()).with_help("change the cells or the bounds")
         })?;
         let geometry = geometry::read(section, grid, scope)?;
-        scope.provide_widths(&geometry);
+        let levels = refinement::levels(root, geometry.clone(), scope)?;
+        // So that all levels see the same data.
+        scope.provide_widths(&levels[levels.len() - 1]);
         let solid = section.get("solid").map(|node| read_solid(node, scope)).transpose()?;
-        Ok(Self { grid, geometry, solid, cells_origin })
+        Ok(Self { grid, geometry, levels, solid, cells_origin })
     }
 
     pub(crate) fn is_solid(&self, point: [f64; 3]) -> bool {

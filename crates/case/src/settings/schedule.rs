@@ -36,8 +36,10 @@ impl Schedule {
         let start = time.get("start").map_or(Ok(0.0), |node| scope.number(node))? + 0.0;
         let end = read_end(end_node, start, scope)?;
         let steady = time.get("steady").map(|node| read_steady(node, scope)).transpose()?;
-        let output = root
-            .optional("output", &["times", "every", "checkpoint_seconds", "picture", "window"])?;
+        let output = root.optional(
+            "output",
+            &["times", "every", "checkpoint_seconds", "picture", "window", "level"],
+        )?;
         let get = |key| output.and_then(|output| output.get(key));
         let mut times = match (get("times"), get("every")) {
             (Some(_), Some(every)) => {

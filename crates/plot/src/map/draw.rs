@@ -20,6 +20,7 @@ const MOST_ASPECT: f64 = 20.0;
 const SCHLIEREN_DEPTH: f64 = 4.0;
 /// Over a pixel wide, since thinner lines are rasterised by a rougher method.
 const CONTOUR: Pen = Pen { colour: [0, 0, 0], width: 1.05, opacity: 0.5 };
+const BOX: Pen = Pen { colour: [235, 60, 60], width: 1.05, opacity: 0.7 };
 const OUTLINE: Pen = Pen::solid([0, 0, 0], 1.6);
 
 impl Map {
@@ -74,6 +75,13 @@ impl Map {
                 .flat_map(|line| polyline::clip(line.into_iter().map(place), area));
             scene.lines(visible.collect(), CONTOUR);
         }
+        let corners = |&[x, y]: &[[f64; 2]; 2]| {
+            [[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]].map(|[i, j]| place([x[i], y[j]]))
+        };
+        scene.lines(
+            self.boxes.iter().flat_map(|own| polyline::clip(corners(own), area)).collect(),
+            BOX,
+        );
         let outline = self.cover.iter().flat_map(|cover| &cover.outline);
         scene.lines(
             outline.flat_map(|ends| polyline::clip(ends.map(place), area)).collect(),

@@ -18,6 +18,7 @@ pub struct Map {
     pub(super) name: String,
     pub(super) field: Field,
     pub(super) cover: Option<Cover>,
+    pub(super) boxes: Vec<[[f64; 2]; 2]>,
     pub(super) title: String,
     pub(super) axes: [String; 2],
     pub(super) window: [[f64; 2]; 2],
@@ -60,6 +61,7 @@ impl Map {
             name,
             field: Field { bounds, cells, faces: Default::default(), values },
             cover: None,
+            boxes: Vec::new(),
             title: String::new(),
             axes,
             window: bounds,
@@ -114,6 +116,12 @@ impl Map {
     ) -> Result<Self, PlotError> {
         self.cover = Some(Cover { open: Self::new("bodies", bounds, cells, open)?.field, outline });
         Ok(self)
+    }
+
+    /// Outlines some rectangles, each given by its x and y bounds.
+    pub fn boxes(mut self, boxes: Vec<[[f64; 2]; 2]>) -> Self {
+        self.boxes = boxes;
+        self
     }
 
     /// Names the horizontal and vertical axes, which are otherwise `x` and `y`.

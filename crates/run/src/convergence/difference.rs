@@ -26,7 +26,7 @@ pub(super) fn difference(
     let quantities = || (0..count).map(Quantity::Conserved).chain([last]);
     let fields: Vec<Field> = [coarse, fine]
         .into_iter()
-        .flat_map(|simulation| quantities().map(move |quantity| Field::Held(simulation, quantity)))
+        .flat_map(|simulation| quantities().map(move |quantity| Field::held(simulation, quantity)))
         .collect();
 
     let sizes = [coarse, fine].map(sizes);

@@ -58,7 +58,7 @@ pub(crate) fn frame_name(index: usize, extension: &str) -> String {
 fn frame_index(name: &str) -> Option<usize> {
     let (digits, extension) = name.strip_prefix("frame-")?.split_once('.')?;
     let index = digits.parse().ok()?;
-    (matches!(extension, "npz" | "vti" | "vtr") && name == frame_name(index, extension))
+    (matches!(extension, "npz" | "vti" | "vtr" | "vtu") && name == frame_name(index, extension))
         .then_some(index)
 }
 

@@ -2,15 +2,17 @@
 
 use grp4_case::{Case, Formula};
 use grp4_io::Frame;
-use grp4_solver::{Diagnostics, Quantity, Simulation};
+use grp4_solver::{Block, Diagnostics, Quantity, Simulation};
 
 use crate::folder::columns::is_velocity;
-use crate::ranks::Field;
+use crate::ranks::{Field, Order, Values};
 
 #[derive(PartialEq)]
-pub(super) enum Variables {
-    Primitive,
-    All,
+pub(super) enum Format {
+    /// The primitive variables, in the blocks of a refined mesh.
+    Vtk,
+    /// All variables, as uniform arrays.
+    Arrays,
 }
 
 /// The current state, with what these formulas need. Collective.
@@ -26,7 +28,7 @@ pub(super) fn describe<'a>(
     case: &'a Case,
     simulation: &'a Simulation,
     diagnostics: &'a Diagnostics,
-    variables: Variables,
+    format: Format,
 ) -> (Frame, Vec<Field<'a>>) {
     let equations = simulation.equations();
     let primitive = equations.primitive_names();
@@ -34,7 +36,7 @@ pub(super) fn describe<'a>(
     let velocity: Vec<usize> = (0..names.len()).filter(|&k| is_velocity(names[k])).collect();
     let mut quantities: Vec<Quantity> = (0..names.len()).map(Quantity::Primitive).collect();
     for (variable, name) in equations.conserved_names().iter().enumerate() {
-        if variables == Variables::All && !primitive.contains(name) {
+        if format == Format::Arrays && !primitive.contains(name) {
             names.push(name);
             quantities.push(Quantity::Conserved(variable));
         }
@@ -47,14 +49,32 @@ pub(super) fn describe<'a>(
         names.push("fluid_fraction");
         quantities.push(Quantity::FluidFraction);
     }
+    let mut values: Vec<Values> = quantities.into_iter().map(Values::Held).collect();
+    if simulation.levels() > 0 {
+        names.push("level");
+        values.push(Values::Level);
+    }
     names.extend(case.fields().iter().map(Formula::name));
+    values.extend(case.fields().iter().map(|formula| Values::Derived(diagnostics, formula)));
+
+    let level = case.output_level();
     let mut frame = Frame::new(*simulation.grid(), simulation.time(), names)
-        .with_geometry(simulation.geometry().clone());
+        .with_geometry(simulation.level_geometry(level).clone());
     if !velocity.is_empty() {
         frame = frame.with_vector("velocity", &velocity);
     }
-    let held = quantities.into_iter().map(|quantity| Field::Held(simulation, quantity));
-    let derived =
-        case.fields().iter().map(|formula| Field::Derived(simulation, diagnostics, formula));
-    (frame, held.chain(derived).collect())
+    if simulation.levels() > 0 {
+        frame = frame.with_blocks(case.levels().to_vec(), blocks(simulation));
+    }
+    let orders = match format {
+        Format::Vtk => vec![Order::Leaves(0)],
+        Format::Arrays => vec![Order::Level(level), Order::Leaves(level + 1)],
+    };
+    let in_order = |order| values.iter().map(move |&values| Field { simulation, values, order });
+    (frame, orders.into_iter().flat_map(in_order).collect())
+}
+
+/// The leaves of a refined mesh, each with its level.
+pub(super) fn blocks(simulation: &Simulation) -> Vec<(usize, Block)> {
+    simulation.leaves(simulation.levels()).iter().map(|leaf| (leaf.level(), leaf.block())).collect()
 }

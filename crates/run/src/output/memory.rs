@@ -4,13 +4,13 @@ use grp4_case::Case;
 use grp4_io::{Array, Table};
 use grp4_solver::Simulation;
 
-use super::arrays::{Variables, describe, diagnostics};
+use super::arrays::{Format, describe, diagnostics};
 use super::tables::Tables;
 use crate::error::Error;
 use crate::ranks::Ranks;
 
 pub(crate) fn array_names(case: &Case, simulation: &Simulation) -> Vec<String> {
-    describe(case, simulation, &simulation.diagnostics(), Variables::All).0.array_names()
+    describe(case, simulation, &simulation.diagnostics(), Format::Arrays).0.array_names()
 }
 
 /// Collective, and `None` on all ranks but the first.
@@ -20,9 +20,10 @@ pub(crate) fn array(
     simulation: &Simulation,
     ranks: &Ranks,
 ) -> Result<Option<Array>, Error> {
-    let formula = case.fields().iter().find(|formula| formula.name() == name);
+    let formula =
+        case.fields().iter().find(|formula| formula.name() == name.trim_start_matches("blocks/"));
     let diagnostics = diagnostics(simulation, formula.map_or(&[], std::slice::from_ref));
-    let (frame, fields) = describe(case, simulation, &diagnostics, Variables::All);
+    let (frame, fields) = describe(case, simulation, &diagnostics, Format::Arrays);
     let mut array = None;
     ranks.gather(&fields, |cells| {
         array = frame.array(name, cells).map_err(Error::failed)?;

@@ -12,13 +12,13 @@ use grp4_case::Case;
 use grp4_io::{Checkpoint, Frame, Summary};
 use grp4_solver::{Quantity, Simulation};
 
-use super::arrays::{Variables, describe, diagnostics};
+use super::arrays::{Format, blocks, describe, diagnostics};
 use super::surface;
 use super::tables::Tables;
 use crate::error::Error;
 use crate::folder::{Lock, files};
 use crate::picture;
-use crate::ranks::{Field, Ranks};
+use crate::ranks::{Field, Order, Ranks};
 use crate::steady::Steadiness;
 use crate::summary::Elapsed;
 
@@ -95,9 +95,13 @@ impl Output {
         Ok(output)
     }
 
-    /// Image data for cells of equal widths, and else a rectilinear grid.
+    /// Image data for cells of equal widths, a rectilinear grid for others, and pieces for a refined mesh.
     fn vtk_extension(&self) -> &'static str {
-        if (0..3).any(|axis| self.case.geometry().is_stretched(axis)) { "vtr" } else { "vti" }
+        match (0..3).any(|axis| self.case.geometry().is_stretched(axis)) {
+            _ if self.case.levels().len() > 1 => "vtu",
+            true => "vtr",
+            false => "vti",
+        }
     }
 
     /// Whether this rank's clock calls for a checkpoint.
@@ -153,13 +157,13 @@ impl Output {
         let diagnostics = diagnostics(simulation, self.case.fields());
         let index = self.record.frame_times.len();
         let path = |extension| self.path.join(files::frame_name(index, extension));
-        let (frame, fields) = describe(&self.case, simulation, &diagnostics, Variables::All);
+        let (frame, fields) = describe(&self.case, simulation, &diagnostics, Format::Arrays);
         self.ranks.gather(&fields, |cells| Ok(grp4_io::write_npz(path("npz"), &frame, cells)?))?;
         if simulation.grid().dimensions() > 1 {
-            let (frame, fields) =
-                describe(&self.case, simulation, &diagnostics, Variables::Primitive);
+            let (frame, fields) = describe(&self.case, simulation, &diagnostics, Format::Vtk);
             self.ranks.gather(&fields, |cells| match self.vtk_extension() {
                 "vti" => Ok(grp4_io::write_vti(path("vti"), &frame, cells)?),
+                "vtu" => Ok(grp4_io::write_vtu(path("vtu"), &frame, cells)?),
                 extension => Ok(grp4_io::write_vtr(path(extension), &frame, cells)?),
             })?;
         }
@@ -183,9 +187,14 @@ impl Output {
         self.record.steps = simulation.steps();
         self.record.fallback_cells = simulation.fallback_cells();
         elapsed.store(simulation, &mut self.record);
-        let planes = 0..simulation.stored_planes();
-        let fields: Vec<Field> =
-            planes.map(|plane| Field::Held(simulation, Quantity::Stored(plane))).collect();
+        if simulation.levels() > 0 {
+            self.record.set_blocks(&blocks(simulation));
+        }
+        let field = |plane| Field {
+            order: Order::Leaves(0),
+            ..Field::held(simulation, Quantity::Stored(plane))
+        };
+        let fields: Vec<Field> = (0..simulation.stored_planes()).map(field).collect();
         self.ranks.gather(&fields, |cells| {
             Ok(self.record.write(self.path.join(files::CHECKPOINT), cells)?)
         })?;
@@ -218,7 +227,7 @@ impl Output {
             self.ranks.on_first(|| Ok(table.write(self.path.join(name))?))?;
         }
         let diagnostics = diagnostics(simulation, self.case.fields());
-        let (frame, fields) = describe(&self.case, simulation, &diagnostics, Variables::All);
+        let (frame, fields) = describe(&self.case, simulation, &diagnostics, Format::Arrays);
         self.ranks.gather(&fields, |cells| {
             let data = self.path.join(files::FINAL_NPZ);
             grp4_io::write_npz(&data, &frame, cells)?;

@@ -19,6 +19,7 @@ pub(super) fn figure(
 ) -> Result<(Figure, Vec<ValueRange>), Error> {
     let mut figure = Figure::new().title(title(stills));
     let mut ranges = Vec::new();
+    stills.iter_mut().for_each(|still| still.zoom(view));
     for (variable, &fixed) in view.variables.iter().zip(&view.ranges) {
         if stills[0].case.grid().dimensions() == 1 {
             let (chart, range) = profiles::chart(stills, variable, fixed, view.window[0])?;
@@ -40,7 +41,7 @@ fn title(stills: &[Still]) -> String {
     };
     let parts = [
         shared(|still| still.case.name().to_owned()),
-        shared(|still| format!("{} cells", text::grid(&still.case.grid()))),
+        shared(|still| text::mesh(still.case)),
         shared(|still| format!("t = {}", format_number(still.time))),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")

@@ -68,6 +68,9 @@ pub(super) fn maps(
         if let Some(section) = sections.next() {
             map = section.lay_over(map)?;
         }
+        if view.blocks {
+            map = map.boxes(still.outlines(axes, depth));
+        }
         map = solids.next().into_iter().fold(map, Map::solid);
         map = view.contours.into_iter().fold(map, Map::contours);
         maps.push(if view.schlieren { map.schlieren() } else { map });

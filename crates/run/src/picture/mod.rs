@@ -1,5 +1,6 @@
 //! Turns saved states into pictures.
 
+mod detail;
 mod figure;
 mod history;
 mod maps;

@@ -32,6 +32,8 @@ pub struct Plot {
     pub contours: Option<usize>,
     /// Whether to shade the size of the gradient.
     pub schlieren: bool,
+    /// Whether to outline the blocks of a refined mesh.
+    pub blocks: bool,
     /// In 3-D, the axis and coordinate of one slice to show instead of the mid-planes.
     pub slice: Option<(usize, f64)>,
     /// Makes a GIF of all frames, with this many a second.
@@ -109,6 +111,11 @@ fn view(choices: &Plot, runs: &[Results]) -> Result<View, Error> {
     if grid.dimensions() == 1 && (choices.schlieren || choices.contours.is_some()) {
         return refuse("--schlieren and --contours are for 2-D and 3-D runs");
     }
+    if choices.blocks && case.levels().len() == 1 {
+        return refuse("--blocks is for runs with [refinement]");
+    } else if choices.blocks && grid.dimensions() == 1 {
+        return refuse("--blocks is for 2-D and 3-D runs; in 1-D, draw --variable level");
+    }
     if let Some((axis, coordinate)) = choices.slice {
         if grid.dimensions() < 3 || axis >= 3 {
             return refuse("--slice is for 3-D runs");
@@ -141,6 +148,7 @@ fn view(choices: &Plot, runs: &[Results]) -> Result<View, Error> {
     );
     known.extend(case.fields().iter().map(|field| field.name().to_owned()));
     known.extend((!case.body_names().is_empty()).then(|| "fluid_fraction".to_owned()));
+    known.extend((case.levels().len() > 1).then(|| "level".to_owned()));
     let mut variables = Vec::new();
     for name in choices.variables.iter().map(|name| name.trim().to_lowercase()) {
         let Some(found) = known.iter().find(|known| known.to_lowercase() == name) else {
@@ -158,6 +166,7 @@ fn view(choices: &Plot, runs: &[Results]) -> Result<View, Error> {
     view.slice = choices.slice;
     view.contours = choices.contours;
     view.schlieren = choices.schlieren;
+    view.blocks = choices.blocks;
     Ok(view)
 }
 

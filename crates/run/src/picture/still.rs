@@ -5,7 +5,10 @@ use std::path::Path;
 
 use grp4_case::Case;
 use grp4_io::NpzReader;
+use grp4_solver::{Geometry, Leaf};
 
+use super::detail::{self, Canvas};
+use super::view::View;
 use crate::error::Error;
 
 pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
@@ -21,6 +24,10 @@ pub(crate) struct Still<'a> {
     pub(super) label: String,
     pub(super) time: f64,
     file: NpzReader,
+    /// Those of a refined run.
+    leaves: Vec<Leaf>,
+    /// That of the file's arrays, and that whose cells are shown.
+    levels: [usize; 2],
 }
 
 /// A stretch of cells along one axis, averaged in bins of `width` cells.
@@ -45,17 +52,57 @@ impl<'a> Still<'a> {
         let mut file = NpzReader::open(path)?;
         let mut shape = file.shape(&case.equations().primitive_names()[0])?;
         shape.reverse();
-        match file.read("time")?[..] {
-            [time] if shape == crate::text::axis_cells(&case.grid()) => {
-                Ok(Self { case, label, time, file })
+        let level =
+            case.levels().iter().position(|level| crate::text::axis_cells(level.grid()) == shape);
+        let leaves = detail::leaves(&mut file, shape.len())?;
+        let fits = |leaf: &Leaf| {
+            let ends = [0, 1, 2]
+                .map(|axis| leaf.block().start()[axis].saturating_add(leaf.block().cells()[axis]));
+            case.levels()
+                .get(leaf.level())
+                .is_some_and(|level| (0..3).all(|axis| ends[axis] <= level.grid().cells()[axis]))
+        };
+        match (&file.read("time")?[..], level) {
+            (&[time], Some(level)) if leaves.iter().all(fits) => {
+                Ok(Self { case, label, time, file, leaves, levels: [level; 2] })
             }
             _ => Err(Error::bad_input(format!("{} is not from its folder's case", path.display()))),
         }
     }
 
+    /// Goes to the finest level whose cells in a view can be told apart.
+    pub(super) fn zoom(&mut self, view: &View) {
+        let (own, top) = (self.levels[0], self.leaves.iter().map(Leaf::level).max().unwrap_or(0));
+        for level in (own..=top).rev() {
+            self.levels[1] = level;
+            if (0..3)
+                .all(|axis| self.span(axis, view.window[axis]).is_ok_and(|span| span.width == 1))
+            {
+                return;
+            }
+        }
+    }
+
+    fn geometry(&self) -> &'a Geometry {
+        &self.case.levels()[self.levels[1]]
+    }
+
+    /// The bounds along two `axes` of the blocks that are in a plane at some `depth` along the third.
+    pub(super) fn outlines(&self, axes: [usize; 2], depth: Option<f64>) -> Vec<[[f64; 2]; 2]> {
+        let bounds = |leaf: &Leaf, axis: usize| {
+            let (block, geometry) = (leaf.block(), &self.case.levels()[leaf.level()]);
+            [0, block.cells()[axis]].map(|cells| geometry.face(axis, block.start()[axis] + cells))
+        };
+        let is_cut = |leaf: &&Leaf| {
+            let [low, high] = bounds(leaf, 3 - axes[0] - axes[1]);
+            depth.is_none_or(|depth| (low..high).contains(&depth))
+        };
+        self.leaves.iter().filter(is_cut).map(|leaf| axes.map(|axis| bounds(leaf, axis))).collect()
+    }
+
     /// The cells along an axis that show between two coordinates.
     pub(super) fn span(&self, axis: usize, [low, high]: [f64; 2]) -> Result<Span, Error> {
-        let grid = self.case.grid();
+        let grid = self.geometry().grid();
         if axis >= grid.dimensions() {
             return Ok(Span { cells: 0..1, width: 1 });
         }
@@ -76,17 +123,17 @@ impl<'a> Still<'a> {
     /// The one cell along an axis that holds a coordinate, and that cell's centre.
     pub(super) fn layer(&self, axis: usize, coordinate: f64) -> (Span, f64) {
         let cell = self.cell_at(axis, coordinate);
-        (Span { cells: cell..cell + 1, width: 1 }, self.case.geometry().centre(axis, cell))
+        (Span { cells: cell..cell + 1, width: 1 }, self.geometry().centre(axis, cell))
     }
 
     fn cell_at(&self, axis: usize, coordinate: f64) -> usize {
-        (self.case.geometry().locate(axis, coordinate) as usize)
-            .min(self.case.grid().cells()[axis] - 1)
+        (self.geometry().locate(axis, coordinate) as usize)
+            .min(self.geometry().grid().cells()[axis] - 1)
     }
 
     /// The ends of a span's bins. The last bin may reach past the grid.
     pub(super) fn bounds(&self, axis: usize, span: &Span) -> [f64; 2] {
-        let (grid, faces) = (self.case.grid(), self.faces(axis, span));
+        let (grid, faces) = (self.geometry().grid(), self.faces(axis, span));
         faces.map_or_else(
             || {
                 [span.cells.start, span.cells.start + span.bins() * span.width]
@@ -98,7 +145,7 @@ impl<'a> Still<'a> {
 
     /// The faces of a span's bins, if the axis is stretched.
     pub(super) fn faces(&self, axis: usize, span: &Span) -> Option<Vec<f64>> {
-        let geometry = self.case.geometry();
+        let geometry = self.geometry();
         let faces = span.cells.clone().step_by(span.width).chain([span.cells.end]);
         geometry.is_stretched(axis).then(|| faces.map(|face| geometry.face(axis, face)).collect())
     }
@@ -109,6 +156,14 @@ impl<'a> Still<'a> {
         name: &str,
         regions: &[[Span; 3]],
     ) -> Result<Vec<Vec<f64>>, Error> {
+        if self.levels[1] > self.levels[0] {
+            let mesh = (self.case.grid().dimensions(), &self.leaves[..]);
+            let draw = |spans: &[Span; 3]| {
+                let ranges = spans.clone().map(|span| span.cells);
+                Ok(Canvas::draw((&mut self.file, name), mesh, self.levels, &ranges)?.values)
+            };
+            return regions.iter().map(draw).collect();
+        }
         let empty = |spans: &[Span; 3]| vec![0.0; spans.iter().map(Span::bins).product()];
         let mut means: Vec<Vec<f64>> = regions.iter().map(empty).collect();
         self.file.visit(name, |cell, value| {

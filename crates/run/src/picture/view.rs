@@ -22,6 +22,7 @@ pub(crate) struct View {
     pub(crate) slice: Option<(usize, f64)>,
     pub(crate) contours: Option<usize>,
     pub(crate) schlieren: bool,
+    pub(crate) blocks: bool,
     /// The bodies in each plane, once they have been cut. All variables and frames share them.
     pub(super) sections: OnceCell<Vec<Section>>,
 }
@@ -45,6 +46,7 @@ impl View {
             slice: None,
             contours: None,
             schlieren: false,
+            blocks: false,
             sections: OnceCell::new(),
         }
     }

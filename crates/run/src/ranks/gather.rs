@@ -8,26 +8,55 @@ use std::ops::Range;
 
 use grp4_case::Formula;
 use grp4_io::CellSource;
-use grp4_solver::{Block, Diagnostics, Quantity, ReadError, Simulation};
+use grp4_solver::{Block, CellRow, Diagnostics, Quantity, ReadError, Simulation};
 
 use super::communicator::Communicator;
+use super::mosaic::{Mosaic, Order};
 use crate::error::Error;
 
-/// A quantity over a simulation's whole grid.
 #[derive(Clone, Copy)]
-pub(crate) enum Field<'a> {
-    Held(&'a Simulation, Quantity),
-    Derived(&'a Simulation, &'a Diagnostics<'a>, &'a Formula),
+pub(crate) enum Values<'a> {
+    Held(Quantity),
+    Derived(&'a Diagnostics<'a>, &'a Formula),
+    /// That of the leaf which a cell comes from, or of the array if that is less.
+    Level,
 }
 
-impl Field<'_> {
-    /// Reads this rank's cells, in its own numbering.
-    fn read(self, first: usize, values: &mut [f64]) -> Result<(), ReadError> {
-        match self {
-            Self::Held(simulation, quantity) => simulation.read(quantity, first, values),
-            Self::Derived(_, diagnostics, formula) => {
-                diagnostics.read(&|cells, values| formula.evaluate(cells, values), first, values)
+/// A number for each cell of a simulation.
+#[derive(Clone, Copy)]
+pub(crate) struct Field<'a> {
+    pub(crate) simulation: &'a Simulation,
+    pub(crate) values: Values<'a>,
+    /// It counts only on a refined mesh.
+    pub(crate) order: Order,
+}
+
+impl<'a> Field<'a> {
+    /// Over the simulation's grid.
+    pub(crate) fn held(simulation: &'a Simulation, quantity: Quantity) -> Self {
+        Self { simulation, values: Values::Held(quantity), order: Order::Level(0) }
+    }
+
+    /// Reads a stretch of this rank's cells in its own numbering or, on a refined mesh, a box.
+    fn read(
+        self,
+        [_, first, x, y, z, cells @ ..]: Request,
+        values: &mut [f64],
+    ) -> Result<(), ReadError> {
+        let (simulation, (level, block)) = (self.simulation, (first, Block::new([x, y, z], cells)));
+        let evaluate = |formula: &'a Formula| {
+            move |cells: &CellRow, values: &mut [f64]| formula.evaluate(cells, values)
+        };
+        match (self.values, simulation.levels()) {
+            (Values::Held(quantity), 0) => simulation.read(quantity, first, values),
+            (Values::Held(quantity), _) => simulation.read_box(quantity, level, block, values),
+            (Values::Derived(diagnostics, formula), 0) => {
+                diagnostics.read(&evaluate(formula), first, values)
             }
+            (Values::Derived(diagnostics, formula), _) => {
+                diagnostics.read_box(&evaluate(formula), level, block, values)
+            }
+            (Values::Level, _) => Ok(()),
         }
     }
 }
@@ -43,47 +72,60 @@ impl CellSource for Cells<'_> {
     }
 }
 
-/// A field, the first cell in the server's own numbering, and how many cells.
-type Request = [f64; 3];
-const DISMISSAL: Request = [0.0; 3];
+/// A field, the first cell of a stretch or the level of a box, and then the start and the size of either.
+type Request = [usize; 8];
+const DISMISSAL: Request = [0; 8];
 
-pub(super) fn alone(
-    fields: &[Field],
-    work: impl FnOnce(&mut Cells) -> Result<(), Error>,
-) -> Result<(), Error> {
-    work(&mut Cells(&mut |field, first_cell, values| {
-        fields[field].read(first_cell, values).map_err(io::Error::other)
-    }))
-}
-
+/// Lets `work` read cells. Without a `world` they are all this rank's.
 pub(super) fn lead(
-    world: &dyn Communicator,
+    world: Option<&dyn Communicator>,
     fields: &[Field],
     work: impl FnOnce(&mut Cells) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let mut part = Vec::new();
+    let fetch = |rank: usize, request: Request, values: &mut [f64]| match world.filter(|_| rank > 0)
+    {
+        Some(world) => {
+            world.send(rank, &request.map(|number| number as f64));
+            world.receive(rank, values);
+            Ok(())
+        }
+        None => fields[request[0]].read(request, values).map_err(io::Error::other),
+    };
+    let (mut part, mut mosaics) = (Vec::new(), fields.iter().map(|_| None).collect::<Vec<_>>());
     let result = work(&mut Cells(&mut |field, first_cell, values| {
-        let (Field::Held(simulation, _) | Field::Derived(simulation, ..)) = fields[field];
-        let size = simulation.grid().cells();
-        for rank in 0..world.ranks() {
-            let block = simulation.partition().block(rank);
+        let Field { simulation, order, .. } = fields[field];
+        if simulation.levels() > 0 {
+            let mosaic = mosaics[field].get_or_insert_with(|| Mosaic::new(simulation, order));
+            let is_done = mosaic.read(first_cell, values, &mut |leaf, level, block, values| {
+                if matches!(fields[field].values, Values::Level) {
+                    values.fill(leaf.level() as f64);
+                    return Ok(());
+                }
+                let ([x, y, z], [columns, rows, layers]) = (block.start(), block.cells());
+                fetch(leaf.rank(), [field, level, x, y, z, columns, rows, layers], values)
+            })?;
+            mosaics[field].take_if(|_| is_done);
+            return Ok(());
+        }
+        let (size, partition) = (simulation.grid().cells(), simulation.partition());
+        if partition.ranks() == 1 {
+            return fetch(0, [field, first_cell, 0, 0, 0, values.len(), 1, 1], values);
+        }
+        for rank in 0..partition.ranks() {
+            let block = partition.block(rank);
             let own = own_cells(block, size, first_cell..first_cell + values.len());
-            if own.is_empty() {
-                continue;
+            if !own.is_empty() {
+                part.resize(own.len(), 0.0);
+                fetch(rank, [field, own.start, 0, 0, 0, own.len(), 1, 1], &mut part)?;
+                place(&part, own.start, block, size, first_cell, values);
             }
-            part.resize(own.len(), 0.0);
-            if rank == 0 {
-                fields[field].read(own.start, &mut part).map_err(io::Error::other)?;
-            } else {
-                world.send(rank, &[field, own.start, own.len()].map(|number| number as f64));
-                world.receive(rank, &mut part);
-            }
-            place(&part, own.start, block, size, first_cell, values);
         }
         Ok(())
     }));
-    for rank in 1..world.ranks() {
-        world.send(rank, &DISMISSAL);
+    for (world, rank) in
+        world.iter().flat_map(|world| (1..world.ranks()).map(move |rank| (world, rank)))
+    {
+        world.send(rank, &DISMISSAL.map(|number| number as f64));
     }
     result
 }
@@ -92,14 +134,14 @@ pub(super) fn serve(world: &dyn Communicator, fields: &[Field]) -> Result<(), Er
     let mut part = Vec::new();
     let mut result = Ok(());
     loop {
-        let mut request = DISMISSAL;
-        world.receive(0, &mut request);
+        let mut numbers = [0.0; 8];
+        world.receive(0, &mut numbers);
+        let request = numbers.map(|number| number as usize);
         if request == DISMISSAL {
             return result;
         }
-        let [field, first_cell, count] = request.map(|number| number as usize);
-        part.resize(count, 0.0);
-        result = result.and(fields[field].read(first_cell, &mut part).map_err(Error::failed));
+        part.resize(request[5..].iter().product(), 0.0);
+        result = result.and(fields[request[0]].read(request, &mut part).map_err(Error::failed));
         world.send(0, &part);
     }
 }

@@ -93,9 +93,8 @@ impl Ranks {
         work: impl FnOnce(&mut Cells) -> Result<(), Error>,
     ) -> Result<(), Error> {
         self.agree(match self.communicator.as_deref() {
-            Some(communicator) if self.is_first() => gather::lead(communicator, fields, work),
-            Some(communicator) => gather::serve(communicator, fields),
-            None => gather::alone(fields, work),
+            Some(communicator) if !self.is_first() => gather::serve(communicator, fields),
+            communicator => gather::lead(communicator, fields, work),
         })
     }
 }

@@ -7,7 +7,6 @@ use crate::problem::Problem;
 use crate::problem::condition::Condition;
 use crate::problem::fault::{Cause, Fault};
 use crate::problem::opening::Outlook;
-use crate::problem::viscosity::NoSlip;
 use crate::state::End;
 use crate::tile::with_numbers;
 
@@ -45,27 +44,32 @@ pub(crate) fn check_faces(
     Ok(())
 }
 
-/// The same for the cells at a solid's surface, and for all bodies.
+/// The same for the walls of all bodies.
+pub(crate) fn check_body_walls(problem: &Problem, time: f64, is_new: bool) -> Result<(), Fault> {
+    let due =
+        |body: usize| problem.bodies[body].wall.as_ref().filter(|wall| is_new || !wall.is_steady());
+    let layer = problem
+        .layer
+        .as_ref()
+        .filter(|_| (0..problem.bodies.len()).any(|body| due(body).is_some()));
+    for (layer, piece) in
+        layer.iter().flat_map(|layer| layer.walls.iter().map(move |piece| (layer, piece)))
+    {
+        let cell = layer.cells[piece.cell].index.map(|index| index as isize);
+        due(piece.body).map_or(Ok(()), |wall| {
+            no_slip::check_at(problem, wall, (cell, piece.centroid), None, time)
+        })?;
+    }
+    Ok(())
+}
+
+/// The same for the cells at a solid's surface.
 pub(crate) fn check_solid_wall(
     problem: &Problem,
     surface: &[[isize; 3]],
     time: f64,
     is_new: bool,
 ) -> Result<(), Fault> {
-    if let Some(layer) = &problem.layer {
-        let is_due = |wall: &&NoSlip| is_new || !wall.is_steady();
-        for (body, wall) in problem
-            .bodies
-            .iter()
-            .enumerate()
-            .filter_map(|(number, body)| Some((number, body.wall.as_ref().filter(is_due)?)))
-        {
-            for piece in layer.walls.iter().filter(|piece| piece.body == body) {
-                let cell = layer.cells[piece.cell].index.map(|index| index as isize);
-                no_slip::check_at(problem, wall, (cell, piece.centroid), None, time)?;
-            }
-        }
-    }
     let Some(wall) = problem.solid_wall.as_ref().filter(|wall| is_new || !wall.is_steady()) else {
         return Ok(());
     };

@@ -205,6 +205,11 @@ impl Ghosts {
         }
     }
 
+    /// Whether all its block's ghosts are cells of other blocks.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.copies.is_empty() && self.given.cells.is_empty()
+    }
+
     /// Fills the ghosts of a state, or of its averages alone.
     pub(crate) fn fill_state(&self, problem: &Problem, field: &mut Field) {
         self.given.write(field);

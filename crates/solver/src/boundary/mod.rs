@@ -17,6 +17,6 @@ mod reservoir;
 mod wall;
 mod wave;
 
-pub(crate) use data::{check_faces, check_solid_wall};
+pub(crate) use data::{check_body_walls, check_faces, check_solid_wall};
 pub(crate) use ghosts::Ghosts;
 pub(crate) use given::Moment;

@@ -5,24 +5,26 @@ use grp4_lanes::InstructionSet;
 use grp4_mesh::{Exchange, Geometry, Grid, Partition, Serial};
 use grp4_reconstruction::Weights;
 
-use super::initial::{Initial, Snapshot};
+use super::initial::{Initial, Snapshot, StoredLeaves};
+use super::mesh::Mesh;
 use super::simulation::Simulation;
-use super::{checks, equilibrium};
-use crate::level::{Balance, Level};
+use super::{checks, equilibrium, refined};
+use crate::boundary::check_body_walls;
+use crate::level::Level;
 use crate::problem::body::Body;
 use crate::problem::boundary::Boundary;
 use crate::problem::equations::Equations;
 use crate::problem::error::SetupError;
-use crate::problem::fault::Fault;
 use crate::problem::layer::Layer;
 use crate::problem::profile::Profile;
+use crate::problem::refinement::{Leaf, Refinement};
 use crate::problem::source::Source;
 use crate::problem::viscosity::{NoSlip, Viscosity};
 use crate::problem::{Problem, Relaxation};
+use crate::refinement::bytes_per_cell;
 use crate::scheme::{FaceSolver, Method, Scheme};
 use crate::state::{End, Extremes, Limits};
 use crate::terms::Terms;
-use crate::tile::metric::Metric;
 use crate::timings::Clock;
 
 /// The description of a problem. It needs initial data and boundaries; the rest has defaults.
@@ -35,6 +37,8 @@ pub struct Builder {
     /// In the order given: a later one replaces an earlier.
     boundaries: Vec<(usize, End, Boundary)>,
     initial: Option<Initial>,
+    refinement: Option<Refinement>,
+    memory_limit: f64,
 }
 
 impl Simulation {
@@ -76,7 +80,15 @@ impl Builder {
             exchange: Arc::new(Serial),
             widest_block: usize::MAX,
         };
-        Self { problem, cfl: None, gravity: None, boundaries: Vec::new(), initial: None }
+        Self {
+            problem,
+            cfl: None,
+            gravity: None,
+            boundaries: Vec::new(),
+            initial: None,
+            refinement: None,
+            memory_limit: f64::INFINITY,
+        }
     }
 
     /// Stretches the grid, or makes it cylindrical, spherical or a duct. The geometry must be of the same grid.
@@ -108,6 +120,32 @@ impl Builder {
     /// Goes on from a stored state, with the same bits as if the run had never stopped.
     pub fn restore(mut self, snapshot: Snapshot) -> Self {
         self.initial = Some(Initial::Snapshot(snapshot));
+        self
+    }
+
+    /// The same for a refined mesh, from the [leaves](Simulation::leaves) of its finest level. The snapshot's own planes are not used.
+    ///
+    /// `read` gives the stored planes of the leaf with a given number, for those that this rank needs.
+    pub fn restore_leaves(
+        mut self,
+        snapshot: Snapshot,
+        leaves: Vec<Leaf>,
+        read: impl Fn(usize) -> Option<Vec<Vec<f64>>> + Send + Sync + 'static,
+    ) -> Self {
+        self.initial =
+            Some(Initial::Leaves(snapshot, StoredLeaves { leaves, read: Box::new(read) }));
+        self
+    }
+
+    /// Refines the grid where the flow needs it. A profile is averaged afresh on each level, and given cells are interpolated.
+    pub fn refinement(mut self, refinement: Refinement) -> Self {
+        self.refinement = Some(refinement).filter(|refinement| refinement.levels > 0);
+        self
+    }
+
+    /// Refuses any refined mesh that would take more bytes than these on this rank, at the start or in a step.
+    pub fn memory_limit(mut self, bytes: f64) -> Self {
+        self.memory_limit = bytes;
         self
     }
 
@@ -230,14 +268,27 @@ impl Builder {
         self
     }
 
-    /// The bytes that the simulation of the whole grid will need.
+    /// The bytes that the simulation of the whole grid will need, if none of it is refined.
     pub fn memory_estimate(&self) -> f64 {
         checks::memory(&self.problem)
     }
 
+    /// The same if all of it is.
+    pub fn greatest_memory(&self) -> f64 {
+        let Some(Refinement { levels, .. }) = self.refinement else {
+            return self.memory_estimate();
+        };
+        let grid = &self.problem.grid;
+        let growth: f64 =
+            (0..=levels).map(|level| ((level * grid.dimensions()) as f64).exp2()).sum();
+        self.memory_estimate()
+            .max(growth * grid.cell_count() as f64 * bytes_per_cell(&self.problem))
+    }
+
     /// Checks the description and sets up the state. On several ranks, all must call it.
     pub fn build(self) -> Result<Simulation, SetupError> {
-        let Self { mut problem, cfl, gravity, boundaries, initial } = self;
+        let Self { mut problem, cfl, gravity, boundaries, initial, refinement, memory_limit } =
+            self;
         checks::complete(&mut problem, cfl, gravity, &boundaries)?;
         let initial = initial.ok_or(SetupError::MissingInitial)?;
         let (time, steps, fallback_cells) = initial.progress(problem.start);
@@ -246,29 +297,38 @@ impl Builder {
         }
         let partition = Partition::new(&problem.grid, problem.exchange.ranks())?;
         checks::reserve_memory(&problem)?;
-        let metric = Metric::new(&problem.geometry, problem.periodic()).map(Arc::new);
-        let layer = wall_layer(&problem)?;
-        let problem = Arc::new(Problem { start: time, metric, layer, ..problem });
-        let mut level = Level::new(&problem, partition);
-        checks::fields(&problem, &level)?;
-        let plan_boundaries = |level: &mut Level| {
-            let fault = level.try_each(|block| block.plan_boundaries(&problem, time));
-            Fault::agree(fault, &problem).map_or(Ok(()), |fault| Err(fault.at_setup(&problem)))
+        let geometries = match &refinement {
+            Some(refinement) => refinement.geometries(&problem)?,
+            None => vec![problem.geometry.clone()],
         };
-        plan_boundaries(&mut level)?;
-        if let Some(state) = &problem.equilibrium {
-            equilibrium::record(&problem, state, &mut level)?;
-            // That drops the ghosts that the equilibrium gave.
-            plan_boundaries(&mut level)?;
-        }
-        initial.fill(&problem, &mut level)?;
+        let levels = on_each_level(&Problem { start: time, ..problem }, geometries)?;
+        let problem = levels[levels.len() - 1].clone();
+        check_body_walls(&problem, time, true).map_err(|fault| fault.at_setup(&problem))?;
+        let (terms, mesh) = match refinement {
+            Some(settings) => {
+                let mesh = refined::build(
+                    &levels,
+                    Refinement { memory_limit, ..settings },
+                    partition,
+                    initial,
+                )?;
+                (
+                    mesh.hierarchy.atlas.levels[levels.len() - 1].terms.clone(),
+                    Mesh::Refined(Box::new(mesh)),
+                )
+            }
+            None => {
+                let level = uniform_level(&problem, partition, initial)?;
+                (Arc::new(Terms::new(&problem)), Mesh::Uniform(Box::new(level), Box::default()))
+            }
+        };
 
         let (count, tracers) =
             (problem.equations.variable_count(), problem.equations.tracer_count());
         let mut simulation = Simulation {
-            terms: Terms::new(&problem),
             problem,
-            level,
+            terms,
+            mesh,
             time,
             steps,
             fallback_cells,
@@ -276,7 +336,6 @@ impl Builder {
             limits: [Limits::new(tracers), Limits::new(tracers)],
             minima: vec![0.0; count],
             boundary_fault: None,
-            balance: Balance::default(),
             clock: Clock::new(),
         };
         match simulation.look_ahead(time) {
@@ -292,6 +351,36 @@ impl Builder {
             Ok(simulation)
         }
     }
+}
+
+/// From the coarsest. Only the finest has the bodies' wall layer.
+fn on_each_level(
+    problem: &Problem,
+    mut geometries: Vec<Geometry>,
+) -> Result<Vec<Arc<Problem>>, SetupError> {
+    let finest = problem.on(geometries.pop().unwrap_or_else(|| problem.geometry.clone()));
+    let (finest, count) =
+        (Arc::new(Problem { layer: wall_layer(&finest)?, ..finest }), geometries.len());
+    let coarser = |(level, geometry)| Arc::new(finest.coarser(geometry, count - level));
+    Ok(geometries.into_iter().enumerate().map(coarser).chain([finest.clone()]).collect())
+}
+
+fn uniform_level(
+    problem: &Arc<Problem>,
+    partition: Partition,
+    initial: Initial,
+) -> Result<Level, SetupError> {
+    let (mut level, levels) = (Level::new(problem, partition), std::slice::from_ref(problem));
+    checks::fields(levels, &|_| Box::new(level.fluid_cells()))?;
+    level.plan_boundaries(problem)?;
+    if let Some(state) = &problem.equilibrium {
+        let holding = equilibrium::holding(levels, state, &|_| Box::new(level.fluid_cells()))?;
+        equilibrium::record(&holding[0], state, &mut level)?;
+        // That drops the ghosts that the equilibrium gave.
+        level.plan_boundaries(problem)?;
+    }
+    initial.fill(problem, &mut level)?;
+    Ok(level)
 }
 
 fn wall_layer(problem: &Problem) -> Result<Option<Arc<Layer>>, SetupError> {

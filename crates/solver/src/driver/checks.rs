@@ -2,10 +2,8 @@
 
 use std::sync::Arc;
 
-use grp4_mesh::Layout;
+use grp4_mesh::{Grid, Layout};
 
-use super::simulation::Simulation;
-use crate::level::Level;
 use crate::problem::Problem;
 use crate::problem::boundary::{Boundary, Stretch};
 use crate::problem::equations::{Equations, check_count};
@@ -58,7 +56,10 @@ pub(super) fn complete(
     if problem.equilibrium.is_some() && problem.equations.material().is_none() {
         return Err(SetupError::Combination { feature: "an equilibrium", with: OTHER_EQUATIONS });
     }
-    Ok(())
+    problem
+        .equilibrium
+        .iter()
+        .try_for_each(|state| problem.equations.check_variables("equilibrium", state))
 }
 
 fn geometry(problem: &Problem) -> Result<(), SetupError> {
@@ -210,13 +211,32 @@ fn both_ends(
     Ok(ends)
 }
 
-/// Refuses gravity or a sponge that makes no sense at some fluid cell's centre.
-pub(super) fn fields(problem: &Problem, level: &Level) -> Result<(), SetupError> {
+/// The indices of this rank's fluid cells on a level.
+pub(super) type FluidCells<'a> = dyn Fn(usize) -> Box<dyn Iterator<Item = [isize; 3]> + 'a> + 'a;
+
+/// Refuses gravity or a sponge that makes no sense at some fluid cell's centre, on any of the `levels`.
+pub(super) fn fields(levels: &[Arc<Problem>], cells: &FluidCells) -> Result<(), SetupError> {
+    let problem = &*levels[0];
+    let everywhere = |name, requirement, offence: &mut dyn FnMut([f64; 3]) -> Option<f64>| {
+        for (level, problem) in levels.iter().enumerate() {
+            let own = cells(level).find_map(|cell| {
+                Some(Fault {
+                    cause: Cause::Cell,
+                    cell,
+                    primitive: vec![offence(problem.centre(cell))?],
+                })
+            });
+            if let Some(fault) = Fault::agree(own, problem) {
+                let (value, position) = (fault.primitive[0], fault.locate(problem).1);
+                return Err(SetupError::Field { name, requirement, value, position });
+            }
+        }
+        Ok(())
+    };
     if problem.gravity.is_some() {
-        let finite = |position| {
+        everywhere("gravity", "finite", &mut |position| {
             problem.method.gravity_at(position).into_iter().find(|pull| !pull.is_finite())
-        };
-        everywhere(problem, level, "gravity", "finite", finite)?;
+        })?;
     }
     let Some(sponge) = &problem.sponge else { return Ok(()) };
     let rate = |position| {
@@ -224,43 +244,21 @@ pub(super) fn fields(problem: &Problem, level: &Level) -> Result<(), SetupError>
         sponge.rate.sample(&[position], problem.start, &mut rate);
         rate[0]
     };
-    let is_bad = |rate: &f64| !(*rate >= 0.0 && rate.is_finite());
-    everywhere(problem, level, "the sponge's rate", "finite and not negative", |position| {
-        Some(rate(position)).filter(is_bad)
+    everywhere("the sponge's rate", "finite and not negative", &mut |position| {
+        Some(rate(position)).filter(|rate| !(*rate >= 0.0 && rate.is_finite()))
     })?;
     let mut state = vec![0.0; problem.equations.variable_count()];
-    everywhere(
-        problem,
-        level,
-        "the sponge's rate",
-        "zero where its state is not physical",
-        |position| {
-            sponge.state.sample(&[position], problem.start, &mut state);
-            problem.equations.to_conserved(&mut state);
-            Some(rate(position))
-                .filter(|&rate| rate > 0.0 && !problem.equations.is_admissible(&state))
-        },
-    )
+    everywhere("the sponge's rate", "zero where its state is not physical", &mut |position| {
+        sponge.state.sample(&[position], problem.start, &mut state);
+        problem.equations.to_conserved(&mut state);
+        Some(rate(position)).filter(|&rate| rate > 0.0 && !problem.equations.is_admissible(&state))
+    })
 }
 
-/// Reports the first value that `offence` finds.
-fn everywhere(
-    problem: &Problem,
-    level: &Level,
-    name: &'static str,
-    requirement: &'static str,
-    mut offence: impl FnMut([f64; 3]) -> Option<f64>,
-) -> Result<(), SetupError> {
-    let own = level.fluid_cells().find_map(|cell| {
-        Some(Fault { cause: Cause::Cell, cell, primitive: vec![offence(problem.centre(cell))?] })
-    });
-    let Some(fault) = Fault::agree(own, problem) else { return Ok(()) };
-    Err(SetupError::Field {
-        name,
-        requirement,
-        value: fault.primitive[0],
-        position: fault.locate(problem).1,
-    })
+/// The bytes that a grid's states and marks take.
+pub(super) fn state_memory(equations: &Equations, grid: &Grid, scheme: Scheme) -> f64 {
+    let planes = equations.variables(scheme).planes() * (scheme.integrator().stage_count() + 1);
+    8.0 * (planes + 2) as f64 * Layout::new(grid.dimensions(), grid.cells()).plane_size() as f64
 }
 
 /// The bytes for the whole grid.
@@ -271,7 +269,7 @@ pub(super) fn memory(problem: &Problem) -> f64 {
         .as_ref()
         .map_or(0, |_| Residual::new(variables, grid.dimensions()).planes());
     let plane = 8.0 * Layout::new(grid.dimensions(), grid.cells()).plane_size() as f64;
-    Simulation::memory_estimate(&problem.equations, grid, problem.method.scheme)
+    state_memory(&problem.equations, grid, problem.method.scheme)
         + plane
             * (residual
                 + problem.rate_planes()

@@ -1,9 +1,8 @@
 //! Checking an equilibrium, and recording what the scheme makes of it.
 
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
-use grp4_mesh::Field;
-
+use super::checks::FluidCells;
 use super::initial::Initial;
 use super::stage::Step;
 use crate::boundary::Moment;
@@ -15,27 +14,13 @@ use crate::problem::{Problem, steadiness};
 use crate::state::{Extremes, Limits};
 use crate::terms::{Recorder, Terms};
 
-/// Gives every block its residual. The blocks' states are used as room.
+/// Gives every block its residual. `own` is the problem that [holds](holding) the equilibrium. The blocks' states are used as room.
 pub(super) fn record(
-    problem: &Problem,
+    own: &Arc<Problem>,
     state: &Arc<dyn Profile>,
     level: &mut Level,
 ) -> Result<(), SetupError> {
-    problem.equations.check_variables("equilibrium", state)?;
-    // Gravity alone should hold it, so that other sources can disturb it. Failing that, they may take part.
-    let mut own = holding(problem, state);
-    own.sources.clear();
-    if let Err(error) = check(&own, state, level) {
-        own.sources.clone_from(&problem.sources);
-        check(&own, state, level).map_err(|_| error)?;
-    }
-    let own = &Arc::new(own);
-    Initial::Profile(state.clone()).fill(own, level).map_err(|error| match error {
-        SetupError::InitialState { position, state, .. } => {
-            SetupError::EquilibriumState { position, state }
-        }
-        error => error,
-    })?;
+    Initial::Profile(state.clone()).fill(own, level).map_err(blame)?;
 
     let variables = own.variables();
     let (mut extremes, limits) =
@@ -44,35 +29,58 @@ pub(super) fn record(
     own.exchange.max(&mut extremes.0);
     let recorder = Arc::new(Recorder::new(own, level.blocks.iter().map(|block| block.extent)));
     let terms = Terms::recording(own, recorder.clone());
-    let (time, size) = (own.start, own.cfl / extremes.cfl_rate());
-    let step = Step {
-        problem: own,
-        terms: &terms,
-        extremes: &extremes,
-        limits: &limits,
-        time,
-        size,
-        end: time + size,
-    };
-
+    let (step, time) = (first_step(own, &terms, &extremes, &limits), own.start);
     if let Some(fault) =
         Fault::agree(level.try_each(|block| block.ghosts.given.sample(own, Moment::at(time))), own)
     {
         return Err(fault.at_setup(own));
     }
     step.evaluate(level);
-    for (block, (_, field)) in level.blocks.iter_mut().zip(&recorder.blocks) {
-        let empty = Field::new(block.layout(), 0);
-        block.residual = Some(std::mem::replace(
-            &mut field.lock().unwrap_or_else(PoisonError::into_inner),
-            empty,
-        ));
-    }
+    level.blocks.iter_mut().for_each(|block| block.residual = recorder.take(block.extent));
     Ok(())
 }
 
+/// An error in the state that is being filled in is one in the equilibrium.
+pub(super) fn blame(error: SetupError) -> SetupError {
+    match error {
+        SetupError::InitialState { position, state, .. } => {
+            SetupError::EquilibriumState { position, state }
+        }
+        error => error,
+    }
+}
+
+/// The step whose first stage gives the residual.
+pub(super) fn first_step<'a>(
+    problem: &'a Problem,
+    terms: &'a Terms,
+    extremes: &'a Extremes,
+    limits: &'a Limits,
+) -> Step<'a> {
+    let (time, size) = (problem.start, problem.cfl / extremes.cfl_rate());
+    Step { problem, terms, extremes, limits, time, size, end: time + size }
+}
+
+/// The problem on each of the `levels` with all that holds the equilibrium, unless it is not one.
+pub(super) fn holding(
+    levels: &[Arc<Problem>],
+    state: &Arc<dyn Profile>,
+    cells: &FluidCells,
+) -> Result<Vec<Arc<Problem>>, SetupError> {
+    // Gravity alone should hold it, so that other sources can disturb it. Failing that, they may take part.
+    let checked = |has_sources: bool| {
+        let level = |(level, problem): (usize, &Arc<Problem>)| {
+            let mut own = suited(problem, state);
+            own.sources.retain(|_| has_sources);
+            check(&own, state, cells(level)).map(|()| Arc::new(own))
+        };
+        levels.iter().enumerate().map(level).collect::<Result<_, _>>()
+    };
+    checked(false).or_else(|error| checked(true).map_err(|_| error))
+}
+
 /// The problem with sides and a sponge that suit the equilibrium, so that the real ones can disturb it.
-fn holding(problem: &Problem, state: &Arc<dyn Profile>) -> Problem {
+fn suited(problem: &Problem, state: &Arc<dyn Profile>) -> Problem {
     let mut own = problem.clone();
     for stretch in own.boundaries.iter_mut().flatten().flat_map(|boundary| &mut boundary.stretches)
     {
@@ -86,10 +94,14 @@ fn holding(problem: &Problem, state: &Arc<dyn Profile>) -> Problem {
 }
 
 /// Refuses a state that is not steady.
-fn check(problem: &Problem, state: &dyn Profile, level: &Level) -> Result<(), SetupError> {
+fn check(
+    problem: &Problem,
+    state: &dyn Profile,
+    cells: impl Iterator<Item = [isize; 3]>,
+) -> Result<(), SetupError> {
     let mut probe = steadiness::Probe::new(problem, state);
     let (mut fault, mut moves) = (None, [0.0]);
-    for cell in level.fluid_cells() {
+    for cell in cells {
         moves[0] = f64::from(probe.moves(cell)).max(moves[0]);
         fault = fault.or_else(|| probe.imbalance(cell));
     }

@@ -8,10 +8,11 @@ use super::stage::find_extremes;
 use crate::boundary::Moment;
 use crate::level::{Level, MeshBlock, Run, Slot, fill_ghosts};
 use crate::problem::Problem;
-use crate::problem::averaging::{Averager, FINE};
+use crate::problem::averaging::{Averager, FINE, settle_cell};
 use crate::problem::error::SetupError;
 use crate::problem::fault::Fault;
 use crate::problem::profile::Profile;
+use crate::problem::refinement::Leaf;
 use crate::terms::Terms;
 use crate::timings::Clock;
 
@@ -31,17 +32,26 @@ impl Snapshot {
     }
 }
 
+/// The leaves of a refined mesh, and the stored planes of the one with a given number.
+pub(crate) struct StoredLeaves {
+    pub(crate) leaves: Vec<Leaf>,
+    pub(crate) read: Box<dyn Fn(usize) -> Option<Vec<Vec<f64>>> + Send + Sync>,
+}
+
 pub(crate) enum Initial {
     Profile(Arc<dyn Profile>),
     Cells(Vec<Vec<f64>>),
     Snapshot(Snapshot),
+    Leaves(Snapshot, StoredLeaves),
 }
 
 impl Initial {
     /// The time, the steps and the fallback cells so far.
     pub(crate) fn progress(&self, start: f64) -> (f64, u64, u64) {
         match self {
-            Self::Snapshot(snapshot) => (snapshot.time, snapshot.steps, snapshot.fallback_cells),
+            Self::Snapshot(snapshot) | Self::Leaves(snapshot, _) => {
+                (snapshot.time, snapshot.steps, snapshot.fallback_cells)
+            }
             _ => (start, 0, 0),
         }
     }
@@ -59,6 +69,7 @@ impl Initial {
             Self::Snapshot(snapshot) => {
                 copy("snapshot", snapshot.planes, variables.planes(), problem, level)?
             }
+            Self::Leaves(..) => return Err(SetupError::Leaves),
         }
         let fault = level.try_each(|block| check(problem, block, profile.as_deref()));
         if let Some(fault) = Fault::agree(fault, problem) {
@@ -133,13 +144,13 @@ fn copy(
     Ok(())
 }
 
-/// Finds the first fluid cell that is not physical. A solid cell may hold anything, and gets a harmless state if need be.
+/// Finds the first fluid cell that is not physical.
 fn check(
     problem: &Problem,
     block: &mut MeshBlock,
     profile: Option<&dyn Profile>,
 ) -> Result<(), Fault> {
-    let (equations, count) = (&problem.equations, problem.equations.variable_count());
+    let count = problem.equations.variable_count();
     let mut state = vec![0.0; problem.variables().planes()];
     for number in 0..block.extent.cell_count() {
         let place = block.place(number);
@@ -147,22 +158,8 @@ fn check(
             .iter_mut()
             .zip(block.states[0].planes())
             .for_each(|(value, plane)| *value = plane[place]);
-        let physical =
-            equations.is_admissible(&state[..count]) && state.iter().all(|value| value.is_finite());
+        let physical = settle_cell(problem, block.is_solid(place), &mut state);
         if block.is_solid(place) {
-            if !physical {
-                let is_momentum = |k: usize| {
-                    equations
-                        .momentum
-                        .is_some_and(|first| (first..first + equations.dimensions()).contains(&k))
-                };
-                state
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(k, value)| *value = f64::from(!is_momentum(k)));
-                equations.to_conserved(&mut state[..count]);
-            }
-            state[count..].fill(0.0);
             block.states[0]
                 .planes_mut()
                 .zip(&state)

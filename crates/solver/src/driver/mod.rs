@@ -5,6 +5,8 @@ mod checks;
 mod equilibrium;
 mod initial;
 pub(crate) mod measure;
+mod mesh;
+mod refined;
 mod simulation;
 mod stage;
 mod step;

@@ -4,13 +4,16 @@ use std::sync::Arc;
 use grp4_lanes::InstructionSet;
 use grp4_mesh::{Block, Geometry, Grid, Partition};
 
+use super::checks;
+use super::mesh::Mesh;
 use super::stage::Step;
-use super::step::{self, Setback};
-use crate::level::{Balance, Level, MeshBlock};
+use super::step::Setback;
+use crate::boundary::check_body_walls;
 use crate::problem::Problem;
 use crate::problem::equations::Equations;
 use crate::problem::error::{StepError, StepFailure};
 use crate::problem::fault::Fault;
+use crate::problem::refinement::Leaf;
 use crate::scheme::Scheme;
 use crate::state::{Extremes, Limits, StepLimit};
 use crate::terms::Terms;
@@ -31,9 +34,10 @@ const LAYER_CFL: [f64; 2] = [0.45, 0.325];
 /// It works on the current rayon pool. On several ranks, all must make the same calls in the same
 /// order, except those that only read; all get the same results and errors.
 pub struct Simulation {
+    /// On the finest level.
     pub(crate) problem: Arc<Problem>,
-    pub(crate) terms: Terms,
-    pub(crate) level: Level,
+    pub(crate) terms: Arc<Terms>,
+    pub(crate) mesh: Mesh,
     pub(crate) time: f64,
     pub(crate) steps: u64,
     pub(crate) fallback_cells: u64,
@@ -43,16 +47,13 @@ pub struct Simulation {
     pub(crate) minima: Vec<f64>,
     /// What is wrong with the boundaries at this time. The next step reports it.
     pub(crate) boundary_fault: Option<Fault>,
-    pub(crate) balance: Balance,
     pub(crate) clock: Clock,
 }
 
 impl Simulation {
     /// The bytes that a simulation of the whole grid needs.
     pub fn memory_estimate(equations: &Equations, grid: &Grid, scheme: Scheme) -> f64 {
-        let planes = equations.variables(scheme).planes() * (scheme.integrator().stage_count() + 1);
-        8.0 * (planes + 2) as f64
-            * grp4_mesh::Layout::new(grid.dimensions(), grid.cells()).plane_size() as f64
+        checks::state_memory(equations, grid, scheme)
     }
 
     /// Takes one step and returns its size. The step does not pass `until`, and lands on it exactly.
@@ -74,6 +75,9 @@ impl Simulation {
     }
 
     fn try_step(&mut self, until: f64) -> Result<f64, StepFailure> {
+        if until > self.time && self.boundary_fault.is_none() {
+            self.adapt(until)?;
+        }
         let mut size = self.stable_step().min(until - self.time);
         if !(until > self.time && size.is_finite()) {
             return Err(StepFailure::Target { until });
@@ -101,30 +105,27 @@ impl Simulation {
                 size,
                 end,
             };
-            match step::attempt(step, &mut self.level, &mut self.clock) {
+            match self.mesh.attempt(step, &mut self.clock) {
                 Ok(fallback_cells) => {
                     let fault = self.look_ahead(end);
                     if !(self.problem.is_driven()
                         && self.rates(1).into_iter().fold(0.0, f64::max) * size
                             > MOST_SPEED_UP * self.problem.cfl)
                     {
-                        self.level.blocks.iter_mut().for_each(MeshBlock::swap_result);
+                        self.mesh.accept();
                         (self.steps, self.fallback_cells) =
                             (self.steps + 1, self.fallback_cells + fallback_cells);
                         self.arrive(end, fault);
-                        if self.boundary_fault.is_none() {
-                            self.balance.keep(
-                                &self.problem,
-                                &mut self.level,
-                                self.steps,
-                                self.time,
-                            );
+                        if let (Mesh::Uniform(level, balance), None) =
+                            (&mut self.mesh, &self.boundary_fault)
+                        {
+                            balance.keep(&self.problem, level, self.steps, self.time);
                         }
                         self.clock.lap(Phase::Exchange);
                         return Ok(size);
                     }
                     // These boundaries were sound when the step began.
-                    self.level.try_each(|block| block.prepare_boundaries(&self.problem, self.time));
+                    self.mesh.prepare_boundaries(&self.problem, self.time);
                 }
                 Err(Setback::Unphysical(_))
                     if halvings < MOST_HALVINGS && size > 2.0 * LEAST_STEP * self.time.abs() =>
@@ -139,26 +140,44 @@ impl Simulation {
         }
     }
 
+    /// Lets a refined mesh follow the flow. That comes first in a step, so that a checkpoint is on the mesh of the last.
+    fn adapt(&mut self, until: f64) -> Result<(), StepFailure> {
+        let times = [self.time, until.min(self.time + self.stable_step())];
+        let Mesh::Refined(mesh) = &mut self.mesh else { return Ok(()) };
+        let (outcome, has_changed) =
+            mesh.adapt((&self.extremes[0], &self.limits[0]), self.steps, times);
+        self.clock.lap(Phase::Regrid);
+        if has_changed {
+            let fault = self.look_ahead(self.time);
+            self.arrive(self.time, fault);
+        }
+        outcome
+    }
+
     /// Prepares the boundaries for `time`, and gathers their extremes and the tiles' from all ranks.
     pub(crate) fn look_ahead(&mut self, time: f64) -> Option<Fault> {
-        let fault = self.level.try_each(|block| block.prepare_boundaries(&self.problem, time));
-        let extremes = &mut self.extremes[1];
+        let fault = self.mesh.prepare_boundaries(&self.problem, time);
+        let fault = fault.or_else(|| check_body_walls(&self.problem, time, false).err());
+        let (extremes, limits, needs_limits) =
+            (&mut self.extremes[1], &mut self.limits[1], self.terms.needs.limits);
         extremes.clear();
-        for block in &self.level.blocks {
-            block.tiling.tiles.iter().for_each(|tile| extremes.include(&tile.extremes));
+        limits.clear();
+        self.mesh.for_each_block(|_, block| {
+            for tile in &block.tiling.tiles {
+                extremes.include(&tile.extremes);
+                needs_limits.then(|| limits.include(&tile.limits));
+            }
             match fault {
                 Some(_) => extremes.include_fault(),
                 None => extremes.include_cfl_rate(block.ghosts.given.cfl_rate()),
             }
-        }
+        });
         self.clock.lap(Phase::Ghosts);
         self.problem.exchange.max(&mut extremes.0);
-        if self.terms.needs.limits {
-            let limits = &mut self.limits[1];
-            limits.clear();
-            self.level.tiles().for_each(|tile| limits.include(&tile.limits));
+        if needs_limits {
             self.problem.exchange.max(&mut limits.0);
-            self.terms.all().for_each(|term| term.settle_limits(extremes, limits));
+            let top = self.mesh.hierarchy().map(|own| &own.atlas.levels[own.atlas.top()].terms);
+            top.unwrap_or(&self.terms).all().for_each(|term| term.settle_limits(extremes, limits));
         }
         if extremes.has_fault() { Fault::agree(fault, &self.problem) } else { None }
     }
@@ -184,16 +203,11 @@ impl Simulation {
     /// Finds the cell that holds the step size down.
     fn stalled(&self, size: f64) -> StepFailure {
         let Problem { equations, exchange, .. } = &*self.problem;
-        let blocks =
-            self.level.blocks.iter().filter_map(|block| fastest_cell(&self.problem, block));
-        let fastest = blocks.max_by(|a, b| a.0.total_cmp(&b.0));
+        let fastest = self.fastest_cell();
         let mut cfl_rate = [fastest.as_ref().map_or(0.0, |fastest| fastest.0)];
         exchange.max(&mut cfl_rate);
         let own = fastest.filter(|fastest| fastest.0 >= cfl_rate[0]);
-        let fault = Fault::agree(
-            own.map(|(_, cell, state)| Fault::in_cell(&self.problem, cell, state.into_iter())),
-            &self.problem,
-        );
+        let fault = Fault::agree(own.map(|fastest| fastest.1), &self.problem);
         let (cell, position) =
             fault.as_ref().map(|fault| fault.locate(&self.problem)).unwrap_or_default();
         StepFailure::Stalled {
@@ -204,7 +218,37 @@ impl Simulation {
         }
     }
 
-    /// The size of the next step, unless it meets `until` or has to be halved. It is infinite if nothing moves.
+    /// The CFL number of a unit step in this rank's fastest cell or given ghost, and that cell.
+    fn fastest_cell(&self) -> Option<(f64, Fault)> {
+        let (count, mut found) = (self.equations().variable_count(), Vec::new());
+        let named = |problem, rate: f64, cell, state: &[f64]| {
+            let fault = Fault::in_cell(problem, cell, state[..count].iter().copied());
+            (rate, fault.refined(problem, &self.problem))
+        };
+        for level in 0..=self.levels() {
+            let fastest =
+                self.fold_rows(level, None, &|| None, &|fastest: &mut Option<(f64, _)>, row| {
+                    let mut state = vec![0.0; count];
+                    for (place, cell) in row.fluid_cells() {
+                        row.averages(place, &mut state);
+                        let rate = row.problem.cfl_rate(&state, cell);
+                        if fastest.as_ref().is_none_or(|fastest| rate >= fastest.0) {
+                            *fastest = Some(named(self.problem_on(level), rate, cell, &state));
+                        }
+                    }
+                });
+            found.extend(fastest.into_iter().flatten());
+        }
+        self.mesh.for_each_block(|level, block| {
+            let ghost = block.ghosts.given.fastest();
+            found.extend(
+                ghost.map(|(rate, cell, state)| named(self.problem_on(level), rate, cell, state)),
+            );
+        });
+        found.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// The size of the next step, unless it meets `until`, has to be halved, or gets another mesh. It is infinite if nothing moves.
     pub fn stable_step(&self) -> f64 {
         let [waves, sources] = self.rates(0);
         self.problem.cfl / waves.max(sources)
@@ -256,14 +300,45 @@ impl Simulation {
         &self.problem.equations
     }
 
-    /// The whole grid.
+    /// The whole grid: level 0 of a refined mesh.
     pub fn grid(&self) -> &Grid {
-        &self.problem.grid
+        &self.problem_on(0).grid
     }
 
     /// Where the grid's cells lie, and their sizes.
     pub fn geometry(&self) -> &Geometry {
-        &self.problem.geometry
+        &self.problem_on(0).geometry
+    }
+
+    /// How many levels of refinement there may be above the grid.
+    pub fn levels(&self) -> usize {
+        self.mesh.hierarchy().map_or(0, |hierarchy| hierarchy.atlas.levels.len() - 1)
+    }
+
+    /// Where the cells of a level lie, or those of the finest if there is no such level.
+    pub fn level_geometry(&self, level: usize) -> &Geometry {
+        &self.problem_on(level).geometry
+    }
+
+    pub(crate) fn problem_on(&self, level: usize) -> &Arc<Problem> {
+        let own = self.mesh.hierarchy().and_then(|hierarchy| hierarchy.atlas.levels.get(level));
+        own.map_or(&self.problem, |own| &own.problem)
+    }
+
+    /// The boxes of cells that fill the domain, with those of `level` in place of any finer ones.
+    ///
+    /// A refined mesh has the same on any number of ranks, and any step may change them.
+    pub fn leaves(&self, level: usize) -> Vec<Leaf> {
+        let of_rank = |rank| Leaf { level: 0, block: self.partition().block(rank), rank };
+        match self.mesh.hierarchy() {
+            Some(hierarchy) => hierarchy.leaves(level),
+            None => (0..self.partition().ranks()).map(of_rank).collect(),
+        }
+    }
+
+    /// The cells of all ranks that no finer ones cover.
+    pub fn cell_count(&self) -> usize {
+        self.mesh.hierarchy().map_or(self.grid().cell_count(), |hierarchy| hierarchy.cell_count())
     }
 
     /// The scheme in use.
@@ -282,37 +357,27 @@ impl Simulation {
     }
 
     /// How the grid is shared among the ranks. A step may move the cuts to even out the work.
+    ///
+    /// A refined mesh is shared by its [leaves](Self::leaves) instead.
     pub fn partition(&self) -> &Partition {
-        &self.level.partition
+        match &self.mesh {
+            Mesh::Uniform(level, _) => &level.partition,
+            Mesh::Refined(mesh) => &mesh.hierarchy.partition,
+        }
     }
 
-    /// The cells that this rank holds now: on one rank, all of them.
+    /// The cells that this rank holds now: on one rank, all of them. For a refined mesh it is always the whole grid.
     pub fn block(&self) -> Block {
-        self.level.extent
+        match &self.mesh {
+            Mesh::Uniform(level, _) => level.extent,
+            Mesh::Refined(_) => Block::new([0; 3], self.grid().cells()),
+        }
     }
 
     /// Where this rank's steps have spent their time since the simulation was built.
     pub fn timings(&self) -> Timings {
         self.clock.timings()
     }
-}
-
-/// The CFL number of a unit step in a block's fastest cell or given ghost, with that cell and its averages.
-fn fastest_cell(problem: &Problem, block: &MeshBlock) -> Option<(f64, [isize; 3], Vec<f64>)> {
-    let count = problem.variables().count;
-    let fluid =
-        (0..block.extent.cell_count()).filter(|&number| !block.is_solid(block.place(number)));
-    let cells = fluid.map(|number| {
-        let planes = block.state().planes().take(count);
-        let state: Vec<f64> = planes.map(|plane| plane[block.place(number)]).collect();
-        (problem.cfl_rate(&state, block.cell(number)), block.cell(number), state)
-    });
-    let ghost = block
-        .ghosts
-        .given
-        .fastest()
-        .map(|(rate, cell, state)| (rate, cell, state[..count].to_vec()));
-    cells.chain(ghost).max_by(|a, b| a.0.total_cmp(&b.0))
 }
 
 impl fmt::Debug for Simulation {

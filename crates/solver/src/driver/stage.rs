@@ -1,15 +1,13 @@
 //! One stage, as a list of steps: ghosts, faces, terms, update.
 
-use std::ops::Range;
-
 use grp4_time::{Operator, Stage};
 
 use crate::level::{Level, MeshBlock, Round, Slot, Workers, fill_ghosts};
 use crate::problem::Problem;
 use crate::state::{Extremes, Limits};
-use crate::terms::{Terms, write_plain_averages};
+use crate::terms::{Term, Terms, write_plain_averages};
 use crate::tile::nudge::nudge;
-use crate::tile::{Inputs, Job, Scratch, Sweep, Targets, Tile, WrittenCells, gather, idle};
+use crate::tile::{Flux, Inputs, Job, Scratch, Sweep, Targets, Tile, WrittenCells, gather, idle};
 use crate::timings::{Clock, Phase, Stopwatch, TilePhase};
 
 /// What the stages of one attempt at a step share.
@@ -34,75 +32,51 @@ impl Step<'_> {
         repeat: bool,
         clock: &mut Clock,
     ) {
-        let job = &self.job(stage);
-        self.find_plain_averages(job, level, Round::Plain(stage.index), clock);
+        let (job, index) = (&self.job(stage), stage.index);
+        if job.metric.is_some() {
+            self.run_round(job, level, Round::Plain(index), clock, true);
+        }
         if let Some(bodies) = &self.terms.bodies {
-            bodies.solve(job, &mut level.inputs(stage.index));
+            bodies.solve(job, &|visit| level.inputs(index).for_each(visit));
             clock.lap(Phase::Bodies);
         }
         // The rates that a second pass reads are kept for one stage only, and trouble reaches
         // further through merged cells. So then all tiles repeat.
         let all_are_due = !repeat || self.terms.has_second_pass || self.terms.bodies.is_some();
-        let is_due = |tile: &Tile| tile.near_trouble || all_are_due;
-        self.run_round(level, Round::First(stage.index), clock, &|inputs, tile, targets, watch| {
-            if is_due(tile) {
-                self.advance_tile(job, inputs, tile, targets, watch);
-            }
-        });
+        self.run_round(job, level, Round::First(index), clock, all_are_due);
         if self.terms.has_second_pass {
             level.blocks.iter_mut().for_each(|block| {
                 block.ghosts.given.sample_rates(self.problem, stage.time, nudge(job))
             });
             if self.problem.plain_rate_planes() > 0 {
-                self.find_plain_averages(job, level, Round::PlainRates(stage.index), clock);
+                self.run_round(job, level, Round::PlainRates(index), clock, true);
             }
-            self.run_round(
-                level,
-                Round::Second(stage.index),
-                clock,
-                &|inputs, tile, targets, watch| {
-                    self.correct_tile(job, inputs, tile, targets, watch);
-                },
-            );
+            self.run_round(job, level, Round::Second(index), clock, true);
         }
-    }
-
-    /// Those of the stage's input or of its rates, unless all cells are alike.
-    fn find_plain_averages(&self, job: &Job, level: &mut Level, round: Round, clock: &mut Clock) {
-        let Some(metric) = job.metric else { return };
-        let kernel = matches!(round, Round::Plain(_)).then_some(&*self.problem.equations.kernel);
-        self.run_round(level, round, clock, &|inputs, tile, targets, watch| {
-            let sweep = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
-            write_plain_averages(kernel, metric, sweep, targets);
-            watch.lap(TilePhase::Terms);
-        });
     }
 
     /// Runs a first stage for what its terms record, and drops its verdict on the cells.
     pub(super) fn evaluate(&self, level: &mut Level) {
-        let _ = self.problem.method.scheme.integrator().step(
-            &mut FirstStage { step: *self, level },
-            self.time,
-            self.size,
-        );
+        FirstStage::run(*self, &mut |stage| self.run_stage(level, stage, false, &mut Clock::new()));
         level.tiles().for_each(|tile| tile.failed.fill(0));
     }
 
-    /// Fills the ghosts that a round reads, and does its `work`: first, while data travel, on the tiles that need none of them.
+    /// Fills the ghosts that a round reads, and works on the tiles: first, while data travel, on those that need none of them.
     fn run_round(
         &self,
+        job: &Job,
         level: &mut Level,
         round: Round,
         clock: &mut Clock,
-        work: &(dyn Fn(Inputs, &mut Tile, &mut Targets, &mut Stopwatch) + Sync),
+        all_are_due: bool,
     ) {
         let has_seams = self.problem.exchange.ranks() > 1;
         let is_timed = has_seams || clock.is_detailed();
         let run = |blocks: &mut [MeshBlock], workers: &Workers, at_seam: bool| {
             workers.for_each_tile(blocks, round, &|inputs, tile, targets| {
-                if tile.at_seam == at_seam {
+                if tile.at_seam == at_seam && (all_are_due || tile.near_trouble) {
                     let watch = &mut Stopwatch::new(is_timed);
-                    work(inputs, tile, targets, watch);
+                    self.work_on_tile(job, round, inputs, tile, targets, watch);
                     tile.book(watch.seconds);
                 }
             });
@@ -125,6 +99,29 @@ impl Step<'_> {
         }
     }
 
+    pub(super) fn work_on_tile(
+        &self,
+        job: &Job,
+        round: Round,
+        inputs: Inputs,
+        tile: &mut Tile,
+        targets: &mut Targets,
+        watch: &mut Stopwatch,
+    ) {
+        match (round, job.metric) {
+            (Round::First(_), _) => self.advance_tile(job, inputs, tile, targets, watch),
+            (Round::Second(_), _) => self.correct_tile(job, inputs, tile, targets, watch),
+            (_, Some(metric)) => {
+                let kernel =
+                    matches!(round, Round::Plain(_)).then_some(&*self.problem.equations.kernel);
+                let sweep = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
+                write_plain_averages(kernel, metric, sweep, targets);
+                watch.lap(TilePhase::Terms);
+            }
+            (_, None) => (),
+        }
+    }
+
     fn advance_tile(
         &self,
         job: &Job,
@@ -133,51 +130,78 @@ impl Step<'_> {
         targets: &mut Targets,
         watch: &mut Stopwatch,
     ) {
-        let (kernel, dimensions) = (&*self.problem.equations.kernel, job.grid.dimensions());
-        let whole = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
+        let columns = 0..tile.block.cells()[0];
+        let whole = &Sweep::new(job, inputs, tile, columns.clone());
         let terms = self.terms.acting_on(whole);
-        let may_idle =
-            !(tile.near_trouble || terms.clone().any(|term| term.changes_uniform_flow(whole)));
-        tile.busy = if may_idle {
-            skip_uniform_columns(whole, tile, targets)
-        } else {
-            0..tile.block.cells()[0]
+        // A tap needs the fluxes of uniform flow too. They are known only if they are the same on all faces.
+        let has_tap = targets.tap.is_some();
+        let must_sweep = tile.near_trouble
+            || has_tap && (tile.near_walls || job.metric.is_some())
+            || terms.clone().any(|term| term.changes_uniform_flow(whole));
+        let earlier = if job.stage.index == 0 { 0..0 } else { tile.busy.clone() };
+        tile.busy = match (!must_sweep).then(|| idle::busy_columns(whole, earlier)) {
+            Some(busy) if busy.is_empty() || !has_tap => busy,
+            _ => columns.clone(),
         };
+        for idle in [0..tile.busy.start, tile.busy.end..columns.end] {
+            if !idle.is_empty() {
+                idle::keep_columns(whole, idle, targets);
+            }
+        }
         if !tile.busy.is_empty() {
             let sweep = &Sweep::new(job, inputs, tile, tile.busy.clone());
-            Scratch::with(sweep.span.buffer_rows(), job.variables, dimensions, |scratch| {
-                watch.lap(TilePhase::Faces);
-                if job.has_sources {
-                    scratch.clear_sources(sweep);
-                }
-                if sweep.near_trouble {
-                    gather::marks(sweep, inputs.troubled, 1.0, &mut scratch.troubled);
-                }
-                terms.clone().for_each(|term| term.prepare(sweep, scratch));
-                for axis in 0..dimensions {
-                    watch.lap(TilePhase::Terms);
-                    kernel.solve_faces(sweep, axis, scratch);
-                    watch.lap(TilePhase::Faces);
-                    terms.clone().for_each(|term| term.on_faces(sweep, axis, scratch));
-                    if sweep.near_trouble {
-                        kernel.fall_back(sweep, axis, scratch);
-                    }
-                }
-                terms.clone().for_each(|term| term.in_cells(sweep, scratch, targets));
-                watch.lap(TilePhase::Terms);
-                kernel.update(sweep, scratch, targets, &mut tile.failed);
-                watch.lap(TilePhase::Update);
-                terms
-                    .clone()
-                    .for_each(|term| term.finish(sweep, scratch, targets, &mut tile.failed));
-                watch.lap(TilePhase::Terms);
-            });
+            self.sweep(sweep, terms, targets, &mut tile.failed, watch);
             tile.failed.iter_mut().for_each(|marks| *marks <<= tile.busy.start);
+        } else if has_tap {
+            self.sweep(&whole.corner(), terms, targets, &mut [0], watch);
         }
         if job.stage.probe.is_none() && !self.terms.has_second_pass {
             find_extremes(self.problem, self.terms, self.end, inputs, tile, targets);
         }
         watch.lap(TilePhase::Update);
+    }
+
+    fn sweep<'t>(
+        &self,
+        sweep: &Sweep,
+        terms: impl Iterator<Item = &'t dyn Term> + Clone,
+        targets: &mut Targets,
+        failed: &mut [u128],
+        watch: &mut Stopwatch,
+    ) {
+        let (kernel, job) = (&*self.problem.equations.kernel, sweep.job);
+        let dimensions = job.grid.dimensions();
+        Scratch::with(sweep.span.buffer_rows(), job.variables, dimensions, |scratch| {
+            watch.lap(TilePhase::Faces);
+            if job.has_sources {
+                scratch.clear_sources(sweep);
+            }
+            if sweep.near_trouble {
+                gather::marks(sweep, sweep.inputs.troubled, 1.0, &mut scratch.troubled);
+            }
+            terms.clone().for_each(|term| term.prepare(sweep, scratch));
+            for axis in 0..dimensions {
+                watch.lap(TilePhase::Terms);
+                kernel.solve_faces(sweep, axis, scratch);
+                watch.lap(TilePhase::Faces);
+                terms.clone().for_each(|term| term.on_faces(sweep, axis, scratch));
+                if sweep.near_trouble {
+                    kernel.fall_back(sweep, axis, scratch);
+                }
+            }
+            terms.clone().for_each(|term| term.in_cells(sweep, scratch, targets));
+            if let Some(tap) = &mut targets.tap {
+                for (axis, faces) in scratch.faces[..dimensions].iter().enumerate() {
+                    job.needs_values.then(|| tap(sweep, Flux::Value, axis, &faces.flux));
+                    job.has_rates().then(|| tap(sweep, Flux::Rate, axis, &faces.flux_rate));
+                }
+            }
+            watch.lap(TilePhase::Terms);
+            kernel.update(sweep, scratch, targets, failed);
+            watch.lap(TilePhase::Update);
+            terms.clone().for_each(|term| term.finish(sweep, scratch, targets, failed));
+            watch.lap(TilePhase::Terms);
+        });
     }
 
     fn correct_tile(
@@ -205,7 +229,7 @@ impl Step<'_> {
         watch.lap(TilePhase::Update);
     }
 
-    fn job<'a>(&'a self, stage: &'a Stage) -> Job<'a> {
+    pub(super) fn job<'a>(&'a self, stage: &'a Stage) -> Job<'a> {
         let (problem, needs) = (self.problem, self.terms.needs);
         Job {
             method: &problem.method,
@@ -226,18 +250,6 @@ impl Step<'_> {
             has_sources: needs.source,
         }
     }
-}
-
-/// Writes the columns in which nothing happens, and gives the others.
-fn skip_uniform_columns(whole: &Sweep, tile: &Tile, targets: &mut Targets) -> Range<usize> {
-    let earlier = if whole.job.stage.index == 0 { 0..0 } else { tile.busy.clone() };
-    let busy = idle::busy_columns(whole, earlier);
-    for columns in [0..busy.start, busy.end..tile.block.cells()[0]] {
-        if !columns.is_empty() {
-            idle::keep_columns(whole, columns, targets);
-        }
-    }
-    busy
 }
 
 /// Finds the extremes of one tile of the result, which holds the state at `time`.
@@ -272,16 +284,21 @@ pub(super) fn find_extremes(
     }
 }
 
-struct FirstStage<'a> {
-    step: Step<'a>,
-    level: &'a mut Level,
+/// What is to be done in the first stage of a step that goes no further.
+pub(super) struct FirstStage<'a>(&'a mut dyn FnMut(&Stage));
+
+impl FirstStage<'_> {
+    pub(super) fn run(step: Step, work: &mut dyn FnMut(&Stage)) {
+        let integrator = step.problem.method.scheme.integrator();
+        let _ = integrator.step(&mut FirstStage(work), step.time, step.size);
+    }
 }
 
 impl Operator for FirstStage<'_> {
     type Error = ();
 
     fn apply(&mut self, stage: &Stage) -> Result<(), ()> {
-        self.step.run_stage(self.level, stage, false, &mut Clock::new());
+        (self.0)(stage);
         Err(())
     }
 }

@@ -6,6 +6,7 @@ use super::stage::Step;
 use super::trouble::Trouble;
 use crate::boundary::Moment;
 use crate::level::Level;
+use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::timings::{Clock, Phase};
 
@@ -16,7 +17,7 @@ pub(super) enum Setback {
     Boundary(Fault),
 }
 
-enum Interruption {
+pub(super) enum Interruption {
     NewTrouble,
     Setback(Setback),
 }
@@ -59,19 +60,29 @@ impl Operator for Attempt<'_> {
         self.stages_done = self.stages_done.max(stage.index + 1);
 
         let (any_failed, stuck) = self.trouble.mark_failures(problem, self.level, stage);
-        let mut news = [boundary_fault.is_some(), stuck.is_some(), any_failed].map(f64::from);
-        if problem.exchange.ranks() > 1 {
-            problem.exchange.max(&mut news);
-            self.clock.lap(Phase::Exchange);
-        }
-        let agreed =
-            |flag: f64, fault| if flag > 0.0 { Fault::agree(fault, problem) } else { None };
-        if let Some(fault) = agreed(news[0], boundary_fault) {
-            return Err(Interruption::Setback(Setback::Boundary(fault)));
-        }
-        if let Some(fault) = agreed(news[1], stuck) {
-            return Err(Interruption::Setback(Setback::Unphysical(fault)));
-        }
-        if news[2] > 0.0 { Err(Interruption::NewTrouble) } else { Ok(()) }
+        verdict(problem, self.clock, boundary_fault, stuck, any_failed)
     }
+}
+
+/// How a stage has gone on all ranks, from what this one has found.
+pub(super) fn verdict(
+    problem: &Problem,
+    clock: &mut Clock,
+    boundary_fault: Option<Fault>,
+    stuck: Option<Fault>,
+    any_failed: bool,
+) -> Result<(), Interruption> {
+    let mut news = [boundary_fault.is_some(), stuck.is_some(), any_failed].map(f64::from);
+    if problem.exchange.ranks() > 1 {
+        problem.exchange.max(&mut news);
+        clock.lap(Phase::Exchange);
+    }
+    let agreed = |flag: f64, fault| if flag > 0.0 { Fault::agree(fault, problem) } else { None };
+    if let Some(fault) = agreed(news[0], boundary_fault) {
+        return Err(Interruption::Setback(Setback::Boundary(fault)));
+    }
+    if let Some(fault) = agreed(news[1], stuck) {
+        return Err(Interruption::Setback(Setback::Unphysical(fault)));
+    }
+    if news[2] > 0.0 { Err(Interruption::NewTrouble) } else { Ok(()) }
 }

@@ -4,15 +4,15 @@ use std::sync::{Arc, PoisonError};
 
 use grp4_bodies::Cut;
 
+use super::mesh::Mesh;
+use super::refined;
 use super::simulation::Simulation;
 use super::stage::Step;
+use crate::refinement::gather_all;
 use crate::terms::{Surface, SurfacePiece, SurfaceProbe, Terms};
 
-/// The numbers in a [`SurfacePiece`].
-const PIECE: usize = 12;
-
 impl Simulation {
-    /// How the bodies cut the grid, if there are any.
+    /// How the bodies cut the grid, or the finest level, if there are any.
     pub fn cut(&self) -> Option<&Cut> {
         self.problem.layer.as_ref().map(|layer| &layer.cut)
     }
@@ -36,7 +36,7 @@ impl Simulation {
         if let Some(bodies) = &self.terms.bodies {
             bodies.surface(
                 (&self.extremes[0], &self.limits[0], self.time),
-                &mut self.level.inputs(0),
+                &|visit| self.mesh.visit_wall_layer(visit),
                 visit,
             );
         }
@@ -51,42 +51,37 @@ impl Simulation {
             self.visit_bodies(&mut |body, piece| pieces.extend((body == wanted).then_some(piece)));
             return pieces;
         }
-        let Some(probe) = SurfaceProbe::new(&self.problem, surface).map(Arc::new) else {
-            return Vec::new();
-        };
-        let (terms, time, size) = (&Terms::probing(probe.clone()), self.time, self.stable_step());
-        let step = Step {
-            problem: &self.problem,
-            terms,
-            extremes: &self.extremes[0],
-            limits: &self.limits[0],
-            time,
-            size,
-            end: time,
-        };
-        step.evaluate(&mut self.level);
-        let own = std::mem::take(&mut *probe.pieces.lock().unwrap_or_else(PoisonError::into_inner));
-
-        let exchange = &self.problem.exchange;
-        let mut counts = vec![0.0; exchange.ranks()];
-        counts[exchange.rank()] = own.len() as f64;
-        exchange.sum(&mut counts);
-        let [before, all] = [&counts[..exchange.rank()], &counts[..]]
-            .map(|counts| counts.iter().sum::<f64>() as usize);
-        let mut numbers = vec![0.0; PIECE * all];
-        for (slot, piece) in numbers.chunks_exact_mut(PIECE).skip(before).zip(own) {
-            slot.copy_from_slice(
-                [
-                    piece.position,
-                    piece.normal,
-                    piece.shear,
-                    [piece.area, piece.pressure, piece.heat_flux],
-                ]
-                .as_flattened(),
-            );
+        let problems: Vec<_> =
+            (0..=self.levels()).map(|level| self.problem_on(level).clone()).collect();
+        let probes =
+            problems.iter().map(|problem| SurfaceProbe::new(problem, surface).map(Arc::new));
+        let Some(probes) = probes.collect::<Option<Vec<_>>>() else { return Vec::new() };
+        let terms: Vec<_> = probes.iter().cloned().map(Terms::probing).collect();
+        let (extremes, limits, time, size) =
+            (&self.extremes[0], &self.limits[0], self.time, self.stable_step());
+        let steps: Vec<_> = (problems.iter().zip(&terms))
+            .map(|(problem, terms)| Step {
+                problem,
+                terms,
+                extremes,
+                limits,
+                time,
+                size,
+                end: time,
+            })
+            .collect();
+        match &mut self.mesh {
+            Mesh::Uniform(level, _) => steps[0].evaluate(level),
+            Mesh::Refined(mesh) => refined::evaluate(&steps, &mut mesh.hierarchy),
         }
-        exchange.sum(&mut numbers);
-
+        let mut own = Vec::new();
+        for probe in probes {
+            for piece in probe.pieces.lock().unwrap_or_else(PoisonError::into_inner).iter() {
+                let scalars = [piece.area, piece.pressure, piece.heat_flux];
+                own.extend([piece.position, piece.normal, piece.shear, scalars].as_flattened());
+            }
+        }
+        let numbers = gather_all(&*self.problem.exchange, &own);
         let pieces = numbers.as_chunks().0.as_chunks().0.iter();
         let mut pieces: Vec<_> = pieces
             .map(|&[position, normal, shear, [area, pressure, heat_flux]]| SurfacePiece {

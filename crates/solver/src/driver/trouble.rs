@@ -13,7 +13,7 @@ use crate::problem::fault::Fault;
 use crate::timings::Clock;
 
 /// After this many rounds of marking, a smaller step is the better cure.
-const MOST_ROUNDS: usize = 12;
+pub(super) const MOST_ROUNDS: usize = 12;
 
 /// The troubled cells of one attempt at a step.
 #[derive(Default)]

@@ -22,3 +22,4 @@ mod update;
 
 pub(crate) use compiled::{Compiled, Kernel};
 pub(crate) use scalar::Scalar;
+pub(crate) use update::KEPT_SHARE;

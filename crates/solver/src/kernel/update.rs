@@ -10,7 +10,7 @@ use crate::tile::metric::Table;
 use crate::tile::{Buffer, Marks, Row, Scratch, Site, Stride, Strip, Sweep, Targets, lanes_of};
 
 /// A stage that leaves a cell less than this share of its density or pressure has failed there.
-const KEPT_SHARE: f64 = 1e-3;
+pub(crate) const KEPT_SHARE: f64 = 1e-3;
 
 /// Writes the tile's new states, and leaves the cells that came out unphysical in `failed`, a row at a time.
 #[inline(never)]

@@ -1,3 +1,5 @@
+use std::cell::RefCell;
+
 use grp4_mesh::{Block, Field, Layout};
 
 use super::tiling::Tiling;
@@ -6,6 +8,11 @@ use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::state::Kind;
 use crate::tile::{Inputs, Targets, Tile};
+
+thread_local! {
+    /// The fields that a thread lends to [hollow](MeshBlock::hollow) blocks.
+    static ROOM: RefCell<Vec<Field>> = const { RefCell::new(Vec::new()) };
+}
 
 /// One of a block's fields that has ghosts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,23 +70,37 @@ impl MeshBlock {
         remote: [[bool; 2]; 3],
         threads: usize,
     ) -> Self {
-        let (dimensions, variables) = (problem.grid.dimensions(), problem.variables());
-        let (layout, stages) = (
-            Layout::new(dimensions, extent.cells()),
-            problem.method.scheme.integrator().stage_count(),
-        );
+        let (mut block, dimensions) =
+            (Self::bare(problem, extent, linked), problem.grid.dimensions());
+        block.tiling =
+            Tiling::new(&block.layout(), dimensions, problem.variables(), remote, threads);
+        block.shape_fields(problem);
+        block
+    }
+
+    /// The same as one tile, without the fields that change. It has to [take room](Self::take_room) for those.
+    pub(crate) fn hollow(problem: &Problem, extent: Block, linked: [[bool; 2]; 3]) -> Self {
+        let block = Self::bare(problem, extent, linked);
+        Self { tiling: Tiling::whole(&block.layout(), problem.variables()), ..block }
+    }
+
+    fn bare(problem: &Problem, extent: Block, linked: [[bool; 2]; 3]) -> Self {
+        let (dimensions, stages) =
+            (problem.grid.dimensions(), problem.method.scheme.integrator().stage_count());
+        let layout = Layout::new(dimensions, extent.cells());
+        let empty = || Field::new(layout, 0);
         let mut block = Self {
             extent,
             linked,
             ghosts: Ghosts::new(problem, extent, linked),
-            tiling: Tiling::new(&layout, dimensions, variables, remote, threads),
+            tiling: Tiling::default(),
             kinds: Field::new(layout, 1),
-            troubled: Field::new(layout, 1),
-            states: (0..=stages).map(|_| Field::new(layout, variables.planes())).collect(),
+            troubled: empty(),
+            states: (0..=stages).map(|_| empty()).collect(),
             residual: None,
-            plain: Field::new(layout, problem.plain_planes()),
-            rates: Field::new(layout, problem.rate_planes()),
-            plain_rates: Field::new(layout, problem.plain_rate_planes()),
+            plain: empty(),
+            rates: empty(),
+            plain_rates: empty(),
             solid_surface: Vec::new(),
         };
         for number in (0..extent.cell_count()).take_while(|_| problem.has_solid()) {
@@ -101,6 +122,39 @@ impl MeshBlock {
             }
         }
         block
+    }
+
+    fn changing_fields(&mut self) -> impl Iterator<Item = &mut Field> {
+        [&mut self.troubled, &mut self.plain, &mut self.rates, &mut self.plain_rates]
+            .into_iter()
+            .chain(&mut self.states)
+    }
+
+    fn shape_fields(&mut self, problem: &Problem) {
+        let own = [1, problem.plain_planes(), problem.rate_planes(), problem.plain_rate_planes()];
+        let (layout, planes) =
+            (self.layout(), own.into_iter().chain(std::iter::repeat(problem.variables().planes())));
+        self.changing_fields()
+            .zip(planes)
+            .for_each(|(field, planes)| field.reshape(layout, planes));
+    }
+
+    /// Borrows this thread's fields, with stale contents.
+    pub(crate) fn take_room(&mut self, problem: &Problem) {
+        self.return_room();
+        self.shape_fields(problem);
+    }
+
+    /// It swaps its fields with the thread's.
+    pub(crate) fn return_room(&mut self) {
+        ROOM.with_borrow_mut(|room| {
+            for (number, field) in self.changing_fields().enumerate() {
+                if number == room.len() {
+                    room.push(Field::new(*field.layout(), 0));
+                }
+                std::mem::swap(field, &mut room[number]);
+            }
+        });
     }
 
     pub(crate) fn layout(&self) -> Layout {
@@ -125,7 +179,18 @@ impl MeshBlock {
         self.ghosts_and_field(slot).1
     }
 
-    pub(super) fn ghosts_and_field(&mut self, slot: Slot) -> (&Ghosts, &mut Field) {
+    /// Fills a field's ghosts beyond the domain.
+    pub(crate) fn apply_boundaries(&mut self, problem: &Problem, slot: Slot) {
+        let (ghosts, field) = self.ghosts_and_field(slot);
+        match slot {
+            _ if ghosts.is_empty() => (),
+            Slot::Input(_) | Slot::Plain => ghosts.fill_state(problem, field),
+            Slot::Rates | Slot::PlainRates => ghosts.fill_rates(problem, field),
+            Slot::Troubled => ghosts.fill_marks(field),
+        }
+    }
+
+    fn ghosts_and_field(&mut self, slot: Slot) -> (&Ghosts, &mut Field) {
         let field = match slot {
             Slot::Input(stage) => &mut self.states[stage],
             Slot::Plain => &mut self.plain,
@@ -143,7 +208,7 @@ impl MeshBlock {
     }
 
     /// The slabs of tiles, each with what a stage reads and the stretch of the planes that it writes.
-    pub(super) fn slabs<'a>(
+    pub(crate) fn slabs<'a>(
         &'a mut self,
         round: Round,
     ) -> impl Iterator<Item = (Inputs<'a>, &'a mut [Tile], Targets<'a>)> {
@@ -199,8 +264,18 @@ impl MeshBlock {
         self.kinds.plane(0)[place] == Kind::Solid.number()
     }
 
+    /// The indices in the whole grid of its fluid cells.
+    pub(crate) fn fluid_cells(&self) -> impl Iterator<Item = [isize; 3]> {
+        let numbers = 0..self.extent.cell_count();
+        numbers.filter(|&number| !self.is_solid(self.place(number))).map(|number| self.cell(number))
+    }
+
     /// Settles which boundary holds where at `time`.
     pub(crate) fn plan_boundaries(&mut self, problem: &Problem, time: f64) -> Result<(), Fault> {
+        let is_inner = self.linked[..problem.grid.dimensions()].as_flattened().iter().all(|&is| is);
+        if is_inner && !problem.has_solid() {
+            return Ok(());
+        }
         self.ghosts.plan(problem, time, &mut self.kinds)?;
         check_faces(problem, self.extent, time, true)?;
         check_solid_wall(problem, &self.solid_surface, time, true)?;

@@ -5,6 +5,7 @@ use grp4_mesh::{Block, BlockList, Field, Partition, Transfer};
 use super::block::{MeshBlock, Round};
 use super::workers::Workers;
 use crate::problem::Problem;
+use crate::problem::error::SetupError;
 use crate::problem::fault::Fault;
 use crate::tile::{Inputs, Targets, Tile};
 
@@ -70,11 +71,13 @@ impl Level {
 
     /// The indices in the whole grid of this rank's fluid cells.
     pub(crate) fn fluid_cells(&self) -> impl Iterator<Item = [isize; 3]> {
-        self.blocks.iter().flat_map(|block| {
-            let numbers = (0..block.extent.cell_count())
-                .filter(|&number| !block.is_solid(block.place(number)));
-            numbers.map(|number| block.cell(number))
-        })
+        self.blocks.iter().flat_map(MeshBlock::fluid_cells)
+    }
+
+    /// Settles which boundary holds where at the start. All ranks must call it.
+    pub(crate) fn plan_boundaries(&mut self, problem: &Problem) -> Result<(), SetupError> {
+        let fault = self.try_each(|block| block.plan_boundaries(problem, problem.start));
+        Fault::agree(fault, problem).map_or(Ok(()), |fault| Err(fault.at_setup(problem)))
     }
 
     /// Runs `work` on every tile, with the state itself as the result to write.

@@ -35,12 +35,5 @@ pub(crate) fn fill_ghosts(
 }
 
 fn apply_boundaries(problem: &Problem, blocks: &mut [MeshBlock], slot: Slot) {
-    for block in blocks {
-        let (ghosts, field) = block.ghosts_and_field(slot);
-        match slot {
-            Slot::Input(_) | Slot::Plain => ghosts.fill_state(problem, field),
-            Slot::Rates | Slot::PlainRates => ghosts.fill_rates(problem, field),
-            Slot::Troubled => ghosts.fill_marks(field),
-        }
-    }
+    blocks.iter_mut().for_each(|block| block.apply_boundaries(problem, slot));
 }

@@ -18,6 +18,7 @@ const LEAST_THICKNESS: [usize; 3] = [4 * MOST_COLUMNS, 6, 4];
 /// ranks wait, so uneven work after the wait cannot make up for uneven work before it.
 const SEAM: usize = VECTOR;
 
+#[derive(Default)]
 pub(crate) struct Tiling {
     pub(crate) tiles: Vec<Tile>,
     /// For each slab, how many tiles it has and where its stretch of the planes ends.
@@ -36,7 +37,7 @@ impl Tiling {
         let (cells, last) = (layout.cells(), dimensions - 1);
         let cutters = [0, 1, 2]
             .map(|axis| Cutter::new(axis, cells[axis], TILE_CELLS[last][axis], linked[axis]));
-        let mut tiling = Self { tiles: Vec::new(), slabs: Vec::new() };
+        let mut tiling = Self::default();
         let mut begin = 0;
         while begin < cells[last] {
             // Slabs get thinner toward the end, so that all threads finish together.
@@ -63,6 +64,12 @@ impl Tiling {
             tile.at_seam = tile.is_near_ends(cells, linked, GHOSTS);
         }
         tiling
+    }
+
+    /// One tile, however large the block.
+    pub(crate) fn whole(layout: &Layout, variables: Variables) -> Self {
+        let tile = Tile::new(layout.cells().map(|count| 0..count), variables);
+        Self { tiles: vec![tile], slabs: vec![(1, layout.plane_size())] }
     }
 
     fn add_slab(
@@ -105,7 +112,7 @@ impl Tiling {
     ) -> impl Iterator<Item = (&'a mut [Tile], Targets<'a>)> {
         let [probe, result, rates] = [probe, Some(result), rates]
             .map(|field| field.into_iter().flat_map(Field::planes_mut).collect());
-        let mut rest = Targets { first: 0, probe, result, rates };
+        let mut rest = Targets { first: 0, probe, result, rates, tap: None };
         let mut tiles = &mut self.tiles[..];
         let slab = move |&(count, end)| Some((tiles.split_off_mut(..count)?, rest.split_off(end)));
         self.slabs.iter().filter_map(slab)

@@ -20,7 +20,7 @@ pub(crate) struct Workers {
 }
 
 impl Workers {
-    pub(super) fn new(cells: usize) -> Self {
+    pub(crate) fn new(cells: usize) -> Self {
         let roomy = || {
             let threads = rayon::current_num_threads();
             ThreadPoolBuilder::new().num_threads(threads).stack_size(DEBUG_STACK_BYTES).build().ok()
@@ -29,6 +29,11 @@ impl Workers {
             pool: if cfg!(debug_assertions) { roomy() } else { None },
             is_shared: cells >= LEAST_CELLS_TO_SHARE,
         }
+    }
+
+    /// Makes them ready for another number of cells.
+    pub(crate) fn expect(&mut self, cells: usize) {
+        self.is_shared = cells >= LEAST_CELLS_TO_SHARE;
     }
 
     pub(super) fn count(&self) -> usize {
@@ -42,17 +47,30 @@ impl Workers {
         round: Round,
         work: &(dyn Fn(Inputs, &mut Tile, &mut Targets) + Sync),
     ) {
-        let threads = self.count().min(blocks.iter().map(|block| block.tiling.slab_count()).sum());
-        let queue = Mutex::new(blocks.iter_mut().flat_map(|block| block.slabs(round)));
+        let count = blocks.iter().map(|block| block.tiling.slab_count()).sum();
+        let slabs = blocks.iter_mut().flat_map(|block| block.slabs(round));
+        self.for_each(count, slabs, &|(inputs, tiles, mut targets)| {
+            tiles.iter_mut().for_each(|tile| work(inputs, tile, &mut targets));
+        });
+    }
+
+    /// Runs `work` on so many `jobs`, in their order.
+    pub(crate) fn for_each<J>(
+        &self,
+        count: usize,
+        jobs: impl Iterator<Item = J> + Send,
+        work: &(dyn Fn(J) + Sync),
+    ) {
+        let (threads, queue) = (self.count().min(count), Mutex::new(jobs));
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let take_slabs = || {
-            while let Some((inputs, tiles, mut targets)) = next() {
-                tiles.iter_mut().for_each(|tile| work(inputs, tile, &mut targets));
+        let take_jobs = || {
+            while let Some(job) = next() {
+                work(job);
             }
         };
         match &self.pool {
-            Some(pool) => pool.install(|| fork(threads, &take_slabs)),
-            None => fork(threads, &take_slabs),
+            Some(pool) => pool.install(|| fork(threads, &take_jobs)),
+            None => fork(threads, &take_jobs),
         }
     }
 }

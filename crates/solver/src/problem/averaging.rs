@@ -264,6 +264,25 @@ impl Averager {
     }
 }
 
+/// Whether a cell's planes make a physical state. A solid cell may hold anything: it loses its rises, and gets a harmless state if need be.
+pub(crate) fn settle_cell(problem: &Problem, is_solid: bool, state: &mut [f64]) -> bool {
+    let (equations, variables) = (&problem.equations, problem.variables());
+    let is_physical = equations.is_admissible(&state[..variables.count])
+        && state.iter().all(|value| value.is_finite());
+    if is_solid {
+        let (averages, rises) = state.split_at_mut(variables.count);
+        if !is_physical {
+            for (variable, value) in averages.iter_mut().enumerate() {
+                *value =
+                    f64::from(variables.momentum_axis(variable, equations.dimensions()).is_none());
+            }
+            equations.to_conserved(averages);
+        }
+        rises.fill(0.0);
+    }
+    is_physical || is_solid
+}
+
 /// The products of a weight for each axis and node, x running fastest.
 fn lattice_weights(shape: [usize; 3], weight: impl Fn(usize, usize) -> f64) -> [f64; 27] {
     let [x, y, z]: [[f64; 3]; 3] = std::array::from_fn(|axis| {

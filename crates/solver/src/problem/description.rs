@@ -188,6 +188,12 @@ impl Problem {
             || self.layer.as_ref().is_some_and(|layer| layer.is_covered(cell))
     }
 
+    /// The share of a cell's volume that no body or solid takes.
+    pub(crate) fn fluid_fraction(&self, cell: [isize; 3]) -> f64 {
+        let cut = self.layer.as_ref().and_then(|layer| layer.cut_cell(cell));
+        cut.map_or_else(|| f64::from(!self.is_solid(cell)), |cell| cell.fraction)
+    }
+
     /// Whether cells may be solid, or covered by a body.
     pub(crate) fn has_solid(&self) -> bool {
         self.solid.is_some() || self.layer.is_some()

@@ -2,7 +2,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use grp4_bodies::CutError;
-use grp4_mesh::MeshError;
+use grp4_mesh::{Block, MeshError};
 
 use crate::scheme::Scheme;
 use crate::state::{End, Quantity};
@@ -69,6 +69,12 @@ pub enum SetupError {
     InflowState { axis: usize, end: End, position: Vec<f64>, state: State },
     #[error("the system refused the {:.3} GB that this rank's part of the grid needs", bytes / 1e9)]
     Memory { bytes: f64 },
+    #[error("{}", outgrown(*cells, *bytes))]
+    MeshMemory { cells: f64, bytes: f64 },
+    #[error("the stored leaves cannot be read, do not fill the domain, or are not physical")]
+    Leaves,
+    #[error("there is no primitive variable `{0}` to refine by")]
+    Variable(String),
     #[error("{name} must be {requirement}, but is {}", number(*value))]
     Parameter { name: &'static str, requirement: &'static str, value: f64 },
     #[error("{name} must be {requirement}, but is {} at {}", number(*value), place(position))]
@@ -124,6 +130,8 @@ pub enum StepFailure {
     Viscosity { value: f64, temperature: f64 },
     #[error("{name} must be {requirement}, but is {} at {}", number(*value), place(position))]
     Field { name: &'static str, requirement: &'static str, value: f64, position: Vec<f64> },
+    #[error("{}", outgrown(*cells, *bytes))]
+    Memory { cells: f64, bytes: f64 },
     #[error("it cannot end at t = {until}: the end must lie ahead, and be finite if nothing moves")]
     Target { until: f64 },
 }
@@ -137,6 +145,17 @@ pub enum ReadError {
     Quantity(Quantity),
     #[error("{count} cells from number {first} on do not lie within the block's {cells}")]
     Range { first: usize, count: usize, cells: usize },
+    #[error(
+        "no one leaf of this rank holds {block:?} on level {level}, with room for each of its cells"
+    )]
+    Leaf { level: usize, block: Block },
+}
+
+fn outgrown(cells: f64, bytes: f64) -> String {
+    let (cells, gigabytes) = (number(cells), bytes / 1e9);
+    format!(
+        "the refined mesh outgrows the memory: {cells} cells or more would need {gigabytes:.3} GB on one rank"
+    )
 }
 
 fn side(axis: usize, end: End) -> String {

@@ -38,6 +38,16 @@ impl Fault {
         Self { cause: Cause::Cell, cell, primitive }
     }
 
+    /// The same in the middle of its cell, on a finer level.
+    pub(crate) fn refined(self, own: &Problem, finer: &Problem) -> Self {
+        let ratios =
+            [0, 1, 2].map(|axis| (finer.grid.cells()[axis] / own.grid.cells()[axis]) as isize);
+        Self {
+            cell: [0, 1, 2].map(|axis| self.cell[axis] * ratios[axis] + ratios[axis] / 2),
+            ..self
+        }
+    }
+
     /// The fault of the lowest rank that has one. Every rank must call this.
     pub(crate) fn agree(own: Option<Self>, problem: &Problem) -> Option<Self> {
         let exchange = &problem.exchange;

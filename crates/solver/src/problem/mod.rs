@@ -11,6 +11,7 @@ pub(crate) mod fault;
 pub(crate) mod layer;
 pub(crate) mod opening;
 pub(crate) mod profile;
+pub(crate) mod refinement;
 pub(crate) mod source;
 pub(crate) mod steadiness;
 pub(crate) mod viscosity;

@@ -16,8 +16,10 @@ mod stiffness;
 mod term;
 mod tracers;
 
+pub(crate) use bodies::Part;
 pub(crate) use diffusion::SurfaceProbe;
 pub use diffusion::{Surface, SurfacePiece};
 pub(crate) use equilibrium::{Recorder, Residual};
 pub(crate) use geometry::write_plain_averages;
 pub(crate) use list::Terms;
+pub(crate) use term::Term;

@@ -109,7 +109,7 @@ impl<'a> Moments<'a> {
 }
 
 /// The means of the powers of ξ + `shift`, by the binomial theorem.
-fn shifted(mut moments: [f64; MOMENTS], shift: f64) -> [f64; MOMENTS] {
+pub(crate) fn shifted(mut moments: [f64; MOMENTS], shift: f64) -> [f64; MOMENTS] {
     for round in 1..MOMENTS {
         for power in (round..MOMENTS).rev() {
             moments[power] += shift * moments[power - 1];

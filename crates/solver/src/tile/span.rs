@@ -151,6 +151,11 @@ impl Span {
         self
     }
 
+    /// The site at a cell of the tile.
+    pub(crate) fn site(self, [x, y, z]: [isize; 3]) -> Site {
+        Site { row: y + self.halo[1] + (z + self.halo[2]) * self.layer, column: x }
+    }
+
     /// The row with this index.
     pub(crate) fn row(self, index: isize) -> Row {
         Row { index, y: index % self.layer - self.halo[1], z: index / self.layer - self.halo[2] }

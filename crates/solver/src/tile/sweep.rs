@@ -9,7 +9,7 @@ use grp4_time::Stage;
 use super::arithmetic::side_of;
 use super::metric::{Course, FaceMetric, Metric, Table};
 use super::record::Tile;
-use super::span::{Row, Span};
+use super::span::{Row, Span, VECTOR};
 use crate::scheme::Method;
 use crate::state::{End, Extremes, Limits, Variables};
 
@@ -136,6 +136,13 @@ impl<'a> Sweep<'a> {
             near_walls: tile.near_walls,
             near_trouble: tile.near_trouble,
         }
+    }
+
+    /// The same on the first vector of the first row.
+    pub(crate) fn corner(&self) -> Self {
+        let cells = [self.tile.cells()[0].min(VECTOR), 1, 1];
+        let span = Span::cells(self.job.grid.dimensions(), cells);
+        Self { tile: Block::new(self.tile.start(), cells), span, ..*self }
     }
 
     /// Where a site of the tile lies in the block's planes.

@@ -4,9 +4,23 @@ use grp4_lanes::{Lanes, Mask};
 use grp4_mesh::{Block, Geometry, Grid, Layout};
 use smallvec::SmallVec;
 
+use super::buffer::Buffer;
 use super::metric::Metric;
+use super::sweep::Sweep;
 
 pub(crate) type Planes<'a> = SmallVec<[&'a mut [f64]; 20]>;
+
+/// What a [`Tap`] is shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Flux {
+    Value,
+    Rate,
+    /// What a second pass takes from the rate.
+    DiffusedRate,
+}
+
+/// Sees the final fluxes through the faces along an axis.
+pub(crate) type Tap<'a> = &'a mut (dyn FnMut(&Sweep, Flux, usize, &Buffer) + Send + 'a);
 
 /// The stretch of the probe's and the result's planes that one slab may write.
 pub(crate) struct Targets<'a> {
@@ -16,6 +30,8 @@ pub(crate) struct Targets<'a> {
     pub(crate) result: Planes<'a>,
     /// In the first of two passes: the planes for each cell's rates of change.
     pub(crate) rates: Planes<'a>,
+    /// If the tile borders on another level.
+    pub(crate) tap: Option<Tap<'a>>,
 }
 
 impl<'a> Targets<'a> {
@@ -30,6 +46,7 @@ impl<'a> Targets<'a> {
             probe: take(&mut self.probe),
             result: take(&mut self.result),
             rates: take(&mut self.rates),
+            tap: None,
         };
         self.first = end;
         front

@@ -2,14 +2,13 @@
 
 use std::fmt;
 
-use rayon::prelude::*;
+use grp4_mesh::Block;
 
-use super::cells::BATCH;
 use super::gradients::Gradients;
+use super::rows::{Derivatives, Row};
+use crate::driver::mesh::Mesh;
 use crate::driver::simulation::Simulation;
-use crate::level::Run;
 use crate::problem::error::ReadError;
-use crate::state::sum::{LEVELS, Sum, total};
 
 /// What a function of the state can know of a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,13 +44,13 @@ pub enum CellValue {
 /// ```
 pub struct Diagnostics<'a> {
     simulation: &'a Simulation,
-    gradients: Option<Gradients>,
+    derivatives: Option<Derivatives>,
 }
 
 /// Cells that are neighbours along x.
 pub struct CellRow<'a> {
-    diagnostics: &'a Diagnostics<'a>,
-    run: Run,
+    row: &'a Row<'a>,
+    time: f64,
 }
 
 type Function<'f> = dyn Fn(&CellRow, &mut [f64]) + Sync + 'f;
@@ -59,7 +58,7 @@ type Function<'f> = dyn Fn(&CellRow, &mut [f64]) + Sync + 'f;
 impl Simulation {
     /// The current state, for functions of it.
     pub fn diagnostics(&self) -> Diagnostics<'_> {
-        Diagnostics { simulation: self, gradients: None }
+        Diagnostics { simulation: self, derivatives: None }
     }
 }
 
@@ -67,8 +66,14 @@ impl Diagnostics<'_> {
     /// Lets functions read the derivatives of a gas too. On several ranks, all must call it.
     #[must_use]
     pub fn with_derivatives(self) -> Self {
-        let is_gas = self.simulation.equations().is_gas;
-        Self { gradients: is_gas.then(|| Gradients::new(self.simulation)), ..self }
+        let Simulation { problem, mesh, .. } = self.simulation;
+        let derivatives = problem.equations.is_gas.then(|| match mesh {
+            Mesh::Uniform(level, _) => {
+                Derivatives::Stored(Box::new(Gradients::of_level(problem, level)))
+            }
+            Mesh::Refined(_) => Derivatives::OnDemand,
+        });
+        Self { derivatives, ..self }
     }
 
     /// Like [`Simulation::read`], for the values of a function.
@@ -78,68 +83,64 @@ impl Diagnostics<'_> {
         first: usize,
         values: &mut [f64],
     ) -> Result<(), ReadError> {
-        let cells = self.simulation.block().cell_count();
-        if first > cells || values.len() > cells - first {
-            return Err(ReadError::Range { first, count: values.len(), cells });
-        }
-        self.evaluate(function, first, values);
-        Ok(())
+        let fill = |row: &Row, values: &mut [f64]| self.evaluate(function, row, values);
+        self.simulation.fill_stretch(self.derivatives.as_ref(), (first, values), &fill)
+    }
+
+    /// Like [`Simulation::read_box`], for the values of a function.
+    pub fn read_box(
+        &self,
+        function: &Function,
+        level: usize,
+        block: Block,
+        values: &mut [f64],
+    ) -> Result<(), ReadError> {
+        let fill = |row: &Row, values: &mut [f64]| self.evaluate(function, row, values);
+        self.simulation.fill_box(self.derivatives.as_ref(), (level, block, values), &fill)
     }
 
     /// The sum of a function times the cell's volume over the whole grid's fluid. Its bits do not
     /// depend on threads or ranks. On several ranks, all must call it.
     pub fn integral(&self, function: &Function) -> f64 {
-        let (simulation, grid) = (self.simulation, self.simulation.grid());
-        let in_fluid = |row: &CellRow, values: &mut [f64]| {
-            function(row, values);
-            simulation.problem.weigh(row.run.cell, values);
-            if simulation.has_solid() {
-                let block = &simulation.level.blocks[row.run.block];
-                let cells = row.run.places.clone().zip(values);
-                cells.filter(|cell| block.is_solid(cell.0)).for_each(|(_, value)| *value = 0.0);
-            }
+        let add = |terms: &mut Vec<f64>, row: &Row| {
+            let first = terms.len();
+            terms.resize(first + row.places.len(), 0.0);
+            self.evaluate(function, row, &mut terms[first..]);
+            row.weigh(&mut terms[first..]);
         };
-        let mut terms = vec![0.0; simulation.block().cell_count()];
-        let sizes = terms.par_chunks_mut(BATCH).enumerate().map(|(batch, terms)| {
-            self.evaluate(&in_fluid, batch * BATCH, terms);
-            terms.iter().fold(0.0, |largest, term| term.abs().max(largest))
-        });
-        let mut bound = [sizes.reduce(|| 0.0, f64::max)];
+        let (simulation, derivatives) = (self.simulation, self.derivatives.as_ref());
+        let levels = (0..=simulation.levels())
+            .map(|level| simulation.fold_rows(level, derivatives, &Vec::new, &add));
+        let levels: Vec<_> = levels.collect();
+        let mut bound =
+            [levels.iter().flatten().flatten().fold(0.0, |largest, term| term.abs().max(largest))];
         simulation.problem.exchange.max(&mut bound);
-
-        let sums = terms.par_chunks(BATCH).map(|terms| {
-            let mut sum = Sum::new(bound[0], grid.cell_count());
-            sum.add(terms);
-            sum.levels()
-        });
-        let mut levels = sums.reduce(|| [0.0; LEVELS], |a, b| std::array::from_fn(|k| a[k] + b[k]));
-        simulation.problem.exchange.sum(&mut levels);
-        total(&levels) * simulation.problem.unit_volume()
+        simulation.integrals(&bound, |level, sums| {
+            let mut sum = sums[0];
+            levels[level].iter().for_each(|terms| sum.add(terms));
+            vec![vec![sum]]
+        })[0]
     }
 
-    fn evaluate(&self, function: &Function, first: usize, mut values: &mut [f64]) {
-        for run in self.simulation.level.runs(first..first + values.len()) {
-            let row;
-            (row, values) = values.split_at_mut(run.places.len());
-            function(&CellRow { diagnostics: self, run }, row);
-        }
+    fn evaluate(&self, function: &Function, row: &Row, values: &mut [f64]) {
+        function(&CellRow { row, time: self.simulation.time() }, values);
     }
 }
 
 impl CellRow<'_> {
     /// The time of the state.
     pub fn time(&self) -> f64 {
-        self.diagnostics.simulation.time()
+        self.time
     }
 
     /// Fills `values` from the row's cell number `first` on. What does not exist reads as NaN: a
     /// cell past the row's end, a variable, or a derivative that the diagnostics lack.
     pub fn read(&self, value: CellValue, first: usize, values: &mut [f64]) {
-        let (Diagnostics { simulation, gradients }, run) = (self.diagnostics, &self.run);
-        let first = first.min(run.places.len());
-        let (values, beyond) = values.split_at_mut(values.len().min(run.places.len() - first));
+        let (Row { problem, gradients, .. }, row) = (self.row, self.row);
+        let first = first.min(row.places.len());
+        let (values, beyond) = values.split_at_mut(values.len().min(row.places.len() - first));
         beyond.fill(f64::NAN);
-        let cell = [run.cell[0] + first as isize, run.cell[1], run.cell[2]];
+        let cell = [row.cell[0] + first as isize, row.cell[1], row.cell[2]];
         let mut derive = |formula: fn(&Gradients, [isize; 3]) -> f64| match gradients {
             Some(gradients) => (values.iter_mut().zip(cell[0]..))
                 .for_each(|(value, x)| *value = formula(gradients, [x, cell[1], cell[2]])),
@@ -150,15 +151,13 @@ impl CellRow<'_> {
             CellValue::DensityGradient => derive(Gradients::density_gradient),
             CellValue::Vorticity => derive(Gradients::vorticity),
             CellValue::Position(0) => (values.iter_mut().zip(cell[0]..))
-                .for_each(|(x, index)| *x = simulation.problem.coordinate(0, index)),
+                .for_each(|(x, index)| *x = problem.coordinate(0, index)),
             CellValue::Position(axis @ 1..3) => {
-                values.fill(simulation.problem.coordinate(axis, cell[axis]));
+                values.fill(problem.coordinate(axis, cell[axis]));
             }
-            CellValue::Conserved(variable)
-                if variable < simulation.equations().variable_count() =>
-            {
-                let plane = simulation.level.blocks[run.block].state().plane(variable);
-                values.copy_from_slice(&plane[run.places.start + first..][..values.len()]);
+            CellValue::Conserved(variable) if variable < problem.equations.variable_count() => {
+                let plane = row.state.plane(variable);
+                values.copy_from_slice(&plane[row.places.start + first..][..values.len()]);
             }
             CellValue::Position(_) | CellValue::Conserved(_) => values.fill(f64::NAN),
         }
@@ -173,6 +172,6 @@ impl fmt::Debug for Diagnostics<'_> {
 
 impl fmt::Debug for CellRow<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "CellRow({} cells from {:?})", self.run.places.len(), self.run.cell)
+        write!(formatter, "CellRow({} cells from {:?})", self.row.places.len(), self.row.cell)
     }
 }

@@ -1,8 +1,11 @@
 //! Derivatives of a gas's density and velocity, by differences between fluid cells.
 
-use grp4_mesh::{Field, Halo, Layout};
+use std::ops::Range;
 
-use crate::driver::simulation::Simulation;
+use grp4_mesh::{Block, Field, Halo, Layout};
+
+use crate::level::Level;
+use crate::problem::Problem;
 use crate::tile::metric::{Table, curvature};
 
 /// The planes: 1 in fluid and 0 in solids and beyond the sides, the density, and the velocity.
@@ -10,26 +13,25 @@ const FLUID: usize = 0;
 const DENSITY: usize = 1;
 const VELOCITY: usize = 2;
 /// The cells that a difference reaches to either side.
-const REACH: isize = 2;
+pub(super) const REACH: isize = 2;
 
-/// The flow in this rank's cells and in those around them.
-pub(super) struct Gradients {
+/// The flow in a box of cells and in those around it.
+pub(crate) struct Gradients {
     flow: Field,
     start: [usize; 3],
     dimensions: usize,
     inverse_spacing: [f64; 3],
-    /// Along each axis whose cells differ: their centroids, from [`REACH`] before this rank's first.
+    /// Along each axis whose cells differ: their centroids, from [`REACH`] before the box's first.
     centroids: [Vec<f64>; 3],
     /// Any curved axis, and A′/A at the same centroids.
     curvatures: Option<(usize, Vec<f64>)>,
 }
 
 impl Gradients {
-    /// On several ranks, all must call it.
-    pub(super) fn new(simulation: &Simulation) -> Self {
-        let (Simulation { problem, level, .. }, extent) = (simulation, simulation.block());
+    /// For a box that has no fluid yet.
+    pub(super) fn blank(problem: &Problem, extent: Block) -> Self {
         let dimensions = problem.grid.dimensions();
-        let (geometry, periodic) = (&problem.geometry, problem.periodic());
+        let geometry = &problem.geometry;
         let at_centroids = |axis: usize, value: &dyn Fn(isize, f64) -> f64| -> Vec<f64> {
             let metric = problem.metric.as_ref().filter(|metric| metric.varies[axis]);
             let first = extent.start()[axis] as isize;
@@ -38,7 +40,7 @@ impl Gradients {
                 .map_while(|cell| Some(value(cell, metric?.get(0.0, Table::Tilt, axis, [cell; 3]))))
                 .collect()
         };
-        let mut gradients = Self {
+        Self {
             centroids: [0, 1, 2].map(|axis| {
                 at_centroids(axis, &|cell, offset| geometry.position(axis, cell, offset))
             }),
@@ -49,20 +51,38 @@ impl Gradients {
             start: extent.start(),
             dimensions,
             inverse_spacing: [0, 1, 2].map(|axis| 1.0 / problem.grid.spacing(axis)),
-        };
-        for run in level.runs(0..extent.cell_count()) {
-            let (block, first) = (&level.blocks[run.block], gradients.place(run.cell));
-            let averages = |variable| &block.state().plane(variable)[run.places.clone()];
-            for (plane, values) in gradients.flow.planes_mut().enumerate() {
-                let row = &mut values[first..][..run.places.len()];
-                match plane {
-                    FLUID => (row.iter_mut().zip(run.places.clone()))
-                        .for_each(|(mark, place)| *mark = f64::from(!block.is_solid(place))),
-                    DENSITY => row.copy_from_slice(averages(0)),
-                    _ => (row.iter_mut().zip(averages(plane - DENSITY)).zip(averages(0)))
-                        .for_each(|((velocity, momentum), density)| *velocity = momentum / density),
-                }
+        }
+    }
+
+    /// Takes a row of a state, from this `cell` on.
+    pub(super) fn take(
+        &mut self,
+        state: &Field,
+        places: Range<usize>,
+        cell: [isize; 3],
+        is_solid: &dyn Fn(usize) -> bool,
+    ) {
+        let (first, averages) =
+            (self.place(cell), |variable| &state.plane(variable)[places.clone()]);
+        for (plane, values) in self.flow.planes_mut().enumerate() {
+            let row = &mut values[first..][..places.len()];
+            match plane {
+                FLUID => (row.iter_mut().zip(places.clone()))
+                    .for_each(|(mark, place)| *mark = f64::from(!is_solid(place))),
+                DENSITY => row.copy_from_slice(averages(0)),
+                _ => (row.iter_mut().zip(averages(plane - DENSITY)).zip(averages(0)))
+                    .for_each(|((velocity, momentum), density)| *velocity = momentum / density),
             }
+        }
+    }
+
+    /// For this rank's part of a uniform grid. On several ranks, all must call it.
+    pub(super) fn of_level(problem: &Problem, level: &Level) -> Self {
+        let (mut gradients, dimensions, periodic) =
+            (Self::blank(problem, level.extent), problem.grid.dimensions(), problem.periodic());
+        for run in level.runs(0..level.extent.cell_count()) {
+            let block = &level.blocks[run.block];
+            gradients.take(block.state(), run.places, run.cell, &|place| block.is_solid(place));
         }
         let exchange = &*problem.exchange;
         let mut halo = Halo::new(&level.partition, exchange.rank(), periodic);

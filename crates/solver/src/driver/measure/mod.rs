@@ -5,6 +5,7 @@ mod change;
 mod diagnostics;
 mod gradients;
 mod probe;
+mod rows;
 
 pub use cells::Norms;
 pub use change::ChangeMeter;

@@ -4,7 +4,10 @@ use std::array::from_fn;
 
 use grp4_mesh::Block;
 
+use crate::driver::mesh::Mesh;
 use crate::driver::simulation::Simulation;
+use crate::problem::Problem;
+use crate::refinement::Zone;
 use crate::tile::moments::Moments;
 
 /// The most cells of a stencil along an axis. Four are enough for fourth order.
@@ -18,9 +21,18 @@ const SMOOTH: f64 = 0.25;
 /// may be zero, counts as √(density × energy).
 const FAINT: f64 = 1e-3;
 
-/// A point in the fluid, with the box of cells from which its state is interpolated.
+/// A point in the fluid.
 #[derive(Clone, Debug)]
 pub struct Probe {
+    /// The cell of the finest level that holds it.
+    cell: [usize; 3],
+    /// For each level, if it has fluid there.
+    stencils: Vec<Option<Stencil>>,
+}
+
+/// The box of cells from which a point's state is interpolated.
+#[derive(Clone, Debug)]
+struct Stencil {
     /// Their indices in the whole grid, x running fastest.
     cells: Vec<[usize; 3]>,
     lines: [Line; 3],
@@ -35,12 +47,15 @@ struct Line {
     weights: [f64; WIDEST],
 }
 
-impl Simulation {
-    /// Prepares to [`sample`](Self::sample) a point, unless it lies outside the fluid.
-    pub fn probe(&self, point: [f64; 3]) -> Option<Probe> {
-        let grid = self.grid();
+/// Lays stencils on one level.
+struct Surveyor<'a>(&'a Problem);
+
+impl Surveyor<'_> {
+    /// The cell that holds a point, and its stencil.
+    fn stencil(&self, point: [f64; 3]) -> Option<([usize; 3], Stencil)> {
+        let Problem { grid, geometry, metric, .. } = self.0;
         let position: [f64; 3] = from_fn(|axis| match axis < grid.dimensions() {
-            true => self.geometry().locate(axis, point[axis]),
+            true => geometry.locate(axis, point[axis]),
             false => 0.5,
         });
         let is_inside = |axis: usize| {
@@ -58,15 +73,62 @@ impl Simulation {
         let line = |axis: usize| {
             let share = position[axis] - own[axis] as f64;
             let mut line = Line::new(counts[axis], below[axis], share);
-            if let Some(metric) = self.problem.metric.as_ref().filter(|metric| metric.varies[axis])
-            {
-                let moments = Moments::new(self.geometry(), axis, metric.periodic[axis]);
+            if let Some(metric) = metric.as_ref().filter(|metric| metric.varies[axis]) {
+                let moments = Moments::new(geometry, axis, metric.periodic[axis]);
                 let powers = from_fn(|power| (share - 0.5).powi(power as i32));
                 line.weights = moments.weights(own[axis] as isize, line.own, line.count, powers);
             }
             line
         };
-        Some(Probe { cells: cells.collect(), lines: from_fn(line) })
+        Some((own, Stencil { cells: cells.collect(), lines: from_fn(line) }))
+    }
+
+    /// The cell at an offset from another, through periodic sides, if it is there and fluid.
+    fn fluid_beside(&self, cell: [usize; 3], offset: [isize; 3]) -> Option<[usize; 3]> {
+        let (size, periodic) = (self.0.grid.cells().map(|n| n as isize), self.0.periodic());
+        let other: [isize; 3] = from_fn(|axis| {
+            let index = cell[axis] as isize + offset[axis];
+            if periodic[axis] { index.rem_euclid(size[axis]) } else { index }
+        });
+        let is_inside = (0..3).all(|axis| (0..size[axis]).contains(&other[axis]));
+        // A cut cell's average lies off its centre, and its neighbour may be across a plate.
+        let is_cut =
+            |cell| self.0.layer.as_ref().is_some_and(|layer| layer.cut_cell(cell).is_some());
+        let is_apart =
+            offset != [0; 3] && (is_cut(other) || is_cut(cell.map(|index| index as isize)));
+        (is_inside && !is_apart && !self.0.is_solid(other))
+            .then(|| other.map(|index| index as usize))
+    }
+
+    /// The box of fluid around a cell that gives the highest order, and then is best centred: its
+    /// cells below that one, and in all, along each axis.
+    fn best_stencil(&self, cell: [usize; 3]) -> ([usize; 3], [usize; 3]) {
+        let widest = [0, 1, 2].map(|axis| if axis < self.0.grid.dimensions() { WIDEST } else { 1 });
+        let mut boxes: Vec<_> = indices(widest)
+            .map(|extra| extra.map(|extra| extra + 1))
+            .flat_map(|counts| indices(counts).map(move |below| (below, counts)))
+            .collect();
+        boxes.sort_by_key(|&(below, counts)| {
+            let axes = 0..self.0.grid.dimensions();
+            let lacking = axes.clone().map(|axis| (WIDEST - counts[axis]).pow(2));
+            let lopsided = axes.map(|axis| (2 * below[axis] + 1).abs_diff(counts[axis]));
+            (lacking.sum::<usize>(), lopsided.sum::<usize>())
+        });
+        let is_fluid = |&(below, counts): &_| {
+            offsets(below, counts).all(|offset| self.fluid_beside(cell, offset).is_some())
+        };
+        boxes.into_iter().find(is_fluid).unwrap_or(([0; 3], [1; 3]))
+    }
+}
+
+impl Simulation {
+    /// Prepares to [`sample`](Self::sample) a point, unless it lies outside the fluid.
+    pub fn probe(&self, point: [f64; 3]) -> Option<Probe> {
+        let found: Vec<_> = (0..=self.levels())
+            .map(|level| Surveyor(self.problem_on(level)).stencil(point))
+            .collect();
+        let cell = found.last()?.as_ref()?.0;
+        Some(Probe { cell, stencils: found.into_iter().map(|found| Some(found?.1)).collect() })
     }
 
     /// The primitive state at each probe, one after another. On several ranks, all must call it.
@@ -75,32 +137,54 @@ impl Simulation {
     /// nearest cells.
     pub fn sample(&self, probes: &[Probe]) -> Vec<f64> {
         let count = self.equations().variable_count();
-        let cells = probes.iter().flat_map(|probe| &probe.cells);
+        let stencils: Vec<_> = probes.iter().map(|probe| self.stencil_now(probe)).collect();
+        let cells = stencils.iter().flatten().flat_map(|&(level, is_own, stencil)| {
+            stencil
+                .cells
+                .iter()
+                .map(move |cell| is_own.then_some((level, cell.map(|index| index as isize))))
+        });
         let mut averages = vec![0.0; count * cells.clone().count()];
         for (cell, state) in cells.zip(averages.chunks_mut(count)) {
-            for block in &self.level.blocks {
-                let (start, size) = (block.extent.start(), block.extent.cells());
-                let local = [0, 1, 2].map(|axis| cell[axis].wrapping_sub(start[axis]));
-                if (0..3).all(|axis| local[axis] < size[axis]) {
-                    let place = block.layout().index(local.map(|index| index as isize));
-                    // The sum over ranks turns -0 into 0, so one rank must too.
-                    let planes = state.iter_mut().zip(block.state().planes());
-                    planes.for_each(|(value, plane)| *value = plane[place] + 0.0);
-                }
-            }
+            cell.inspect(|&(level, cell)| self.read_cell(level, cell, state));
+            // The sum over ranks turns -0 into 0, so one rank must too.
+            state.iter_mut().for_each(|value| *value += 0.0);
         }
         self.problem.exchange.sum(&mut averages);
 
-        let (mut states, mut rest) = (vec![0.0; count * probes.len()], &mut averages[..]);
-        for (probe, state) in probes.iter().zip(states.chunks_mut(count)) {
+        let (mut states, mut rest) = (vec![f64::NAN; count * probes.len()], &mut averages[..]);
+        for (stencil, state) in stencils.iter().zip(states.chunks_mut(count)) {
+            let Some((.., stencil)) = stencil else { continue };
             let own;
-            (own, rest) = rest.split_at_mut(count * probe.cells.len());
-            self.interpolate(probe, own, state);
+            (own, rest) = rest.split_at_mut(count * stencil.cells.len());
+            self.interpolate(stencil, own, state);
         }
         states
     }
 
-    fn interpolate(&self, probe: &Probe, averages: &mut [f64], state: &mut [f64]) {
+    /// The level of the leaf that holds a probe, whether this rank reads its cells, and their stencil.
+    fn stencil_now<'a>(&self, probe: &'a Probe) -> Option<(usize, bool, &'a Stencil)> {
+        let (rank, cell) = (self.problem.exchange.rank(), probe.cell.map(|index| index as isize));
+        let (level, owner) =
+            self.mesh.hierarchy().map_or((0, rank), |own| own.atlas.home(self.levels(), cell));
+        Some((level, owner == rank, probe.stencils.get(level)?.as_ref()?))
+    }
+
+    /// It leaves the averages alone if another rank has that cell of a uniform grid.
+    fn read_cell(&self, level: usize, cell: [isize; 3], averages: &mut [f64]) {
+        match &self.mesh {
+            Mesh::Refined(mesh) => mesh.hierarchy.atlas.read_cell(level, cell, averages),
+            Mesh::Uniform(own, _) => {
+                for block in own.blocks.iter().filter(|block| Zone::of(block.extent).holds(cell)) {
+                    let place = block.layout().index(Zone::of(block.extent).within(cell));
+                    let planes = averages.iter_mut().zip(block.state().planes());
+                    planes.for_each(|(value, plane)| *value = plane[place]);
+                }
+            }
+        }
+    }
+
+    fn interpolate(&self, probe: &Stencil, averages: &mut [f64], state: &mut [f64]) {
         let (equations, count) = (self.equations(), state.len());
         let own = probe.lines.iter().rev().fold(0, |flat, line| flat * line.count + line.own);
         let size = |variable: usize| match 1 + equations.dimensions() {
@@ -138,43 +222,6 @@ impl Simulation {
                 *value = within(*value, nearest.iter().map(|cell| cell[variable]));
             }
         }
-    }
-
-    /// The cell at an offset from another, through periodic sides, if it is there and fluid.
-    fn fluid_beside(&self, cell: [usize; 3], offset: [isize; 3]) -> Option<[usize; 3]> {
-        let (size, periodic) = (self.grid().cells().map(|n| n as isize), self.problem.periodic());
-        let other: [isize; 3] = from_fn(|axis| {
-            let index = cell[axis] as isize + offset[axis];
-            if periodic[axis] { index.rem_euclid(size[axis]) } else { index }
-        });
-        let is_inside = (0..3).all(|axis| (0..size[axis]).contains(&other[axis]));
-        // A cut cell's average lies off its centre, and its neighbour may be across a plate.
-        let is_cut =
-            |cell| self.problem.layer.as_ref().is_some_and(|layer| layer.cut_cell(cell).is_some());
-        let is_apart =
-            offset != [0; 3] && (is_cut(other) || is_cut(cell.map(|index| index as isize)));
-        (is_inside && !is_apart && !self.problem.is_solid(other))
-            .then(|| other.map(|index| index as usize))
-    }
-
-    /// The box of fluid around a cell that gives the highest order, and then is best centred: its
-    /// cells below that one, and in all, along each axis.
-    fn best_stencil(&self, cell: [usize; 3]) -> ([usize; 3], [usize; 3]) {
-        let widest = [0, 1, 2].map(|axis| if axis < self.grid().dimensions() { WIDEST } else { 1 });
-        let mut boxes: Vec<_> = indices(widest)
-            .map(|extra| extra.map(|extra| extra + 1))
-            .flat_map(|counts| indices(counts).map(move |below| (below, counts)))
-            .collect();
-        boxes.sort_by_key(|&(below, counts)| {
-            let axes = 0..self.grid().dimensions();
-            let lacking = axes.clone().map(|axis| (WIDEST - counts[axis]).pow(2));
-            let lopsided = axes.map(|axis| (2 * below[axis] + 1).abs_diff(counts[axis]));
-            (lacking.sum::<usize>(), lopsided.sum::<usize>())
-        });
-        let is_fluid = |&(below, counts): &_| {
-            offsets(below, counts).all(|offset| self.fluid_beside(cell, offset).is_some())
-        };
-        boxes.into_iter().find(is_fluid).unwrap_or(([0; 3], [1; 3]))
     }
 }
 

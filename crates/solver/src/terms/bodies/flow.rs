@@ -11,6 +11,8 @@ use crate::problem::layer::{Vector, dot};
 
 /// One block of a state, with its plane of troubled cells.
 pub(crate) type Part<'a> = (Block, &'a Field, &'a [f64]);
+/// Shows each of this rank's parts.
+pub(crate) type Parts<'a> = &'a dyn Fn(&mut dyn FnMut(Part));
 
 #[derive(Default)]
 pub(super) struct Flow {
@@ -27,12 +29,12 @@ pub(super) struct Flow {
 
 impl Flow {
     /// All ranks must call it, each with its own parts of the state.
-    pub(super) fn gather(&mut self, setting: Setting, parts: &mut dyn Iterator<Item = Part>) {
+    pub(super) fn gather(&mut self, setting: Setting, parts: Parts) {
         let (Setting { problem, layer, material, .. }, count) = (setting, setting.count());
         self.count = count;
         self.cells.resize(layer.cells.len(), count + 1);
         self.cells.numbers.fill(0.0);
-        for (block, field, troubled) in parts {
+        parts(&mut |(block, field, troubled)| {
             let (start, [width, rows, layers]) = (block.start(), block.cells());
             for (y, z) in (0..layers).flat_map(|z| (0..rows).map(move |y| (y, z))) {
                 for number in layer.run([start[0], start[1] + y, start[2] + z], width) {
@@ -47,7 +49,7 @@ impl Flow {
                     record[count] = troubled[place];
                 }
             }
-        }
+        });
         problem.exchange.sum(&mut self.cells.numbers);
 
         let cells = &self.cells;

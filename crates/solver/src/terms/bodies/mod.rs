@@ -19,4 +19,5 @@ mod update;
 mod viscous;
 mod walls;
 
+pub(crate) use flow::Part;
 pub(crate) use solution::Bodies;

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use super::faces::{self, Flows};
-use super::flow::{Flow, Part};
+use super::flow::{Flow, Parts};
 use super::records::Records;
 use super::setting::Setting;
 use super::update::{self, Update};
@@ -68,7 +68,7 @@ impl Bodies {
     }
 
     /// Solves the layer for a stage, from this rank's parts of its input. All ranks must call it.
-    pub(crate) fn solve(&self, job: &Job, parts: &mut dyn Iterator<Item = Part>) {
+    pub(crate) fn solve(&self, job: &Job, parts: Parts) {
         let (setting, layer) = (self.setting_of(job), &*self.layer);
         let solution = &mut *self.solution.write().unwrap_or_else(PoisonError::into_inner);
         let Solution { flow, start, faces, first_faces, volumes } = solution;
@@ -100,7 +100,7 @@ impl Bodies {
     pub(crate) fn surface(
         &self,
         (extremes, limits, time): (&Extremes, &Limits, f64),
-        parts: &mut dyn Iterator<Item = Part>,
+        parts: Parts,
         visit: &mut dyn FnMut(usize, SurfacePiece),
     ) {
         // The lock is not held meanwhile: a thread that waits for others may start on another reading.

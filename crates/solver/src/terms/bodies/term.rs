@@ -6,13 +6,11 @@ use super::faces::{FLUX, TAKEN, VALUE};
 use super::gas::{GAS, LAST, Point};
 use super::solution::Bodies;
 use super::update::{PROBE, RATE, RESULT, midpoint_factor, share_out};
+use crate::kernel::KEPT_SHARE;
 use crate::problem::layer::{Cell, Role};
 use crate::state::turned;
 use crate::terms::term::Term;
 use crate::tile::{Marks, Row, Scratch, Site, Sweep, Targets};
-
-/// A stage that leaves a volume less than this share of its density or pressure has failed there.
-const KEPT_SHARE: f64 = 1e-3;
 
 impl Bodies {
     /// The layer's cells in a tile, each with its row, the number of that row, and its column.

@@ -8,7 +8,7 @@ use super::{limit, update};
 use crate::problem::Problem;
 use crate::state::{Extremes, Limits};
 use crate::terms::term::{Needs, Term};
-use crate::tile::{Scratch, Sweep, Targets, WrittenCells};
+use crate::tile::{Flux, Scratch, Sweep, Targets, WrittenCells};
 
 pub(in crate::terms) struct Diffusion(Model);
 
@@ -84,6 +84,9 @@ fn second_pass<const D: usize, const P: usize>(
         faces::solve::<2, D, P>(pass, scratch, taken, &mut |axis, room, _| {
             correct_rises(pass, axis, room, scratch, targets)
         });
+        if let Some(tap) = &mut targets.tap {
+            (0..D).for_each(|axis| tap(sweep, Flux::DiffusedRate, axis, &taken.fluxes[axis]));
+        }
         on_lanes!(set, |zero| update::correct_averages(
             zero,
             sweep,

@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use grp4_mesh::{Block, Field, Layout};
@@ -14,7 +15,8 @@ use crate::tile::{Row, Scratch, Sweep, Targets};
 pub(crate) struct Recorder {
     residual: Residual,
     interfaces: Option<Interfaces>,
-    pub(crate) blocks: Vec<(Block, Mutex<Field>)>,
+    /// By their first cells.
+    blocks: BTreeMap<[usize; 3], Mutex<Field>>,
 }
 
 impl Recorder {
@@ -27,8 +29,16 @@ impl Recorder {
         Self {
             residual,
             interfaces: Interfaces::new(problem),
-            blocks: blocks.map(|block| (block, field(block))).collect(),
+            blocks: blocks.map(|block| (block.start(), field(block))).collect(),
         }
+    }
+
+    /// Hands over a block's residual.
+    pub(crate) fn take(&self, block: Block) -> Option<Field> {
+        let mut field =
+            self.blocks.get(&block.start())?.lock().unwrap_or_else(PoisonError::into_inner);
+        let empty = Field::new(*field.layout(), 0);
+        Some(std::mem::replace(&mut field, empty))
     }
 
     fn record_interfaces(
@@ -60,10 +70,7 @@ impl Term for Arc<Recorder> {
     }
 
     fn in_cells(&self, sweep: &Sweep, scratch: &mut Scratch, _: &mut Targets) {
-        let Some((_, field)) = self.blocks.iter().find(|block| block.0 == sweep.inputs.block)
-        else {
-            return;
-        };
+        let Some(field) = self.blocks.get(&sweep.inputs.block.start()) else { return };
         let (mut field, job, residual) =
             (field.lock().unwrap_or_else(PoisonError::into_inner), sweep.job, self.residual);
         let (variables, dimensions) = (job.variables, job.grid.dimensions());

@@ -1,0 +1,268 @@
+//! A stage on all levels at once. Each patch goes through it as a block of a uniform grid does.
+
+use grp4_time::{Operator, Stage};
+use smallvec::SmallVec;
+
+use crate::boundary::Moment;
+use crate::driver::stage::{FirstStage, Step, find_extremes};
+use crate::driver::step::{Interruption, Setback, verdict};
+use crate::driver::trouble::MOST_ROUNDS;
+use crate::level::{Round, Slot};
+use crate::refinement::{Atlas, Hierarchy, Outputs, Patch, Shelf};
+use crate::terms::Part;
+use crate::tile::Job;
+use crate::tile::nudge::nudge;
+use crate::timings::{Clock, Phase, Stopwatch};
+
+struct Attempt<'a> {
+    /// For each level.
+    steps: &'a [Step<'a>],
+    hierarchy: &'a mut Hierarchy,
+    clock: &'a mut Clock,
+    rounds: usize,
+    marked: u64,
+}
+
+/// As [`crate::driver::step::attempt`], for a `step` on the finest level. After new trouble, every patch repeats.
+pub(in crate::driver) fn attempt(
+    step: Step,
+    hierarchy: &mut Hierarchy,
+    clock: &mut Clock,
+) -> Result<u64, Setback> {
+    let levels: Vec<_> =
+        hierarchy.atlas.levels.iter().map(|own| (own.problem.clone(), own.terms.clone())).collect();
+    let steps: Vec<_> =
+        levels.iter().map(|(problem, terms)| Step { problem, terms, ..step }).collect();
+    let mut attempt = Attempt { steps: &steps, hierarchy, clock, rounds: 0, marked: 0 };
+    let outcome = loop {
+        match step.problem.method.scheme.integrator().step(&mut attempt, step.time, step.size) {
+            Ok(()) => break Ok(attempt.marked),
+            Err(Interruption::NewTrouble) => attempt.rounds += 1,
+            Err(Interruption::Setback(setback)) => break Err(setback),
+        }
+    };
+    hierarchy.clear_marks();
+    if outcome.is_ok() {
+        measure(hierarchy, hierarchy.atlas.result(), step.end, Patch::is_corrected);
+        clock.lap(Phase::Tiles);
+    }
+    outcome
+}
+
+impl Operator for Attempt<'_> {
+    type Error = Interruption;
+
+    fn apply(&mut self, stage: &Stage) -> Result<(), Interruption> {
+        let Self { steps, hierarchy, clock, .. } = self;
+        run_stage(steps, hierarchy, stage, clock);
+        hierarchy.reflux(stage);
+        clock.lap(Phase::Ghosts);
+        let boundary_fault = hierarchy.try_each(|_, patch| patch.fault.take().map_or(Ok(()), Err));
+        let (failed, stuck) = hierarchy.take_failures(self.rounds >= MOST_ROUNDS);
+        let outcome =
+            verdict(hierarchy.atlas.finest(), clock, boundary_fault, stuck, !failed.is_empty());
+        match outcome {
+            Ok(()) => hierarchy.spread(Shelf::State(stage.index + 1)),
+            Err(Interruption::NewTrouble) => self.marked += hierarchy.mark(&failed),
+            Err(_) => (),
+        }
+        clock.lap(Phase::Ghosts);
+        outcome
+    }
+}
+
+/// Runs a first stage for what its terms record, and drops its verdict on the cells.
+pub(in crate::driver) fn evaluate(steps: &[Step], hierarchy: &mut Hierarchy) {
+    FirstStage::run(steps[0], &mut |stage| run_stage(steps, hierarchy, stage, &mut Clock::new()));
+    hierarchy.take_failures(false);
+}
+
+/// Finds the extremes of a shelf, which holds the state at `time`, in the chosen patches.
+pub(super) fn measure(
+    hierarchy: &mut Hierarchy,
+    shelf: Shelf,
+    time: f64,
+    is_chosen: fn(&Patch) -> bool,
+) {
+    hierarchy.for_each_cluster(&[], &|atlas, holding, _| {
+        for patch in holding.patches.iter_mut().filter(|patch| is_chosen(patch)) {
+            let level = &atlas.levels[patch.level];
+            patch.block.take_room(&level.problem);
+            patch.load_averages(atlas, shelf);
+            patch.block.swap_result();
+            patch.run(atlas, Round::First(0), None, |inputs, tile, targets| {
+                find_extremes(&level.problem, &level.terms, time, inputs, tile, targets);
+            });
+            patch.block.return_room();
+        }
+    });
+}
+
+fn run_stage(steps: &[Step], hierarchy: &mut Hierarchy, stage: &Stage, clock: &mut Clock) {
+    let jobs: Vec<Job> = steps.iter().map(|step| step.job(stage)).collect();
+    let (Step { problem, terms, .. }, index) = (steps[steps.len() - 1], stage.index);
+    let run = |hierarchy: &mut Hierarchy, round, clock: &mut Clock| {
+        run_round(steps, &jobs, hierarchy, round, clock);
+        let passed_on = match round {
+            Round::Plain(_) => Some(Shelf::Plain),
+            Round::First(_) => terms.has_second_pass.then_some(Shelf::Rates),
+            Round::PlainRates(_) => Some(Shelf::PlainRates),
+            Round::Second(_) => None,
+        };
+        passed_on.into_iter().for_each(|shelf| hierarchy.spread(shelf));
+        clock.lap(Phase::Ghosts);
+    };
+    if problem.metric.is_some() {
+        run(hierarchy, Round::Plain(index), clock);
+    }
+    if let Some(bodies) = &terms.bodies {
+        bodies.solve(&jobs[jobs.len() - 1], &|visit| visit_wall_layer(hierarchy, index, visit));
+        clock.lap(Phase::Bodies);
+    }
+    run(hierarchy, Round::First(index), clock);
+    if terms.has_second_pass {
+        if problem.plain_rate_planes() > 0 {
+            run(hierarchy, Round::PlainRates(index), clock);
+        }
+        run(hierarchy, Round::Second(index), clock);
+    }
+}
+
+/// Shows this rank's patches that hold any of the bodies' wall layer, in the state that a stage evaluates.
+pub(in crate::driver) fn visit_wall_layer(
+    hierarchy: &Hierarchy,
+    stage: usize,
+    visit: &mut dyn FnMut(Part),
+) {
+    let (atlas, finest) = (&hierarchy.atlas, hierarchy.atlas.levels.len() - 1);
+    let Some(layer) = &atlas.finest().layer else { return };
+    for patch in hierarchy.patches().filter(|patch| patch.level == finest) {
+        let (zone, extent) = (patch.zone(), patch.block.extent);
+        if zone
+            .rows()
+            .any(|row| !layer.run(row.map(|index| index as usize), extent.cells()[0]).is_empty())
+        {
+            let averages = atlas.excerpt(Shelf::State(stage), finest, zone, 0).averages;
+            visit((extent, &averages, atlas.troubled(finest, zone).plane(0)));
+        }
+    }
+}
+
+fn run_round(
+    steps: &[Step],
+    jobs: &[Job],
+    hierarchy: &mut Hierarchy,
+    round: Round,
+    clock: &mut Clock,
+) {
+    let (stage, result) =
+        (jobs[0].stage, Slot::Input(steps[0].problem.method.scheme.integrator().stage_count()));
+    let states = stage.probe.map(|_| Slot::Input(stage.index + 1)).into_iter().chain([result]);
+    let written: SmallVec<[Slot; 3]> = match round {
+        Round::Plain(_) => [Slot::Plain].into_iter().collect(),
+        Round::First(_) => {
+            states.chain(steps[0].terms.has_second_pass.then_some(Slot::Rates)).collect()
+        }
+        Round::PlainRates(_) => [Slot::PlainRates].into_iter().collect(),
+        Round::Second(_) => states.collect(),
+    };
+    let shelves: SmallVec<[Shelf; 4]> =
+        written.iter().map(|&slot| Shelf::of(slot)).chain([Shelf::Fluxes]).collect();
+    let (is_timed, before) = (clock.is_detailed(), hierarchy.seconds());
+    hierarchy.for_each_cluster(&shelves, &|atlas, holding, outputs| {
+        for patch in &mut holding.patches {
+            let (step, job) = (&steps[patch.level], &jobs[patch.level]);
+            patch.block.take_room(step.problem);
+            load(step, job, atlas, patch, round);
+            load_written(atlas, patch, round, &written, outputs);
+            patch.run(atlas, round, Some(outputs), |inputs, tile, targets| {
+                let watch = &mut Stopwatch::new(is_timed);
+                step.work_on_tile(job, round, inputs, tile, targets, watch);
+                tile.book(watch.seconds);
+            });
+            written.iter().for_each(|&slot| patch.save(atlas, slot, outputs));
+            if matches!(round, Round::Second(_))
+                || matches!(round, Round::First(_)) && !step.terms.has_second_pass
+            {
+                take_failures(step, stage, patch, &mut holding.failures);
+            }
+            patch.block.return_room();
+        }
+    });
+    clock.lap(Phase::Tiles);
+    if is_timed {
+        let mut copying = hierarchy.seconds() - before;
+        for patch in hierarchy.patches_mut() {
+            let laps = std::mem::take(&mut patch.block.tiling.tiles[0].laps);
+            copying -= laps.iter().sum::<f64>();
+            clock.add_tile(laps);
+        }
+        clock.add_copying(copying);
+    }
+}
+
+/// Fills the fields that a round reads.
+fn load(step: &Step, job: &Job, atlas: &Atlas, patch: &mut Patch, round: Round) {
+    let (problem, index) = (step.problem, job.stage.index);
+    let sample = |patch: &mut Patch, moment| {
+        let fault = patch.block.ghosts.given.sample(problem, moment).err();
+        patch.fault = patch.fault.take().or(fault);
+    };
+    let is_near_trouble = patch.load_marks(atlas);
+    if matches!(round, Round::First(1..)) && is_near_trouble {
+        sample(patch, Moment::at(step.time));
+        patch.load(atlas, Slot::Input(0), problem);
+    } else if matches!(round, Round::First(1..) | Round::Second(_)) {
+        patch.load_averages(atlas, Shelf::State(0));
+    }
+    sample(patch, Moment { start: step.time, taylor: job.stage.taylor });
+    if matches!(round, Round::PlainRates(_) | Round::Second(_)) {
+        patch.block.ghosts.given.sample_rates(problem, job.stage.time, nudge(job));
+    }
+    let (stored, plain) = (Slot::Input(index), problem.metric.as_ref().map(|_| Slot::Plain));
+    let slots = match round {
+        Round::Plain(_) => [Some(stored), None],
+        Round::First(_) => [Some(stored), plain],
+        Round::PlainRates(_) => [Some(Slot::Rates), None],
+        Round::Second(_) if problem.plain_rate_planes() > 0 => [plain, Some(Slot::PlainRates)],
+        Round::Second(_) => [plain.or(Some(stored)), Some(Slot::Rates)],
+    };
+    slots.into_iter().flatten().for_each(|slot| patch.load(atlas, slot, problem));
+}
+
+/// Fills the fields that a round adds to.
+fn load_written(
+    atlas: &Atlas,
+    patch: &mut Patch,
+    round: Round,
+    written: &[Slot],
+    outputs: &mut Outputs,
+) {
+    for &slot in written {
+        match round {
+            Round::First(_) if slot == Slot::Rates => {
+                patch.block.field_mut(slot).planes_mut().for_each(|plane| plane.fill(0.0))
+            }
+            Round::First(1..) if Shelf::of(slot) == atlas.result() => {
+                patch.reload(atlas, slot, outputs)
+            }
+            Round::Second(_) => patch.reload(atlas, slot, outputs),
+            _ => (),
+        }
+    }
+}
+
+fn take_failures(
+    step: &Step,
+    stage: &Stage,
+    patch: &mut Patch,
+    failures: &mut Vec<([isize; 3], Vec<f64>)>,
+) {
+    let (zone, block, count) = (patch.zone(), &mut patch.block, step.problem.variables().count);
+    let written = &block.states[stage.index + 1];
+    block.tiling.tiles[0].take_failures(|cell| {
+        let averages =
+            written.planes().take(count).map(|plane| plane[written.layout().index(cell)]);
+        failures.push(([0, 1, 2].map(|axis| zone.low[axis] + cell[axis]), averages.collect()));
+    });
+}

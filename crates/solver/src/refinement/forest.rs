@@ -1,0 +1,186 @@
+//! Which bricks exist. Every rank knows them all.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::lattice::{Key, Lattice, PART};
+use super::zone::Zone;
+use crate::tile::MOST_COLUMNS;
+
+pub(crate) type Keys = FxHashSet<Key>;
+
+/// The bricks in a cluster along each axis, in one, two and three dimensions. Its parts fit the bits of a `u128`.
+const CLUSTER: [[usize; 3]; 3] = [[15, 1, 1], [8, 4, 1], [4, 2, 2]];
+/// The most cells of a patch, which is swept as one tile.
+const PATCH: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 40, 1], [64, 16, 16]];
+
+#[derive(Clone, Copy)]
+pub(super) struct Brick {
+    pub(super) key: Key,
+    pub(super) zone: Zone,
+    pub(super) cluster: usize,
+}
+
+/// The bricks of one level within one window of the lattice. One rank owns them, and one thread at a time writes them.
+pub(super) struct Cluster {
+    /// Its level, and its window's indices.
+    pub(super) window: Key,
+    pub(super) bricks: Range<usize>,
+    /// A bit for each part that is a leaf, and their cells.
+    pub(super) leaves: u128,
+    pub(super) leaf_cells: usize,
+    pub(super) owner: usize,
+}
+
+pub(super) struct Forest {
+    pub(super) lattice: Arc<Lattice>,
+    /// In order of their levels, and cluster by cluster.
+    pub(super) bricks: Vec<Brick>,
+    pub(super) clusters: Vec<Cluster>,
+    numbers: FxHashMap<Key, usize>,
+}
+
+/// Adds level 0, and the bricks that leave a margin of one part around each finer one.
+pub(super) fn nest(lattice: &Lattice, keys: &mut Keys) {
+    let mut levels = vec![Vec::new(); keys.iter().map(|key| key.level + 1).max().unwrap_or(0)];
+    keys.iter().for_each(|&key| levels[key.level].push(key));
+    for level in (2..levels.len()).rev() {
+        for key in std::mem::take(&mut levels[level]) {
+            for corner in 0..1 << lattice.dimensions {
+                let toward = |key: Key, axis: usize| {
+                    let next = lattice.beside(key, axis, corner >> axis & 1);
+                    next.unwrap_or(key)
+                };
+                let parent = (0..lattice.dimensions).fold(key, toward).parent();
+                if keys.insert(parent) {
+                    levels[level - 1].push(parent);
+                }
+            }
+        }
+    }
+    keys.extend(lattice.cover(0, lattice.domain(0)).map(|overlap| overlap.key));
+}
+
+impl Forest {
+    /// From [nested](nest) keys. Rank 0 owns it all.
+    pub(super) fn new(lattice: Arc<Lattice>, keys: &Keys) -> Self {
+        let shape = CLUSTER[lattice.dimensions - 1];
+        let window =
+            |key: Key| Key { index: [0, 1, 2].map(|axis| key.index[axis] / shape[axis]), ..key };
+        let mut sorted: Vec<_> = keys.iter().map(|&key| (window(key), key)).collect();
+        sorted.sort_unstable_by_key(|(window, key)| (key.level, window.index, key.index));
+        let (mut bricks, mut clusters) = (Vec::with_capacity(keys.len()), Vec::new());
+        for members in sorted.chunk_by(|a, b| a.0 == b.0) {
+            let (window, first) = (members[0].0, bricks.len());
+            let (mut leaves, mut leaf_cells) = (0, 0);
+            for &(_, key) in members {
+                bricks.push(Brick { key, zone: lattice.zone(key), cluster: clusters.len() });
+                for part in lattice.children(key).filter(|child| !keys.contains(child)) {
+                    let within = [0, 1, 2].map(|axis| part.index[axis] % (2 * shape[axis]));
+                    leaves |= 1 << bit(lattice.dimensions, within);
+                    leaf_cells += lattice.part(part).count();
+                }
+            }
+            let bricks = first..bricks.len();
+            clusters.push(Cluster { window, bricks, leaves, leaf_cells, owner: 0 });
+        }
+        let numbers = bricks.iter().map(|brick| brick.key).zip(0..).collect();
+        Self { lattice, bricks, clusters, numbers }
+    }
+
+    #[inline]
+    pub(super) fn find(&self, key: Key) -> Option<usize> {
+        self.numbers.get(&key).copied()
+    }
+
+    pub(super) fn owner(&self, brick: usize) -> usize {
+        self.clusters[self.bricks[brick].cluster].owner
+    }
+
+    pub(super) fn has_keys(&self, keys: &Keys) -> bool {
+        keys.len() == self.bricks.len() && self.has_all(keys)
+    }
+
+    pub(super) fn has_all(&self, keys: &Keys) -> bool {
+        keys.iter().all(|key| self.numbers.contains_key(key))
+    }
+
+    /// The finest level that has any brick.
+    pub(super) fn top(&self) -> usize {
+        self.bricks.last().map_or(0, |brick| brick.key.level)
+    }
+
+    /// The number of the first brick on a level or above it.
+    pub(super) fn first_of(&self, level: usize) -> usize {
+        self.bricks.partition_point(|brick| brick.key.level < level)
+    }
+
+    /// Whether the part that this brick would cover is a leaf.
+    pub(super) fn is_leaf(&self, part: Key) -> bool {
+        self.find(part).is_none() && self.find(part.parent()).is_some()
+    }
+
+    /// The bricks whose cells are read on behalf of one: for its ghosts, and for its covered parts.
+    pub(super) fn sources(&self, brick: usize) -> impl Iterator<Item = usize> {
+        let (Brick { key, zone, .. }, lattice) = (self.bricks[brick], &*self.lattice);
+        let around = |level, zone: Zone| {
+            let near = zone.grown(lattice.dimensions, PART as isize);
+            lattice.cover(level, near).map(|overlap| overlap.key)
+        };
+        let below = (key.level > 0).then(|| around(key.level - 1, lattice.part(key)));
+        let keys = around(key.level, zone).chain(below.into_iter().flatten());
+        keys.chain(lattice.children(key)).filter_map(|key| self.find(key))
+    }
+
+    /// A cluster's leaves, or all its cells, as a few large boxes.
+    pub(super) fn boxes(&self, cluster: &Cluster, has_covered: bool) -> Vec<Zone> {
+        let (lattice, Key { level, index }) = (&*self.lattice, cluster.window);
+        let (dimensions, shape) = (lattice.dimensions, CLUSTER[lattice.dimensions - 1]);
+        let mut left = cluster.leaves;
+        for brick in self.bricks[cluster.bricks.clone()].iter().filter(|_| has_covered) {
+            for part in lattice.children(brick.key) {
+                left |= 1 << bit(dimensions, [0, 1, 2].map(|k| part.index[k] % (2 * shape[k])));
+            }
+        }
+        let cut = |axis: usize, part: usize| {
+            lattice.cut(level, axis, 2 * shape[axis] * index[axis] + part)
+        };
+        let (mut boxes, parts) = (Vec::new(), parts_of_cluster(dimensions));
+        while left != 0 {
+            let first = left.trailing_zeros() as usize;
+            let low = [first % parts[0], first / parts[0] % parts[1], first / parts[0] / parts[1]];
+            // One more layer of parts, if all are left and the box does not outgrow a patch.
+            let extended = |&(mut high, bits): &([usize; 3], u128), axis: usize| {
+                let stride: usize = parts[..axis].iter().product();
+                let grown = bits | bits.checked_shl(stride as u32).unwrap_or(0);
+                high[axis] += 1;
+                let cells = (cut(axis, high[axis]) - cut(axis, low[axis])) as usize;
+                let fits = high[axis] <= parts[axis] && cells <= PATCH[dimensions - 1][axis];
+                (fits && grown & !left == 0).then_some((high, grown))
+            };
+            let along =
+                |start, axis| std::iter::successors(Some(start), move |b| extended(b, axis));
+            let start = (low.map(|part| part + 1), 1 << first);
+            let (high, bits) = along(start, 0)
+                .flat_map(|row| along(row, 1))
+                .filter_map(|layer| along(layer, 2).last())
+                .max_by_key(|(_, bits)| bits.count_ones())
+                .unwrap_or(start);
+            left &= !bits;
+            let [low, high] = [low, high].map(|end| [0, 1, 2].map(|axis| cut(axis, end[axis])));
+            boxes.push(Zone { low, high });
+        }
+        boxes
+    }
+}
+
+fn parts_of_cluster(dimensions: usize) -> [usize; 3] {
+    [0, 1, 2].map(|axis| CLUSTER[dimensions - 1][axis] << usize::from(axis < dimensions))
+}
+
+fn bit(dimensions: usize, [x, y, z]: [usize; 3]) -> usize {
+    let [columns, rows, _] = parts_of_cluster(dimensions);
+    x + columns * (y + rows * z)
+}

@@ -1,0 +1,324 @@
+//! This rank's share of a refined mesh, and the work that spans its patches.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use grp4_mesh::{Exchange, Partition};
+use grp4_time::Stage;
+use smallvec::SmallVec;
+
+use super::atlas::{Atlas, Resolution};
+use super::forest::{Forest, Keys};
+use super::lattice::Lattice;
+use super::patch::Patch;
+use super::restriction::Restriction;
+use super::routes::{Routes, gather_all};
+use super::store::{Outputs, Places, Shelf, copy_box};
+use super::zone::Zone;
+use super::{reflux, seams};
+use crate::level::Workers;
+use crate::problem::Problem;
+use crate::problem::fault::Fault;
+use crate::problem::refinement::Leaf;
+
+/// A cluster that this rank owns.
+pub(crate) struct Holding {
+    pub(super) cluster: usize,
+    pub(crate) patches: Vec<Patch>,
+    /// The cells that the last stage left unphysical, with their averages.
+    pub(crate) failures: Vec<([isize; 3], Vec<f64>)>,
+    /// The time spent on it since the clusters were last shared out.
+    pub(super) seconds: f64,
+}
+
+pub(crate) struct Hierarchy {
+    pub(crate) atlas: Atlas,
+    /// In the order of the clusters.
+    pub(super) holdings: Vec<Holding>,
+    pub(super) copies: Routes,
+    pub(super) workers: Workers,
+    /// The finest bricks that are there whatever the flow does.
+    pub(super) fixed: Keys,
+    /// The most bytes that the system is known to grant.
+    pub(super) granted: f64,
+    /// How initial cell averages are shared among the ranks.
+    pub(crate) partition: Partition,
+}
+
+type Work<'a> = dyn Fn(&Atlas, &mut Holding, &mut Outputs) + Sync + 'a;
+
+impl Hierarchy {
+    /// With no bricks yet.
+    pub(crate) fn new(problems: &[Arc<Problem>], partition: Partition) -> Self {
+        let lattice = Arc::new(Lattice::new(&problems[0].grid, problems[0].periodic()));
+        let atlas = Atlas {
+            levels: Resolution::list(problems),
+            forest: Forest::new(lattice, &Keys::default()),
+            seams: Vec::new(),
+            stores: Default::default(),
+            marks: Default::default(),
+        };
+        let (holdings, copies, fixed) = Default::default();
+        Self { atlas, holdings, copies, workers: Workers::new(0), fixed, granted: 0.0, partition }
+    }
+
+    pub(super) fn exchange(&self) -> Arc<dyn Exchange> {
+        self.atlas.finest().exchange.clone()
+    }
+
+    pub(crate) fn patches(&self) -> impl Iterator<Item = &Patch> + Clone {
+        self.holdings.iter().flat_map(|holding| &holding.patches)
+    }
+
+    pub(crate) fn patches_mut(&mut self) -> impl Iterator<Item = &mut Patch> {
+        self.holdings.iter_mut().flat_map(|holding| &mut holding.patches)
+    }
+
+    /// The time that the threads have spent on this rank's clusters.
+    pub(crate) fn seconds(&self) -> f64 {
+        self.holdings.iter().map(|holding| holding.seconds).sum()
+    }
+
+    /// The leaves of all ranks.
+    pub(crate) fn cell_count(&self) -> usize {
+        self.atlas.forest.clusters.iter().map(|cluster| cluster.leaf_cells).sum()
+    }
+
+    /// The boxes that fill the domain if the mesh ended at `level`.
+    pub(crate) fn leaves(&self, level: usize) -> Vec<Leaf> {
+        let forest = &self.atlas.forest;
+        let clusters = forest.clusters.iter().take_while(|cluster| cluster.window.level <= level);
+        let leaves = clusters.flat_map(|cluster| {
+            let (own, rank) = (cluster.window.level, cluster.owner);
+            let boxes = forest.boxes(cluster, own == level).into_iter();
+            boxes.map(move |zone| Leaf { level: own, block: zone.block(), rank })
+        });
+        leaves.collect()
+    }
+
+    /// The boxes of level 0 that this rank owns, covered or not.
+    pub(crate) fn own_roots(&self) -> impl Iterator<Item = Zone> {
+        let clusters =
+            self.holdings.iter().map(|holding| &self.atlas.forest.clusters[holding.cluster]);
+        let roots = clusters.take_while(|cluster| cluster.window.level == 0);
+        roots.flat_map(|cluster| self.atlas.forest.boxes(cluster, true))
+    }
+
+    /// Does `work` on every patch, with its level's problem. The first fault is given as one on the finest level.
+    pub(crate) fn try_each(
+        &mut self,
+        mut work: impl FnMut(&Problem, &mut Patch) -> Result<(), Fault>,
+    ) -> Option<Fault> {
+        let Self { atlas, holdings, .. } = self;
+        let patches = holdings.iter_mut().flat_map(|holding| &mut holding.patches);
+        patches.fold(None, |first, patch| {
+            let fault = work(&atlas.levels[patch.level].problem, patch).err();
+            first.or(fault.map(|fault| atlas.on_finest(patch.level, fault)))
+        })
+    }
+
+    /// Shares this rank's clusters among the threads. While they write some shelves, the atlas lacks those.
+    pub(crate) fn for_each_cluster(&mut self, written: &[Shelf], work: &Work) {
+        let mut stores: SmallVec<[_; 4]> = written
+            .iter()
+            .map(|shelf| std::mem::take(&mut self.atlas.stores[shelf.number()]))
+            .collect();
+        let Self { atlas, holdings, workers, .. } = &mut *self;
+        let mut rests: SmallVec<[&mut [Vec<f64>]; 4]> =
+            stores.iter_mut().map(|store| &mut store[..]).collect();
+        let (atlas, count) = (&*atlas, holdings.len());
+        // The finest first, since those are the most and the last should be small.
+        let jobs = holdings.iter_mut().rev().map(|holding| {
+            let first = atlas.forest.clusters[holding.cluster].bricks.start;
+            let parts = rests.iter_mut().filter_map(|rest| rest.split_off_mut(first..));
+            (holding, Outputs { first, shelves: written.iter().copied().zip(parts).collect() })
+        });
+        workers.for_each(count, jobs, &|(holding, mut outputs)| {
+            let started = Instant::now();
+            work(atlas, holding, &mut outputs);
+            holding.seconds += started.elapsed().as_secs_f64();
+        });
+        drop(rests);
+        for (shelf, store) in written.iter().zip(stores) {
+            self.atlas.stores[shelf.number()] = store;
+        }
+    }
+
+    /// Brings a shelf's covered cells and other ranks' copies up to date with its leaves. All ranks must call it.
+    pub(crate) fn spread(&mut self, shelf: Shelf) {
+        for level in (0..=self.atlas.top()).rev() {
+            if level < self.atlas.top() {
+                self.restrict(shelf, level);
+            }
+            self.copy_level(shelf, level);
+        }
+    }
+
+    fn restrict(&mut self, shelf: Shelf, level: usize) {
+        let mut store = std::mem::take(&mut self.atlas.stores[shelf.number()]);
+        let Self { atlas, holdings, workers, .. } = &*self;
+        let (forest, Resolution { problem, halving, .. }) = (&atlas.forest, &atlas.levels[level]);
+        let (mut parents, children) = store.split_at_mut(forest.first_of(level + 1));
+        let (first_child, [averages, rises]) = (parents.len(), shelf.planes(problem));
+        let halving = Some(halving).filter(|halving| shelf.is_weighted() && !halving.is_even());
+        let clusters = holdings.iter().rev().map(|holding| &forest.clusters[holding.cluster]);
+        let clusters = clusters.filter(|cluster| cluster.window.level == level);
+        let count = clusters.clone().count();
+        let jobs = clusters
+            .filter_map(|cluster| Some((cluster, parents.split_off_mut(cluster.bricks.start..)?)));
+        workers.for_each(count, jobs, &|(cluster, parents)| {
+            for (brick, parents) in forest.bricks[cluster.bricks.clone()].iter().zip(parents) {
+                parents.resize((averages + rises) * brick.zone.count(), 0.0);
+                for child in forest.lattice.children(brick.key).filter_map(|key| forest.find(key)) {
+                    let (dimensions, zone) = (forest.lattice.dimensions, forest.bricks[child].zone);
+                    let restriction = Restriction { dimensions, child: zone, parent: brick.zone };
+                    let fluid = atlas.store(Shelf::Fluid).get(child).map(|fluid| &fluid[..]);
+                    let fluid = fluid.filter(|fluid| fluid.iter().any(|&share| share < 1.0));
+                    let weights = (halving.is_some() || fluid.is_some())
+                        .then(|| restriction.weights(halving, fluid));
+                    let planes = children[child - first_child].chunks_exact(zone.count());
+                    for (plane, (from, to)) in
+                        planes.zip(parents.chunks_exact_mut(brick.zone.count())).enumerate()
+                    {
+                        match &weights {
+                            Some(weights) if plane < averages => {
+                                restriction.weighted_means(from, weights, to)
+                            }
+                            _ => restriction.means(
+                                from,
+                                if plane < averages { 1.0 } else { 2.0 },
+                                to,
+                            ),
+                        }
+                    }
+                }
+            }
+        });
+        self.atlas.stores[shelf.number()] = store;
+    }
+
+    /// Updates the copies of one level's bricks. All ranks must call it.
+    pub(super) fn copy_level(&mut self, shelf: Shelf, level: usize) {
+        let (exchange, planes) = (self.exchange(), shelf.plane_count(self.atlas.finest()));
+        let Atlas { forest, stores, .. } = &mut self.atlas;
+        let is_due = &|brick: usize| forest.bricks[brick].key.level == level;
+        let length = &|brick: usize| planes * forest.bricks[brick].zone.count();
+        let store = &mut stores[shelf.number()];
+        self.copies.deliver(
+            (&*exchange, self.copies.pack(store, is_due, length)),
+            store,
+            is_due,
+            length,
+        );
+    }
+
+    /// Corrects what a stage has written beside the seams. All ranks must call it.
+    pub(crate) fn reflux(&mut self, stage: &Stage) {
+        let (exchange, count) = (self.exchange(), self.atlas.finest().variables().count);
+        let Atlas { seams, stores, .. } = &mut self.atlas;
+        let (store, length) = (&mut stores[Shelf::Fluxes.number()], &|brick: usize| {
+            seams::length(&seams[brick], count)
+        });
+        self.copies.deliver(
+            (&*exchange, self.copies.pack(store, &|_| true, length)),
+            store,
+            &|_| true,
+            length,
+        );
+
+        let updates = reflux::updates(&self.atlas, stage);
+        let written: SmallVec<[Shelf; 2]> = updates.iter().map(|update| update.0).collect();
+        self.for_each_cluster(&written, &|atlas, holding, outputs| {
+            let fail =
+                &mut |cell, averages: &[f64]| holding.failures.push((cell, averages.to_vec()));
+            for brick in atlas.forest.clusters[holding.cluster].bricks.clone() {
+                reflux::correct(atlas, brick, &updates, outputs, fail);
+            }
+        });
+    }
+
+    /// Takes this rank's failed cells as levels and indices, and names one that marking cannot help.
+    pub(crate) fn take_failures(&mut self, is_last_try: bool) -> (Vec<[f64; 4]>, Option<Fault>) {
+        let (Self { atlas, holdings, .. }, mut cells, mut stuck) = (self, Vec::new(), None);
+        for holding in holdings {
+            let level = atlas.forest.clusters[holding.cluster].window.level;
+            holding.failures.sort_by_key(|failure| failure.0);
+            holding.failures.dedup_by_key(|failure| failure.0);
+            for (cell, averages) in holding.failures.drain(..) {
+                if stuck.is_none()
+                    && (is_last_try || atlas.marks.holds(&atlas.forest.lattice, level, cell))
+                {
+                    let fault = Fault::in_cell(atlas.finest(), cell, averages.into_iter());
+                    stuck = Some(atlas.on_finest(level, fault));
+                }
+                cells.push([level as isize, cell[0], cell[1], cell[2]].map(|number| number as f64));
+            }
+        }
+        (cells, stuck)
+    }
+
+    /// Marks the failed cells of all ranks, and counts them. All ranks must call it.
+    pub(crate) fn mark(&mut self, own: &[[f64; 4]]) -> u64 {
+        let all = gather_all(&*self.exchange(), own.as_flattened());
+        let Atlas { marks, forest, .. } = &mut self.atlas;
+        for &[level, x, y, z] in all.as_chunks().0 {
+            marks.insert(&forest.lattice, level as usize, [x, y, z].map(|index| index as isize));
+        }
+        all.len() as u64 / 4
+    }
+
+    pub(crate) fn clear_marks(&mut self) {
+        self.atlas.marks = Default::default();
+    }
+
+    pub(crate) fn swap(&mut self, first: Shelf, second: Shelf) {
+        self.atlas.stores.swap(first.number(), second.number());
+    }
+
+    /// Forgets what the equilibrium does, so that a stage can record it afresh.
+    pub(crate) fn forget_balance(&mut self) {
+        self.atlas.stores[Shelf::BalancedFluxes.number()].fill(Vec::new());
+        self.patches_mut().for_each(|patch| patch.block.residual = None);
+    }
+
+    /// Keeps the recorded fluxes as those of the equilibrium. With tracers, the sweep takes its mass flux away itself.
+    pub(crate) fn keep_balanced_fluxes(&mut self) {
+        self.swap(Shelf::Fluxes, Shelf::BalancedFluxes);
+        let variables = self.atlas.finest().variables();
+        let records = self.atlas.stores[Shelf::BalancedFluxes.number()].iter_mut();
+        for face in records.flat_map(|record| record.chunks_exact_mut(variables.count)) {
+            for tracer in variables.tracers() {
+                (face[0], face[tracer]) = (0.0, 0.0);
+            }
+        }
+    }
+
+    /// Writes a box of one level's cells into the state, as far as this rank owns them. Each plane has x running fastest.
+    pub(crate) fn write_state(&mut self, level: usize, zone: Zone, planes: &[&[f64]]) {
+        let rank = self.exchange().rank();
+        let Atlas { forest, stores, .. } = &mut self.atlas;
+        for overlap in forest.lattice.cover(level, zone) {
+            let Some(brick) = forest.find(overlap.key).filter(|&brick| forest.owner(brick) == rank)
+            else {
+                continue;
+            };
+            let (numbers, size) =
+                (&mut stores[Shelf::State(0).number()][brick], overlap.brick.count());
+            numbers.resize(planes.len() * size, 0.0);
+            let places = [zone, overlap.brick].map(|whole| Places::dense(whole, overlap.shared));
+            copy_box(
+                planes.iter().copied().zip(numbers.chunks_exact_mut(size)),
+                places,
+                overlap.shared,
+            );
+        }
+    }
+
+    /// Whether this rank owns any of a level's cells in a zone.
+    pub(crate) fn owns_any(&self, level: usize, zone: Zone) -> bool {
+        let (forest, rank) = (&self.atlas.forest, self.exchange().rank());
+        let mut bricks =
+            forest.lattice.cover(level, zone).filter_map(|overlap| forest.find(overlap.key));
+        bricks.any(|brick| forest.owner(brick) == rank)
+    }
+}

@@ -1,0 +1,387 @@
+//! From cells to their children: conservative, of fourth order where the data are smooth, and physical.
+//!
+//! A child is its parent, plus a share of the difference between the halves along each axis, plus
+//! shares of the mixed differences. A rise is a slope's average times the width, so it halves as well.
+
+use grp4_lanes::{Lanes, Mask, Real, each, on_lanes, symmetric_sum};
+use grp4_mesh::Field;
+
+use super::halving::{EVEN, Halving, Split};
+use super::restriction::sum_of_four;
+use super::store::Shelf;
+use super::zone::Zone;
+use crate::problem::Problem;
+use crate::tile::VECTOR;
+
+/// The cells to each side that a parent reads.
+pub(super) const REACH: isize = 2;
+
+/// A few cells of one shelf, each with all its numbers side by side, so that these fill the lanes.
+pub(super) struct Cells {
+    pub(super) zone: Zone,
+    shelf: Shelf,
+    /// The averages of a cell and its rises, which begin on a new vector.
+    planes: [usize; 2],
+    pitch: usize,
+    numbers: Vec<f64>,
+}
+
+impl Cells {
+    pub(super) fn new(zone: Zone, shelf: Shelf, planes: [usize; 2]) -> Self {
+        let pitch = planes.iter().map(|count| count.next_multiple_of(VECTOR)).sum();
+        Self { zone, shelf, planes, pitch, numbers: vec![0.0; pitch * zone.count()] }
+    }
+
+    /// Where each plane lies among a cell's numbers.
+    fn slots(&self) -> impl Iterator<Item = usize> + use<> {
+        let first_rise = self.planes[0].next_multiple_of(VECTOR);
+        (0..self.planes[0]).chain(first_rise..first_rise + self.planes[1])
+    }
+
+    /// Takes the `shared` cells from the planes of a brick.
+    pub(super) fn read_brick(&mut self, numbers: &[f64], brick: Zone, shared: Zone) {
+        let ([averages, rises], pitch, size) = (self.planes, self.pitch, brick.count());
+        for row in shared.rows() {
+            let (from, to) = (brick.number(row), self.zone.number(row));
+            let cells = self.numbers[to * pitch..].chunks_exact_mut(pitch).take(shared.cells()[0]);
+            for (cell, mut place) in cells.zip(from..) {
+                let (front, back) = cell.split_at_mut(averages.next_multiple_of(VECTOR));
+                for group in [&mut front[..averages], &mut back[..rises]] {
+                    for value in group {
+                        (*value, place) = (numbers[place], place + size);
+                    }
+                }
+            }
+        }
+    }
+
+    pub(super) fn read_cells(&mut self, other: &Self, shared: Zone) {
+        let length = shared.cells()[0] * self.pitch;
+        for row in shared.rows() {
+            let [from, to] = [other.zone, self.zone].map(|zone| zone.number(row) * self.pitch);
+            self.numbers[to..][..length].copy_from_slice(&other.numbers[from..][..length]);
+        }
+    }
+
+    /// Writes the `shared` cells to planes in which each row begins at its `place`.
+    fn write<'a>(
+        &self,
+        planes: impl Iterator<Item = &'a mut [f64]>,
+        shared: Zone,
+        place: impl Fn([isize; 3]) -> usize,
+    ) {
+        let rows: smallvec::SmallVec<[[usize; 2]; 32]> =
+            shared.rows().map(|row| [self.zone.number(row) * self.pitch, place(row)]).collect();
+        let columns = shared.cells()[0];
+        for (plane, slot) in planes.zip(self.slots()) {
+            for &[from, to] in &rows {
+                let mut from = from + slot;
+                for value in &mut plane[to..to + columns] {
+                    (*value, from) = (self.numbers[from], from + self.pitch);
+                }
+            }
+        }
+    }
+
+    /// To a field whose own cells are `zone`.
+    pub(super) fn write_field(&self, shared: Zone, zone: Zone, field: &mut Field) {
+        let layout = *field.layout();
+        self.write(field.planes_mut(), shared, |row| layout.index(zone.within(row)));
+    }
+
+    /// All of it, as the planes of a brick.
+    pub(super) fn into_brick(self) -> Vec<f64> {
+        let mut numbers = vec![0.0; self.slots().count() * self.zone.count()];
+        self.write(numbers.chunks_exact_mut(self.zone.count()), self.zone, |row| {
+            self.zone.number(row)
+        });
+        numbers
+    }
+
+    /// The children of the cells that have their whole stencils here. `problem` is that of the parents' level.
+    pub(super) fn children(&self, problem: &Problem, halving: &Halving) -> Self {
+        let dimensions = problem.grid.dimensions();
+        let parents = self.zone.grown(dimensions, -REACH);
+        let mut children = Self::new(parents.finer(dimensions, 1), self.shelf, self.planes);
+        let division = Division { problem, halving, parents: self };
+        let set = problem.method.instruction_set;
+        match dimensions {
+            1 => on_lanes!(set, |zero| division.run::<_, 1>(zero, parents, &mut children)),
+            2 => on_lanes!(set, |zero| division.run::<_, 2>(zero, parents, &mut children)),
+            _ => on_lanes!(set, |zero| division.run::<_, 3>(zero, parents, &mut children)),
+        }
+        children
+    }
+
+    /// The distances between neighbours' numbers.
+    fn strides(&self) -> [usize; 3] {
+        let [columns, rows, _] = self.zone.cells();
+        [self.pitch, self.pitch * columns, self.pitch * columns * rows]
+    }
+}
+
+struct Division<'a> {
+    problem: &'a Problem,
+    halving: &'a Halving,
+    parents: &'a Cells,
+}
+
+/// A parent among its neighbours.
+struct Stencil<'a, const D: usize> {
+    numbers: &'a [f64],
+    place: usize,
+    strides: [usize; 3],
+    /// How many of the cells below and above it lie in the domain.
+    room: [[isize; 2]; D],
+}
+
+impl Division<'_> {
+    #[inline(always)]
+    fn run<V: Lanes, const D: usize>(&self, zero: V, zone: Zone, children: &mut Cells) {
+        let Self { problem, halving, parents } = *self;
+        let (counts, periodic) = (problem.grid.cells(), problem.periodic());
+        let (strides, child_strides) = (parents.strides(), children.strides());
+        let mut offsets = [0; 8];
+        for (child, offset) in offsets.iter_mut().enumerate() {
+            *offset = (0..D).map(|axis| (child >> axis & 1) * child_strides[axis]).sum();
+        }
+        let [averages, rises] = parents.planes;
+        let first_rise = averages.next_multiple_of(VECTOR);
+        let mut trial = vec![0.0; problem.equations.law_count()];
+        for cell in zone.indices() {
+            let room: [[isize; 2]; D] = each!(axis => match periodic[axis] {
+                true => [REACH; 2],
+                false => [cell[axis].min(REACH), (counts[axis] as isize - 1 - cell[axis]).min(REACH)],
+            });
+            if room.as_flattened().iter().any(|&room| room < 0) {
+                continue;
+            }
+            let place = parents.zone.number(cell) * parents.pitch;
+            let stencil = Stencil { numbers: &parents.numbers, place, strides, room };
+            let first = children.zone.number(Zone::cell(cell).finer(D, 1).low) * children.pitch;
+            let family = (&mut children.numbers[first..], &offsets[..1 << D]);
+            let splits: [&Split; D] = each!(axis => match parents.shelf.is_weighted() {
+                true => halving.split(axis, cell[axis]),
+                false => &EVEN,
+            });
+            let mut varies = false;
+            for at in (0..averages)
+                .step_by(V::COUNT)
+                .chain((first_rise..first_rise + rises).step_by(V::COUNT))
+            {
+                let is_rise = at >= first_rise;
+                let (splits, factor) = if is_rise { ([&EVEN; D], 0.5) } else { (splits, 1.0) };
+                varies |= stencil.divide(zero, at, splits, factor, (&mut *family.0, family.1))
+                    && !is_rise;
+            }
+            if varies && parents.shelf.is_state() {
+                keep_physical(problem, &stencil, parents.pitch, &mut trial, family);
+            }
+        }
+    }
+}
+
+/// The children's numbers, and where each child begins among them.
+type Family<'a> = (&'a mut [f64], &'a [usize]);
+
+impl<const D: usize> Stencil<'_, D> {
+    #[inline(always)]
+    fn load<V: Lanes>(&self, zero: V, at: usize, offset: isize) -> V {
+        let place = (self.place + at).wrapping_add_signed(offset) as u32 as usize;
+        zero.load(&self.numbers[place..place + V::COUNT])
+    }
+
+    /// The way to the neighbour at one end of an axis.
+    #[inline(always)]
+    fn toward(&self, axis: usize, end: usize) -> isize {
+        (2 * end as isize - 1) * self.strides[axis] as isize
+    }
+
+    /// Writes one vector of each child, times a `factor`. Tells whether they differ.
+    #[inline(always)]
+    fn divide<V: Lanes>(
+        &self,
+        zero: V,
+        at: usize,
+        splits: [&Split; D],
+        factor: f64,
+        (children, offsets): Family,
+    ) -> bool {
+        let own = self.load(zero, at, 0);
+        let lines: [[V; 5]; D] =
+            each!(axis => each!(k => self.load(zero, at, (k as isize - 2) * self.toward(axis, 1))));
+        let halves: [V; D] = each!(axis => {
+            let steps = continued(each!(k => lines[axis][k + 1] - lines[axis][k]), self.room[axis]);
+            let ([a, b, c, d], weights) = (steps, splits[axis].weights);
+            let linear = (a * weights[0] + d * weights[3]) + (b * weights[1] + c * weights[2]);
+            within(linear, common([b, c]) + bend(steps))
+        });
+        let slopes: [f64; D] = each!(axis => {
+            let [a, b, c, d] = splits[axis].weights;
+            (a + d) + (b + c)
+        });
+        // Pair k is of the axes k and k + 1. In 2-D both pairs are the same.
+        let mut mixed = [zero; D];
+        for pair in 0..D * (D - 1) / 2 {
+            let axes = [pair, (pair + 1) % D];
+            let (mean, least) = self.mixed_difference(at, axes, each!(k => lines[axes[k]]));
+            let bound = (halves[axes[0]].abs() + halves[axes[1]].abs()) + least;
+            mixed[pair] = within(mean * (slopes[axes[0]] * slopes[axes[1]]), bound);
+        }
+        let mut threefold = zero;
+        if D == 3 && self.room.as_flattened().iter().all(|&room| room > 0) {
+            let diagonals = each!(k => {
+                let (y, z) = (k & 1, k >> 1);
+                let way = self.toward(0, 1) + self.toward(D / 2, y) + self.toward(D - 1, z);
+                let rise = self.load(zero, at, way) - self.load(zero, at, -way);
+                if y == z { rise } else { -rise }
+            });
+            let bound = symmetric_sum::<V, D>(each!(pair => mixed[pair].abs()));
+            threefold =
+                within(sum_of_four(diagonals) * (slopes.iter().product::<f64>() / 8.0), bound);
+        }
+
+        let mut spread = zero;
+        for (child, &offset) in offsets.iter().enumerate().take(1 << D) {
+            let shares: [f64; D] = each!(axis => match child >> axis & 1 {
+                0 => -splits[axis].shares[1],
+                _ => splits[axis].shares[0],
+            });
+            let mut change = symmetric_sum::<V, D>(each!(axis => halves[axis] * shares[axis]));
+            let pairs: [V; D] =
+                each!(pair => mixed[pair] * (shares[pair] * shares[(pair + 1) % D]));
+            if D == 2 {
+                change = change + pairs[0];
+            } else if D == 3 {
+                change =
+                    change + (symmetric_sum(pairs) + threefold * shares.iter().product::<f64>());
+            }
+            spread = spread.max(change.abs());
+            ((own + change) * factor).store(&mut children[offset + at..]);
+        }
+        spread.above_zero().any()
+    }
+
+    /// The mean of the mixed differences in the quadrants that lie in the domain, and the least of their sizes.
+    #[inline(always)]
+    fn mixed_difference<V: Lanes>(
+        &self,
+        at: usize,
+        axes: [usize; 2],
+        lines: [[V; 5]; 2],
+    ) -> (V, V) {
+        let (own, mut count) = (lines[0][2], 0.0);
+        let mut least = own.constant(f64::MAX);
+        let quadrants: [V; 4] = each!(quadrant => {
+            let ends = [quadrant & 1, quadrant >> 1];
+            if self.room[axes[0]][ends[0]] == 0 || self.room[axes[1]][ends[1]] == 0 {
+                return own.zero();
+            }
+            let corner = self.load(own, at, self.toward(axes[0], ends[0]) + self.toward(axes[1], ends[1]));
+            let difference = (corner + own) - (lines[0][1 + 2 * ends[0]] + lines[1][1 + 2 * ends[1]]);
+            (least, count) = (least.min(difference.abs()), count + 1.0);
+            difference
+        });
+        let sum = (quadrants[0] + quadrants[3]) - (quadrants[1] + quadrants[2]);
+        (sum * (1.0 / f64::max(count, 1.0)), least)
+    }
+}
+
+/// Flattens children unless each keeps half its parent's density and pressure, and bounds their tracers.
+fn keep_physical<const D: usize>(
+    problem: &Problem,
+    stencil: &Stencil<D>,
+    pitch: usize,
+    trial: &mut [f64],
+    (children, offsets): Family,
+) {
+    let (parent, variables) = (&stencil.numbers[stencil.place..][..pitch], problem.variables());
+    let is_physical = |&offset: &usize| {
+        for ((trial, child), parent) in trial.iter_mut().zip(&children[offset..]).zip(parent) {
+            *trial = 2.0 * child - parent;
+        }
+        problem.equations.kernel.admits(trial)
+    };
+    if problem.equations.has_positives && !offsets.iter().all(is_physical) {
+        for &offset in offsets {
+            let (averages, rises) = children[offset..][..pitch].split_at_mut(variables.count);
+            averages.copy_from_slice(&parent[..variables.count]);
+            rises.fill(0.0);
+        }
+        return;
+    }
+    for tracer in variables.tracers() {
+        let (own, [low, high]) = (parent[tracer] / parent[0], fraction_range(stencil, tracer));
+        let excess = |child: &[f64]| child[tracer] - own * child[0];
+        let share = offsets.iter().map(|&offset| &children[offset..]).fold(1.0, |share, child| {
+            let room = if excess(child) < 0.0 { low - own } else { high - own };
+            // `min` passes over the 0/0 of a child that has no excess.
+            f64::min(share, (room * child[0] / excess(child)).abs())
+        });
+        for &offset in offsets.iter().filter(|_| share < 1.0) {
+            let child = &mut children[offset..];
+            child[tracer] = own * child[0] + share * excess(child);
+        }
+    }
+}
+
+/// The range of a tracer's mass fraction in a cell and its neighbours. A smooth extremum widens it, but not past 0 or 1.
+fn fraction_range<const D: usize>(stencil: &Stencil<D>, tracer: usize) -> [f64; 2] {
+    let fraction = |way: isize| stencil.load(0.0, tracer, way) / stencil.load(0.0, 0, way);
+    let own = fraction(0);
+    let (mut low, mut high, mut margin) = (own, own, 0.0f64);
+    for (axis, room) in stencil.room.into_iter().enumerate() {
+        let line: [f64; 5] = each!(k => fraction((k as isize - 2) * stencil.toward(axis, 1)));
+        let steps = continued(each!(k => line[k + 1] - line[k]), room);
+        for end in 0..2 {
+            match room[end] {
+                0 => margin = margin.max(steps[1 + end].abs()),
+                _ => (low, high) = (low.min(line[1 + 2 * end]), high.max(line[1 + 2 * end])),
+            }
+        }
+        margin = margin.max(bend(steps));
+    }
+    [(low - margin).max(low.min(0.0)), (high + margin).min(high.max(1.0))]
+}
+
+/// Replaces the steps beyond a side of the domain by continuing the others.
+#[inline(always)]
+fn continued<V: Real>(mut steps: [V; 4], room: [isize; 2]) -> [V; 4] {
+    if room == [REACH; 2] {
+        return steps;
+    }
+    let end = usize::from(room[1] == 0);
+    if room[end] == 0 && room[1 - end] < REACH {
+        return [steps[0].zero(); 4];
+    } else if room[end] == 0 {
+        let (near, next) = if end == 0 { (steps[2], steps[3]) } else { (steps[1], steps[0]) };
+        steps[1 + end] = within(near * 2.0 - next, near.abs().min(next.abs()) * 2.0);
+    }
+    [
+        if room[0] < REACH { steps[1] * 2.0 - steps[2] } else { steps[0] },
+        steps[1],
+        steps[2],
+        if room[1] < REACH { steps[2] * 2.0 - steps[1] } else { steps[3] },
+    ]
+}
+
+/// The size of the second difference that three cells have in common. It vanishes beside a jump.
+#[inline(always)]
+fn bend<V: Real>([a, b, c, d]: [V; 4]) -> V {
+    common([b - a, c - b, d - c])
+}
+
+/// The least size of some values if all have the same sign, and else 0.
+#[inline(always)]
+fn common<V: Real, const N: usize>(values: [V; N]) -> V {
+    let (mut least, mut most) = (values[0], values[0]);
+    for k in 1..N {
+        (least, most) = (least.min(values[k]), most.max(values[k]));
+    }
+    least.max(-most).max(least.zero())
+}
+
+#[inline(always)]
+fn within<V: Real>(value: V, bound: V) -> V {
+    value.min(bound).max(-bound)
+}

@@ -1,0 +1,119 @@
+//! From cells to their parents.
+
+use grp4_lanes::{Real, each};
+
+use super::halving::Halving;
+use super::zone::Zone;
+
+/// The sum of four terms, with the same bits in any order and under a change of sign.
+#[inline(always)]
+pub(super) fn sum_of_four<V: Real>([a, b, c, d]: [V; 4]) -> V {
+    let ([low, other_low], [high, other_high]) = ([a.min(b), c.min(d)], [a.max(b), c.max(d)]);
+    (low.min(other_low) + high.max(other_high)) + (low.max(other_low) + high.min(other_high))
+}
+
+/// The sum over the corners of a line, square or cube, whose numbers' bits say on which side each
+/// lies. Mirrors and swaps of axes keep its bits.
+#[inline(always)]
+pub(super) fn sum_of_corners(dimensions: usize, corner: impl Fn(usize) -> f64) -> f64 {
+    match dimensions {
+        0 => corner(0),
+        1 => corner(0) + corner(1),
+        2 => (corner(0) + corner(3)) + (corner(1) + corner(2)),
+        _ => sum_of_four(each!(k => corner(k) + corner(7 - k))),
+    }
+}
+
+/// A brick, and the one that holds its parents.
+pub(super) struct Restriction {
+    pub(super) dimensions: usize,
+    pub(super) child: Zone,
+    pub(super) parent: Zone,
+}
+
+impl Restriction {
+    /// Each child's share of its parent's fluid, or of its volume if it has none.
+    pub(super) fn weights(&self, halving: Option<&Halving>, fluid: Option<&[f64]>) -> Vec<f64> {
+        let share = |cell: [isize; 3], axis: usize| {
+            let halving = halving.filter(|_| axis < self.dimensions);
+            halving
+                .map_or(1.0, |own| own.split(axis, cell[axis] >> 1).shares[cell[axis] as usize & 1])
+        };
+        let volume = |cell| share(cell, 0) * share(cell, 1) * share(cell, 2);
+        let mut weights: Vec<f64> = self.child.indices().map(volume).collect();
+        let (offsets, dimensions) = (self.offsets(), self.dimensions);
+        for cell in self.child.coarser(dimensions, 1).indices() {
+            let first = self.child.number(Zone::cell(cell).finer(dimensions, 1).low);
+            let places = offsets.map(|offset| first + offset);
+            let family = &places[..1 << dimensions];
+            for fluid in fluid.into_iter().filter(|fluid| family.iter().any(|&k| fluid[k] > 0.0)) {
+                family.iter().for_each(|&place| weights[place] *= fluid[place]);
+            }
+            let inverse = sum_of_corners(dimensions, |corner| weights[places[corner]]).recip();
+            family.iter().for_each(|&place| weights[place] *= inverse);
+        }
+        weights
+    }
+
+    /// Writes the children's means, times a `factor`, to one plane of the parents.
+    pub(super) fn means(&self, children: &[f64], factor: f64, parents: &mut [f64]) {
+        let factor = factor / f64::from(1 << self.dimensions);
+        match self.dimensions {
+            1 => {
+                self.combine(children, parents, |_, child| factor * sum_of_corners(1, |k| child[k]))
+            }
+            2 => {
+                self.combine(children, parents, |_, child| factor * sum_of_corners(2, |k| child[k]))
+            }
+            _ => {
+                self.combine(children, parents, |_, child| factor * sum_of_corners(3, |k| child[k]))
+            }
+        }
+    }
+
+    /// The same with [`weights`](Self::weights). Equal children keep their bits.
+    pub(super) fn weighted_means(&self, children: &[f64], weights: &[f64], parents: &mut [f64]) {
+        let (offsets, dimensions) = (self.offsets(), self.dimensions);
+        self.combine(children, parents, |first, child| {
+            let mean = sum_of_corners(dimensions, |k| child[k] * weights[first + offsets[k]]);
+            let own = child[..1 << dimensions].iter();
+            let (least, most) = own.fold((child[0], child[0]), |(least, most), &value| {
+                (Real::min(least, value), Real::max(most, value))
+            });
+            Real::max(Real::min(mean, most), least)
+        });
+    }
+
+    /// From a parent's first child to each.
+    #[inline(always)]
+    fn offsets(&self) -> [usize; 8] {
+        let [columns, rows, _] = self.child.cells();
+        let row = if self.dimensions > 1 { columns } else { 0 };
+        let layer = if self.dimensions > 2 { columns * rows } else { 0 };
+        each!(child => (child & 1) + (child >> 1 & 1) * row + (child >> 2) * layer)
+    }
+
+    /// Gives each parent a function of its first child's place and of its children.
+    #[inline(always)]
+    fn combine(
+        &self,
+        children: &[f64],
+        parents: &mut [f64],
+        value: impl Fn(usize, [f64; 8]) -> f64,
+    ) {
+        let (part, offsets) = (self.child.coarser(self.dimensions, 1), self.offsets());
+        let ([columns, rows, layers], [width, height, _]) = (part.cells(), self.parent.cells());
+        let corner = self.parent.number(part.low);
+        for z in 0..layers {
+            for y in 0..rows {
+                let first = 2 * (y * offsets[2] + z * offsets[4]);
+                let lines: [&[[f64; 2]]; 4] =
+                    each!(k => &children[first + offsets[2 * k]..].as_chunks().0[..columns]);
+                let row = &mut parents[corner + width * (y + height * z)..][..columns];
+                for x in 0..columns {
+                    row[x] = value(first + 2 * x, each!(k => lines[k >> 1][x][k & 1]));
+                }
+            }
+        }
+    }
+}

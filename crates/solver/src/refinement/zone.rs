@@ -1,0 +1,118 @@
+use grp4_mesh::Block;
+
+/// A box of one level's cells, which may reach beyond the domain.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Zone {
+    pub(crate) low: [isize; 3],
+    /// Just past its last cell.
+    pub(crate) high: [isize; 3],
+}
+
+impl Zone {
+    pub(crate) fn of(block: Block) -> Self {
+        let low = block.start().map(|index| index as isize);
+        Self { low, high: [0, 1, 2].map(|axis| low[axis] + block.cells()[axis] as isize) }
+    }
+
+    pub(crate) fn cell(cell: [isize; 3]) -> Self {
+        Self { low: cell, high: cell.map(|index| index + 1) }
+    }
+
+    /// It must lie in the domain.
+    pub(crate) fn block(self) -> Block {
+        Block::new(self.low.map(|index| index as usize), self.cells())
+    }
+
+    #[inline]
+    pub(crate) fn cells(self) -> [usize; 3] {
+        let Self { low, high } = self;
+        [(high[0] - low[0]) as usize, (high[1] - low[1]) as usize, (high[2] - low[2]) as usize]
+    }
+
+    #[inline]
+    pub(crate) fn count(self) -> usize {
+        let [x, y, z] = self.cells();
+        x * y * z
+    }
+
+    #[inline]
+    fn map(mut self, dimensions: usize, ends: impl Fn(isize, isize) -> (isize, isize)) -> Self {
+        for axis in 0..dimensions {
+            (self.low[axis], self.high[axis]) = ends(self.low[axis], self.high[axis]);
+        }
+        self
+    }
+
+    pub(crate) fn grown(self, dimensions: usize, reach: isize) -> Self {
+        self.map(dimensions, |low, high| (low - reach, high + reach))
+    }
+
+    /// The cells that it touches, so many `levels` coarser.
+    pub(crate) fn coarser(self, dimensions: usize, levels: usize) -> Self {
+        self.map(dimensions, |low, high| (low >> levels, ((high - 1) >> levels) + 1))
+    }
+
+    pub(crate) fn finer(self, dimensions: usize, levels: usize) -> Self {
+        self.map(dimensions, |low, high| (low << levels, high << levels))
+    }
+
+    /// Its outermost layer of cells at one end of an axis.
+    pub(crate) fn side(mut self, axis: usize, end: usize) -> Self {
+        self.low[axis] = [self.low[axis], self.high[axis] - 1][end];
+        self.high[axis] = self.low[axis] + 1;
+        self
+    }
+
+    pub(crate) fn meet(self, other: Self) -> Option<Self> {
+        let low = [0, 1, 2].map(|axis| self.low[axis].max(other.low[axis]));
+        let high = [0, 1, 2].map(|axis| self.high[axis].min(other.high[axis]));
+        (0..3).all(|axis| low[axis] < high[axis]).then_some(Self { low, high })
+    }
+
+    /// The least zone that holds both.
+    pub(crate) fn hull(self, other: Self) -> Self {
+        Self {
+            low: [0, 1, 2].map(|axis| self.low[axis].min(other.low[axis])),
+            high: [0, 1, 2].map(|axis| self.high[axis].max(other.high[axis])),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn holds(self, cell: [isize; 3]) -> bool {
+        (0..3).all(|axis| self.low[axis] <= cell[axis] && cell[axis] < self.high[axis])
+    }
+
+    /// A cell's indices, counted from its first.
+    #[inline]
+    pub(crate) fn within(self, cell: [isize; 3]) -> [isize; 3] {
+        [cell[0] - self.low[0], cell[1] - self.low[1], cell[2] - self.low[2]]
+    }
+
+    /// A cell's number, with x running fastest.
+    #[inline]
+    pub(crate) fn number(self, cell: [isize; 3]) -> usize {
+        let ([x, y, z], [columns, rows, _]) = (self.within(cell), self.cells());
+        x as usize + columns * (y as usize + rows * z as usize)
+    }
+
+    /// The first cell of each row.
+    #[inline]
+    pub(crate) fn rows(self) -> impl Iterator<Item = [isize; 3]> + Clone {
+        Self { high: [self.low[0] + 1, self.high[1], self.high[2]], ..self }.indices()
+    }
+
+    /// Every cell, with x running fastest.
+    #[inline]
+    pub(crate) fn indices(self) -> impl Iterator<Item = [isize; 3]> + Clone {
+        let Self { low, high } = self;
+        std::iter::successors(Some(low), move |&[x, y, z]| {
+            if x + 1 < high[0] {
+                Some([x + 1, y, z])
+            } else if y + 1 < high[1] {
+                Some([low[0], y + 1, z])
+            } else {
+                (z + 1 < high[2]).then_some([low[0], low[1], z + 1])
+            }
+        })
+    }
+}
