@@ -2,6 +2,7 @@
 
 use grp4_case::Overrides;
 
+use crate::contacts::sharp;
 use crate::support::{
     Run, assert_at_most, assert_density_error, assert_near, assert_within, cells, last_above,
 };
@@ -63,27 +64,31 @@ fn burgers_converges_after_its_shock_forms() {
     }
 }
 
-/// The mean difference in density from a run on `factor` times as many cells.
-fn difference_from_finer_run(name: &str, factor: usize) -> f64 {
-    let coarse = Run::default(name).values("density");
-    let fine = Run::new(name, &cells(&(factor * coarse.len()).to_string())).values("density");
-    let averages = fine.chunks(factor).map(|cells| cells.iter().sum::<f64>() / factor as f64);
-    averages.zip(&coarse).map(|(a, b)| (a - b).abs()).sum::<f64>() / coarse.len() as f64
+/// Checks the mean difference in density from a run on `factor` times as many cells: with plain contacts, and with sharp ones.
+fn check_against_finer_run(name: &str, factor: usize, limits: [f64; 2]) {
+    for (overrides, limit) in [Overrides::new(), sharp(Overrides::new())].into_iter().zip(limits) {
+        let coarse = Run::new(name, &overrides).values("density");
+        let finer = overrides.cells(&(factor * coarse.len()).to_string());
+        let fine = Run::new(name, &finer).values("density");
+        let averages = fine.chunks(factor).map(|cells| cells.iter().sum::<f64>() / factor as f64);
+        let difference: f64 = averages.zip(&coarse).map(|(a, b)| (a - b).abs()).sum();
+        assert_at_most(name, difference / coarse.len() as f64, limit);
+    }
 }
 
 #[test]
 fn shu_osher() {
-    assert_at_most("shu-osher", difference_from_finer_run("shu-osher", 4), 1.25e-2);
+    check_against_finer_run("shu-osher", 4, [1.25e-2, 1.15e-2]);
 }
 
 #[test]
 fn blast_waves() {
-    assert_at_most("blast-waves", difference_from_finer_run("blast-waves", 3), 2.9e-2);
+    check_against_finer_run("blast-waves", 3, [2.9e-2, 1.8e-2]);
 }
 
 #[test]
 fn titarev_toro() {
-    assert_at_most("titarev-toro", difference_from_finer_run("titarev-toro", 3), 2.4e-2);
+    check_against_finer_run("titarev-toro", 3, [2.4e-2, 1.4e-2]);
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::support::{Run, cells};
 
 const BANDS: usize = 8;
 
-fn small(name: &str) -> Overrides {
+pub(crate) fn small(name: &str) -> Overrides {
     match name {
         // These flows magnify rounding as they go, so they stop early.
         "titarev-toro" => cells("80").end("2"),

@@ -2,6 +2,7 @@
 
 use grp4_case::Overrides;
 
+use crate::contacts::sharp;
 use crate::support::{Run, cells};
 
 type Cell = [usize; 3];
@@ -72,6 +73,13 @@ fn rayleigh_taylor() {
 #[test]
 fn explosion() {
     check_explosion(&cells("20"));
+}
+
+#[test]
+fn with_sharp_contacts() {
+    assert_swap(&Run::new("implosion", &sharp(cells("24").end("0.5"))), 0, 1);
+    check_rayleigh_taylor(&sharp(cells("10")));
+    check_explosion(&sharp(cells("12")));
 }
 
 #[test]

@@ -48,4 +48,8 @@ flows![
     diamond,
     bow_shock,
     stl_sphere,
+    refined_vortex,
+    refined_blast_waves,
+    refined_implosion,
+    refined_double_mach,
 ];

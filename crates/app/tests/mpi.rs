@@ -168,3 +168,13 @@ fn converge_compares_grids_that_are_split_differently() {
     assert!(serial["density"]["mean"].as_f64().unwrap() > 0.0);
     assert_eq!(serial, split);
 }
+
+#[test]
+fn a_refined_mesh_resumes_on_other_ranks() {
+    let (scratch, _turn) = take_turn();
+    let run = "run double-mach --cells 48x12 --set refinement.levels=2 --set output.every=0.02";
+    scratch.grp4(&format!("{run} --end 0.04 --out serial")).success();
+    on_ranks(&scratch, 3, &format!("{run} --end 0.02 --out shared --threads 1")).success();
+    on_ranks(&scratch, 2, "resume shared --end 0.04 --threads 1").success();
+    scratch.assert_same_results("serial", "shared");
+}

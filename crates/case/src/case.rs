@@ -333,6 +333,7 @@ impl Case {
             .scheme(method.scheme)
             .weights(method.weights)
             .face_solver(method.face_solver)
+            .contacts(method.contacts)
             .cfl(method.cfl)
             .refinement(self.0.adaptivity.refinement.clone());
         for side in sides {

@@ -64,6 +64,9 @@ impl Setup {
             SetupError::Combination { feature: "a body", .. } => {
                 plain.with_help("remove one of the two").at(&self.section("body").origin)
             }
+            SetupError::Combination { feature: "sharp contacts", .. } => {
+                plain.with_help("remove `contacts`").at(&self.section("scheme").origin)
+            }
             SetupError::Bodies(CutError::NoFluid) => {
                 let help = "`inside` should hold only within the body; a file may need a `scale`";
                 match filling(&self.bodies, &self.domain.geometry) {

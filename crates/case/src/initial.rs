@@ -44,12 +44,12 @@ impl Initial {
         root: Section,
         files: Files,
         physics: &Physics,
-        geometry: &Geometry,
+        levels: &[Geometry],
         sides: &[Side],
         start: f64,
         scope: &mut Scope,
     ) -> Result<Self> {
-        let keys = physics.state_keys();
+        let (keys, geometry) = (physics.state_keys(), &levels[0]);
         let section = root.required("initial", &[&keys[..], &["file", "resample"]].concat())?;
         let resample = match section.get("resample") {
             Some(node @ Node { value: Value::Switch(is_on), .. }) => is_on.then_some(node),
@@ -60,7 +60,7 @@ impl Initial {
             Some(node) => {
                 let help = "give either a file or expressions";
                 section.forbid(&keys, "cannot go with `file`", help)?;
-                Self::from_file(node, files, resample.is_some(), physics, geometry, sides)
+                Self::from_file(node, files, resample.is_some(), physics, levels, sides)
                     .map_err(|error| error.at(&node.origin))?
             }
             None => match CellArrays::read(section, physics, geometry, start, scope)? {
@@ -83,9 +83,10 @@ impl Initial {
         files: Files,
         resample: bool,
         physics: &Physics,
-        geometry: &Geometry,
+        levels: &[Geometry],
         sides: &[Side],
     ) -> Result<Self> {
+        let (geometry, finest) = (&levels[0], &levels[levels.len() - 1]);
         let Value::Text(name) = &node.value else {
             return Err(node.wrong_type("the path of a table or an NPZ file, in quotes"));
         };
@@ -114,7 +115,7 @@ impl Initial {
             }
         };
         let table = Arc::new(table);
-        let on_grid = Arc::new(CellMeans::new(table.clone(), &physics.equations, geometry));
+        let on_grid = Arc::new(CellMeans::new(table.clone(), &physics.equations, finest));
         Ok(Self::Table { path, table, on_grid })
     }
 

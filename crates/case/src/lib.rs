@@ -17,6 +17,7 @@
 //!
 //! Bad input gives a [`CaseError`], which points at the line and says what to change.
 
+mod adaptivity;
 mod bodies;
 mod boundary;
 mod builtin;

@@ -56,7 +56,7 @@ const KEYS: [(&str, &[&str]); 7] = [
     ("time", &["start", "end", "cfl", "steady"]),
     ("initial", &["file", "resample"]),
     ("refinement", &["levels", "tolerance"]),
-    ("scheme", &["weights", "solver"]),
+    ("scheme", &["weights", "solver", "contacts"]),
     ("output", &["times", "every", "checkpoint_seconds", "picture", "window"]),
 ];
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use grp4_solver::Profile;
 
+use crate::adaptivity::Adaptivity;
 use crate::bodies::{self, Body};
 use crate::boundary::{self, Side, Wall};
 use crate::document::{Entry, Node};
@@ -18,7 +19,7 @@ use crate::names;
 use crate::npz::ARRAYS_FILE;
 use crate::overrides::{Draft, Overrides};
 use crate::section::Section;
-use crate::settings::{Adaptivity, Domain, Method, Physics, Schedule, Transport, abrupt_spacing};
+use crate::settings::{Domain, Method, Physics, Schedule, Transport, abrupt_spacing};
 
 /// All that a case says, checked.
 pub(crate) struct Setup {
@@ -68,12 +69,12 @@ impl Setup {
         let transport = Transport::read(equations, &physics, scope)?;
         let time = root.required("time", &["start", "end", "cfl", "steady"])?;
         let schedule = Schedule::read(root, time, is_resumed, scope)?;
-        let method = Method::read(root, time, dimensions, scope)?;
+        let method = Method::read(root, time, &physics.equations, scope)?;
         let sides = boundary::read(root, &physics, &domain, &schedule, scope)?;
         let solid_wall = Wall::of_solid(region, &physics, scope)?;
         let bodies = bodies::read(root, files, &physics, scope)?;
         let initial =
-            Initial::read(root, files, &physics, &domain.geometry, &sides, schedule.start, scope)?;
+            Initial::read(root, files, &physics, &domain.levels, &sides, schedule.start, scope)?;
         let forcing = Forcing::read(root, &physics, &initial, scope)?;
         let measures = Measures::read(root, &physics, &domain, &bodies, scope)?;
         let adaptivity = Adaptivity::read(root, &physics, &domain.levels, scope)?;

@@ -18,6 +18,8 @@ pub struct Weighting<V> {
     /// Makes β dimensionless.
     normaliser: V,
     epsilon: V,
+    /// Factors above this share of the largest count as equal.
+    leniency: Option<f64>,
 }
 
 const Z_EPSILON: f64 = 1e-24;
@@ -38,13 +40,19 @@ impl<V: Real> Weighting<V> {
             Weights::Z => ((scale * scale + SCALE_FLOOR * SCALE_FLOOR).recip(), Z_EPSILON),
             Weights::Js => (scale.constant(1.0), JS_EPSILON),
         };
-        Self { weights, normaliser, epsilon: scale.constant(epsilon) }
+        Self { weights, normaliser, epsilon: scale.constant(epsilon), leniency: None }
     }
 
     /// The same with ε raised by `smoothness`, so that a smaller β makes little difference.
     #[inline(always)]
     pub fn tolerating(self, smoothness: V) -> Self {
         Self { epsilon: smoothness.mul_add(self.normaliser, self.epsilon), ..self }
+    }
+
+    /// The same, but candidates keep their linear weights unless their factors are below this `share` of the largest.
+    #[inline(always)]
+    pub fn lenient(self, share: f64) -> Self {
+        Self { leniency: Some(share), ..self }
     }
 
     /// What multiplies each linear weight. A common denominator is left out, which saves three divisions.
@@ -54,7 +62,7 @@ impl<V: Real> Weighting<V> {
         let beta: [V; 3] =
             each!(k => smoothness[k].mul_add(unit, epsilon).min(unit.constant(BETA_CEILING)));
         let others = [beta[1] * beta[2], beta[0] * beta[2], beta[0] * beta[1]];
-        match self.weights {
+        let factors: [V; 3] = match self.weights {
             Weights::Z => {
                 let smooth = beta[0].max(beta[2]).max(beta[1]).less(unit.constant(Z_SMOOTH));
                 let tau = V::select(smooth, unit.zero(), (beta[0] - beta[2]).abs());
@@ -62,7 +70,10 @@ impl<V: Real> Weighting<V> {
                 each!(k => tau.mul_add(others[k], common))
             }
             Weights::Js => each!(k => others[k] * others[k]),
-        }
+        };
+        let Some(share) = self.leniency else { return factors };
+        let ceiling = factors[0].max(factors[2]).max(factors[1]) * share;
+        each!(k => factors[k].min(ceiling))
     }
 }
 

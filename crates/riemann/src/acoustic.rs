@@ -29,12 +29,23 @@ pub fn upwind<V: Real, const N: usize>(
     left: [V; N],
     right: [V; N],
 ) -> [V; N] {
+    lean_upwind(waves, left, right, 1.0)
+}
+
+/// Goes this `share` of the way from the mean of the two sides to their [`upwind`] value.
+#[inline(always)]
+pub fn lean_upwind<V: Real, const N: usize>(
+    waves: &impl Waves<V, N>,
+    left: [V; N],
+    right: [V; N],
+    share: f64,
+) -> [V; N] {
     let speeds = waves.speeds();
-    let half = speeds[0].constant(0.5);
+    let (half, most) = (speeds[0].constant(0.5), speeds[0].constant(0.5 * share));
     let steepness =
         speeds[N - 1].max(-speeds[0]).scale_add(STANDING, half.constant(1e-150)).recip();
     let amplitudes = waves.split(each!(k => right[k] - left[k]));
     let excess =
-        waves.join(each!(k => (speeds[k] * steepness).min(half).max(-half) * amplitudes[k]));
+        waves.join(each!(k => (speeds[k] * steepness).min(most).max(-most) * amplitudes[k]));
     each!(k => (left[k] + right[k]).mul_add(half, -excess[k]))
 }

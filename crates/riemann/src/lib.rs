@@ -30,7 +30,7 @@ mod multidimensional;
 mod nonlinear;
 mod star;
 
-pub use acoustic::{acoustic_grp, upwind};
+pub use acoustic::{acoustic_grp, lean_upwind, upwind};
 pub use exact::{ExactRiemann, Primitive, Star, Wave};
 pub use face::{Side, Solution};
 pub use grp::{Grp, RiemannError};

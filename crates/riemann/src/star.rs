@@ -233,8 +233,10 @@ impl<V: Real> Trial<V> {
         let (low_shock, high_shock) =
             (low.shock_velocity_jump(gamma, pressure), high.shock_velocity_jump(gamma, pressure));
         let fan = pressure.less(high.pressure);
-        let sound_ratio =
-            V::select(fan, (pressure / high.pressure).powf(gamma.power), pressure.constant(1.0));
+        let mut sound_ratio = pressure.constant(1.0);
+        if fan.any() {
+            sound_ratio = V::select(fan, (pressure / high.pressure).powf(gamma.power), sound_ratio);
+        }
         let fan_slope = sound_ratio * (high.sound / (pressure * gamma.value));
         Self {
             pressure,

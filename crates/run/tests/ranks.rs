@@ -95,7 +95,10 @@ fn assert_ranks_change_nothing(name: &str, changes: &[&str], files: &[&str]) -> 
     [1, 4].into_iter().for_each(|ranks| run(&case, ranks, &path(ranks)));
     for file in ["history.csv", "final.npz"].iter().chain(files) {
         let [alone, shared] = [1, 4].map(|ranks| fs::read(path(ranks).join(file)).unwrap());
-        assert!(alone == shared, "{file} of {name} differs");
+        let [a, b] = [&alone, &shared].map(|bytes| String::from_utf8_lossy(bytes));
+        let lines =
+            || a.lines().zip(b.lines()).find(|(a, b)| a != b).filter(|_| file.ends_with("csv"));
+        assert!(alone == shared, "{file} of {name} differs: {:#?}", lines());
     }
     folder
 }
@@ -130,4 +133,33 @@ fn forces_and_surfaces_of_a_body() {
 fn a_steady_stop() {
     let changes = ["domain.cells=40", "time.steady=1e-3"];
     assert_ranks_change_nothing("duct", &changes, &["probes.csv"]);
+}
+
+#[test]
+fn refined_meshes() {
+    let probed = ["domain.cells=32x8", "time.end=0.03", "probes.foot=[0.4, 0.02]"];
+    let probed = [&probed[..], &["refinement.levels=2", "output.level=1"]].concat();
+    assert_ranks_change_nothing("double-mach", &probed, &["probes.csv", "final.png"]);
+    let body = ["domain.cells=28x20", "time.end=0.1", "refinement.levels=1"];
+    assert_ranks_change_nothing("diamond", &body, &["surface-diamond.csv"]);
+    let ball = ["domain.cells=12x12x12", "time.end=0.03", "refinement.levels=1"];
+    assert_ranks_change_nothing("explosion-3d", &ball, &[]);
+    assert_ranks_change_nothing("sod", &["domain.cells=40", "refinement.levels=3"], &["final.csv"]);
+}
+
+/// Where the mesh is cut among the ranks depends on their timing, so a long run tries many cuts.
+#[test]
+fn refined_meshes_with_other_features() {
+    let viscous = ["domain.cells=72x20", "time.end=0.01", "domain.x_spacing=1 + x"];
+    let dyed = ["domain.cells=80x20", "time.end=0.15", "scheme.contacts=sharp"];
+    let held = ["domain.cells=70x40", "time.end=0.02", "refinement.where=abs(x - y) < 0.1 + 4*t"];
+    let periodic = ["domain.cells=130", "time.end=0.3", "refinement.where=x < 0.2 + t"];
+    for (name, changes) in [
+        ("viscous-shock-tube", viscous),
+        ("shock-bubble", dyed),
+        ("atmosphere", held),
+        ("density-wave", periodic),
+    ] {
+        assert_ranks_change_nothing(name, &[&changes[..], &["refinement.levels=1"]].concat(), &[]);
+    }
 }

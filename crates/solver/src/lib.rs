@@ -55,7 +55,7 @@ pub use problem::profile::{Profile, Region, Regularity};
 pub use problem::refinement::{Leaf, Refinement};
 pub use problem::source::{Source, SourceBatch};
 pub use problem::viscosity::{NoSlip, Viscosity};
-pub use scheme::{FaceSolver, Scheme};
+pub use scheme::{Contacts, FaceSolver, Scheme};
 pub use state::{End, Quantity, StepLimit};
 pub use terms::{Surface, SurfacePiece};
 pub use timings::Timings;

@@ -38,7 +38,7 @@ impl Scheme {
         Self::ALL.iter().copied().find(|scheme| scheme.name().eq_ignore_ascii_case(name))
     }
 
-    /// The CFL number that is used unless another is given.
+    /// The CFL number that a gas takes unless another is given.
     pub fn default_cfl(self, dimensions: usize) -> f64 {
         self.cfl_table()[0][dimensions.clamp(1, 3) - 1]
     }
@@ -51,11 +51,23 @@ impl Scheme {
     /// The defaults and the limits in one, two and three dimensions.
     fn cfl_table(self) -> [[f64; 3]; 2] {
         match self {
-            Self::Grp4Hweno5 => [[0.5, 0.5, 0.4], [1.05, 0.7, 0.48]],
+            Self::Grp4Hweno5 => [[0.5, 0.8, 0.8], [1.05, 0.95, 0.95]],
             Self::Grp4Weno5 => [[0.5, 0.5, 0.4], [1.35, 0.8, 0.57]],
             Self::Grp2Hweno5 => [[0.25, 0.14, 0.09], [0.3, 0.14, 0.09]],
             Self::Rk4Weno5 => [[0.5, 0.5, 0.4], [1.7, 0.86, 0.57]],
         }
+    }
+
+    /// The bound on oblique waves, which lets the CFL number be large. The other schemes' limits hold without one.
+    pub(crate) fn most_oblique_cfl(self) -> f64 {
+        if self == Self::Grp4Hweno5 { 1.35 } else { f64::INFINITY }
+    }
+
+    /// How far a smooth face's value goes from the mean of its two sides toward the upwind one.
+    /// Less lowers the error further, but lets short waves grow.
+    #[inline]
+    pub(crate) fn upwind_share(self) -> f64 {
+        if self == Self::Grp4Hweno5 { 0.75 } else { 1.0 }
     }
 
     #[inline]
@@ -85,12 +97,24 @@ pub enum FaceSolver {
     Acoustic,
 }
 
+/// How contact discontinuities and the fronts of tracers are reconstructed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Contacts {
+    /// Like every other wave, so that they spread slowly.
+    #[default]
+    Plain,
+    /// Steepened, so that they stay about three cells wide.
+    Sharp,
+}
+
 /// Every choice that the sweep follows.
 #[derive(Clone)]
 pub(crate) struct Method {
     pub(crate) scheme: Scheme,
     pub(crate) weights: Weights,
     pub(crate) face_solver: FaceSolver,
+    pub(crate) contacts: Contacts,
     pub(crate) instruction_set: InstructionSet,
     /// Gravity acts through a term, but walls need to know of it too.
     pub(crate) gravity: Option<VectorField>,

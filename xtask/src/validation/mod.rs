@@ -6,6 +6,7 @@ mod grids;
 mod manufactured;
 mod open_sides;
 mod page;
+mod refinement;
 mod round_shocks;
 mod row;
 mod rows;

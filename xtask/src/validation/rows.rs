@@ -5,10 +5,11 @@ use anyhow::{Context, Result};
 use super::bodies::{blunt, channels, clutter, sharp, subsonic};
 use super::row::{Check, Row, Size};
 use super::{
-    grids, manufactured, open_sides, round_shocks, sources, tracers, viscous, viscous_benchmarks,
+    grids, manufactured, open_sides, refinement, round_shocks, sources, tracers, viscous,
+    viscous_benchmarks,
 };
 
-pub(super) const ROWS: [Row; 39] = [
+pub(super) const ROWS: [Row; 43] = [
     Row {
         name: "duct",
         setup: "The built-in case: from rest, between a reservoir at p = ρ = 1 and an outlet at 0.8.",
@@ -212,6 +213,26 @@ pub(super) const ROWS: [Row; 39] = [
         setup: "A quarter of a sphere of 16,000 triangles at Mach 3, with 14 cells to the radius, against the same sphere on\n\
                 rings with 32.",
         run: blunt::stl_sphere,
+    },
+    Row {
+        name: "refined-vortex",
+        setup: "`isentropic-vortex` on 80² and 160² cells enters a fixed patch of cells half their size.",
+        run: refinement::vortex,
+    },
+    Row {
+        name: "refined-blast-waves",
+        setup: "100 cells and three levels, against 800 uniform cells. Errors are measured from a run on 6,400.",
+        run: refinement::blast_waves,
+    },
+    Row {
+        name: "refined-implosion",
+        setup: "16² cells and three levels until t = 0.3, against 128² uniform cells. Errors are measured from a run on 256².",
+        run: refinement::implosion,
+    },
+    Row {
+        name: "refined-double-mach",
+        setup: "120×30 cells and two levels, against uniform grids of 240×60 and 480×120.",
+        run: refinement::double_mach,
     },
 ];
 

@@ -10,6 +10,7 @@ mod inputs;
 mod inspect;
 mod measures;
 mod plot;
+mod refinement;
 mod refusals;
 mod resume;
 mod run;

@@ -85,7 +85,7 @@ fn a_damaged_newer_or_missing_checkpoint_is_refused() {
     for (bytes, cause) in [
         (whole[..inside].to_vec(), "truncated"),
         (with_byte(inside, !whole[inside]), "checksum"),
-        (with_byte(8, 2), "newer"),
+        (with_byte(8, 3), "newer"),
     ] {
         scratch.write("a/checkpoint.bin", bytes);
         let before = scratch.files("a");

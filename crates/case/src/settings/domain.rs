@@ -5,7 +5,7 @@ use std::sync::Arc;
 use grp4_solver::{Geometry, Grid};
 
 use super::geometry::{self, SPACINGS};
-use super::refinement;
+use super::levels;
 use super::values::per_axis;
 use crate::document::{Node, Value};
 use crate::error::{Origin, Result};
@@ -49,7 +49,7 @@ impl Domain {
             cells_origin.error(error.to_string()).with_help("change the cells or the bounds")
         })?;
         let geometry = geometry::read(section, grid, scope)?;
-        let levels = refinement::levels(root, geometry.clone(), scope)?;
+        let levels = levels::read(root, geometry.clone(), scope)?;
         // So that all levels see the same data.
         scope.provide_widths(&levels[levels.len() - 1]);
         let solid = section.get("solid").map(|node| read_solid(node, scope)).transpose()?;

@@ -1,6 +1,6 @@
 //! The `[scheme]` section, and the CFL number.
 
-use grp4_solver::{FaceSolver, Scheme, Weights};
+use grp4_solver::{Contacts, Equations, FaceSolver, Scheme, Weights};
 
 use crate::error::Result;
 use crate::expression::Scope;
@@ -11,6 +11,7 @@ pub(crate) struct Method {
     pub(crate) scheme: Scheme,
     pub(crate) weights: Weights,
     pub(crate) face_solver: FaceSolver,
+    pub(crate) contacts: Contacts,
     pub(crate) cfl: f64,
 }
 
@@ -18,20 +19,22 @@ impl Method {
     pub(crate) fn read(
         root: Section,
         time: Section,
-        dimensions: usize,
+        equations: &Equations,
         scope: &mut Scope,
     ) -> Result<Self> {
-        let section = root.optional("scheme", &["name", "weights", "solver"])?;
+        let section = root.optional("scheme", &["name", "weights", "solver", "contacts"])?;
         let schemes: Vec<_> = Scheme::ALL.iter().map(|scheme| (scheme.name(), *scheme)).collect();
         let weights = [("z", Weights::Z), ("js", Weights::Js)];
         let solvers = [("nonlinear", FaceSolver::Nonlinear), ("acoustic", FaceSolver::Acoustic)];
+        let contacts = [("plain", Contacts::Plain), ("sharp", Contacts::Sharp)];
         let scheme = choose(section, "name", "scheme", &schemes)?.unwrap_or(Scheme::Grp4Hweno5);
         Ok(Self {
             scheme,
             weights: choose(section, "weights", "weights", &weights)?.unwrap_or(Weights::Z),
             face_solver: choose(section, "solver", "solver", &solvers)?
                 .unwrap_or(FaceSolver::Nonlinear),
-            cfl: read_cfl(time, scheme, dimensions, scope)?,
+            contacts: choose(section, "contacts", "contacts", &contacts)?.unwrap_or_default(),
+            cfl: read_cfl(time, scheme, equations, scope)?,
         })
     }
 }
@@ -45,8 +48,14 @@ fn choose<T: Copy>(
     section.and_then(|section| section.get(key)).map(|node| node.choice(what, options)).transpose()
 }
 
-fn read_cfl(time: Section, scheme: Scheme, dimensions: usize, scope: &mut Scope) -> Result<f64> {
-    let (default, max) = (scheme.default_cfl(dimensions), scheme.max_cfl(dimensions));
+fn read_cfl(
+    time: Section,
+    scheme: Scheme,
+    equations: &Equations,
+    scope: &mut Scope,
+) -> Result<f64> {
+    let dimensions = equations.dimensions();
+    let (default, max) = (equations.default_cfl(scheme), scheme.max_cfl(dimensions));
     let Some(node) = time.get("cfl") else { return Ok(default) };
     let range = format!("{} is stable in {dimensions}-D for 0 < cfl <= {max}", scheme.name());
     let help = format!("{range}; the default is {default}");

@@ -2,9 +2,9 @@
 
 mod domain;
 mod geometry;
+pub(crate) mod levels;
 mod method;
 mod physics;
-mod refinement;
 mod schedule;
 mod transport;
 mod values;
@@ -13,7 +13,6 @@ pub(crate) use domain::Domain;
 pub(crate) use geometry::abrupt_spacing;
 pub(crate) use method::Method;
 pub(crate) use physics::{Law, Physics};
-pub(crate) use refinement::Adaptivity;
 pub(crate) use schedule::Schedule;
 pub(crate) use transport::Transport;
 pub(crate) use values::{per_axis, positive};

@@ -54,8 +54,8 @@ fn every_truncation_and_every_flipped_bit_is_refused() {
 #[test]
 fn a_later_format_is_named_as_such() {
     let mut bytes = EXAMPLE_BYTES.clone();
-    bytes[8] = 2;
-    assert!(matches!(open(&bytes), Err(Error::NewerCheckpoint { version: 2, supported: 1, .. })));
+    bytes[8] = 3;
+    assert!(matches!(open(&bytes), Err(Error::NewerCheckpoint { version: 3, supported: 2, .. })));
 }
 
 #[test]

@@ -22,7 +22,7 @@ use crate::problem::source::Source;
 use crate::problem::viscosity::{NoSlip, Viscosity};
 use crate::problem::{Problem, Relaxation};
 use crate::refinement::bytes_per_cell;
-use crate::scheme::{FaceSolver, Method, Scheme};
+use crate::scheme::{Contacts, FaceSolver, Method, Scheme};
 use crate::state::{End, Extremes, Limits};
 use crate::terms::Terms;
 use crate::timings::Clock;
@@ -54,6 +54,7 @@ impl Builder {
             scheme: Scheme::default(),
             weights: Weights::default(),
             face_solver: FaceSolver::default(),
+            contacts: Contacts::default(),
             instruction_set: InstructionSet::best(),
             is_viscous: false,
             gravity: None,
@@ -177,6 +178,12 @@ impl Builder {
     /// Chooses the solver for large jumps.
     pub fn face_solver(mut self, face_solver: FaceSolver) -> Self {
         self.problem.method.face_solver = face_solver;
+        self
+    }
+
+    /// Chooses how contacts are reconstructed. Only a law that has a contact can make it sharp.
+    pub fn contacts(mut self, contacts: Contacts) -> Self {
+        self.problem.method.contacts = contacts;
         self
     }
 

@@ -12,7 +12,7 @@ use crate::problem::fault::{Cause, Fault};
 use crate::problem::opening::Data;
 use crate::problem::profile::Uniform;
 use crate::problem::viscosity::ViscosityLaw;
-use crate::scheme::Scheme;
+use crate::scheme::{Contacts, Scheme};
 use crate::state::End;
 use crate::terms::Residual;
 use crate::tile::metric::Metric;
@@ -33,7 +33,8 @@ pub(super) fn complete(
             grid: dimensions,
         });
     }
-    let (cfl, max) = (cfl.unwrap_or(scheme.default_cfl(dimensions)), scheme.max_cfl(dimensions));
+    let (cfl, max) =
+        (cfl.unwrap_or(problem.equations.default_cfl(scheme)), scheme.max_cfl(dimensions));
     if !(cfl > 0.0 && cfl <= max) {
         return Err(SetupError::Cfl { cfl, max, scheme, dimensions });
     }
@@ -52,6 +53,12 @@ pub(super) fn complete(
     if let Some(sponge) = &problem.sponge {
         check_count("sponge's rate", &*sponge.rate, 1)?;
         problem.equations.check_variables("sponge's state", &*sponge.state)?;
+    }
+    if problem.method.contacts == Contacts::Sharp && !problem.equations.has_contact {
+        return Err(SetupError::Combination {
+            feature: "sharp contacts",
+            with: "a law that has no contact",
+        });
     }
     if problem.equilibrium.is_some() && problem.equations.material().is_none() {
         return Err(SetupError::Combination { feature: "an equilibrium", with: OTHER_EQUATIONS });

@@ -26,9 +26,6 @@ const MOST_SPEED_UP: f64 = 1.5;
 /// A step below this share of the time gone by would take longer than anyone waits.
 const LEAST_STEP: f64 = 1e-12;
 
-/// The largest CFL number in the wall layer, in 2-D and 3-D. Its midpoint rule is stable while the sum over the axes is below 1.
-const LAYER_CFL: [f64; 2] = [0.45, 0.325];
-
 /// A problem on its way through time. The caller owns the loop.
 ///
 /// It works on the current rayon pool. On several ranks, all must make the same calls in the same
@@ -259,7 +256,7 @@ impl Simulation {
         let [waves_and_diffusion, sources] = self.rates(0);
         if sources > waves_and_diffusion {
             StepLimit::Source
-        } else if waves_and_diffusion > 2.0 * self.extremes[0].cfl_rate() {
+        } else if waves_and_diffusion > 2.0 * self.problem.wave_rate(&self.extremes[0]) {
             StepLimit::Diffusion
         } else {
             StepLimit::Waves
@@ -270,12 +267,8 @@ impl Simulation {
     /// sources allow: in the state (0) or the next one (1).
     fn rates(&self, which: usize) -> [f64; 2] {
         let (limits, cfl) = (&self.limits[which], self.problem.cfl);
-        let margin = match self.problem.layer {
-            Some(_) => (cfl / LAYER_CFL[self.problem.grid.dimensions() - 2]).max(1.0),
-            None => 1.0,
-        };
         [
-            self.extremes[which].cfl_rate() * margin + cfl * limits.diffusion_rate(),
+            self.problem.wave_rate(&self.extremes[which]) + cfl * limits.diffusion_rate(),
             cfl * limits.source_rate(),
         ]
     }

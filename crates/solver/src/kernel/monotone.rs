@@ -6,6 +6,7 @@ use grp4_lanes::{Real, each, symmetric_sum};
 use grp4_physics::Law;
 
 use super::frame::Frame;
+use crate::scheme::Contacts;
 use crate::tile::arithmetic::scale;
 
 /// The density on a face keeps this share of its cell's, which bounds the slope by the face's own density.
@@ -15,13 +16,15 @@ const KEPT_SHARE: f64 = 0.25;
 const SLOPE_ALLOWANCE: f64 = 0.25;
 /// The least that it may, so that a long step does not mean first order.
 const LEAST_ROOM: f64 = 0.1;
+/// With sharp contacts a face value may exceed the average by this many times the step behind, as a hyperbolic tangent does.
+const SHARP_REACH: f64 = 3.0;
 /// Along a face the upwind step counts up to this many times the downwind one. Without a bound,
 /// dense gas that has just arrived turns the inflow of the next cell negative.
 const UPWIND_REACH: f64 = 3.0;
 
 /// The sum over the axes of |u|/h: the share of a cell's gas that leaves it in unit time.
 #[inline(always)]
-pub(super) fn transport_rate<L: Law<N>, V: Real, const N: usize, const D: usize>(
+fn transport_rate<L: Law<N>, V: Real, const N: usize, const D: usize>(
     law: &L,
     state: [V; N],
     inverse_spacing: [V; D],
@@ -37,11 +40,13 @@ pub(super) fn transport_rate<L: Law<N>, V: Real, const N: usize, const D: usize>
 pub(super) fn across_face<L: Law<N>, V: Real, const N: usize, const D: usize>(
     frame: &Frame<L, D>,
     (step, inverse_spacing): (f64, [V; D]),
+    contacts: Contacts,
     line: &[[V; N]; 6],
     offsets: [V; 2],
     slopes: [V; 2],
 ) -> [[[V; N]; 2]; 2] {
     let (law, zero) = (&frame.laws[0], offsets[0].zero());
+    let reach = if contacts == Contacts::Sharp { SHARP_REACH } else { 1.0 };
     let primitives: [[V; N]; 4] = each!(k => law.to_primitive(line[k + 1]));
     each!(side => {
         // Differences run toward the face, so that the two sides are mirror images.
@@ -51,10 +56,10 @@ pub(super) fn across_face<L: Law<N>, V: Real, const N: usize, const D: usize>(
         let mut face: [V; N] = each!(k => slope[k].scale_add(0.5, own[k]));
 
         let outflow = transport_rate(law, line[2 + side], inverse_spacing) * step;
-        let room = (outflow.recip() - (1.0 - SLOPE_ALLOWANCE)).max(zero.constant(LEAST_ROOM)).min(zero.constant(1.0));
+        let room = (outflow.recip() - (1.0 - SLOPE_ALLOWANCE)).max(zero.constant(LEAST_ROOM)).min(zero.constant(reach));
         let (back, farther, front) = (own[0] - behind[0], own[0] - far[0], ahead[0] - own[0]);
-        let most = front.min(back).min(room * back.max(farther)).max(zero);
-        let least = front.max(back).max(room * back.min(farther)).max(own[0] * (KEPT_SHARE - 1.0)).min(zero);
+        let most = front.min(back * reach).min(room * back.max(farther)).max(zero);
+        let least = front.max(back * reach).max(room * back.min(farther)).max(own[0] * (KEPT_SHARE - 1.0)).min(zero);
         let offset = offsets[side].min(most).max(least);
         face[0] = own[0] + offset;
         // A monotone parabola's slope at its end is at most three times its offset there.

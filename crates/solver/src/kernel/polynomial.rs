@@ -10,7 +10,7 @@ use grp4_reconstruction::GAUSS_OFFSET;
 use grp4_riemann::Solution;
 
 use super::frame::{Frame, turn};
-use crate::tile::arithmetic::{add, gauss_mean, scale, scale_add, side_of, subtract, times};
+use crate::tile::arithmetic::{add, gauss_mean, mean, scale, scale_add, side_of, subtract, times};
 use crate::tile::metric::FaceMetric;
 use crate::tile::{Buffer, FaceSolution, Site};
 
@@ -53,6 +53,15 @@ impl<V: Real, const N: usize> FacePolynomial<V, N> {
             tangents: [Tangent { offset: zero, slopes: [zero; 2], slope_offset: zero }; 2],
             mixed: zero,
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn centre<const D: usize>(&self) -> Point<V, N, D> {
+        let slopes = each!(direction => match direction.checked_sub(1) {
+            Some(tangent) => mean(self.tangents[tangent].slopes[0], self.tangents[tangent].slopes[1]),
+            None => self.slope,
+        });
+        Point { state: self.state, slopes }
     }
 
     #[inline(always)]
@@ -130,7 +139,6 @@ fn shift<V: Real, const N: usize>(centre: [V; N], sign: f64, offset: [V; N]) -> 
 }
 
 /// The mixed difference around a site, limited so that a jump at a corner does not spoil it.
-/// It is NaN if a corner is.
 #[inline(always)]
 pub(super) fn mixed_difference<L, V: Lanes, const N: usize, const D: usize>(
     zero: V,
@@ -150,7 +158,7 @@ pub(super) fn mixed_difference<L, V: Lanes, const N: usize, const D: usize>(
         let [a, b, c, d]: [V; 4] = each!(quadrant => quadrants[quadrant][k]);
         let central = ((a + d) + (b + c)) * 0.25;
         let (floor, ceiling) = (a.max(d).max(b.max(c)).min(zero) * 2.0, a.min(d).min(b.min(c)).max(zero) * 2.0);
-        central.scale_add(0.0, central.max(floor).min(ceiling))
+        central.max(floor).min(ceiling)
     })
 }
 

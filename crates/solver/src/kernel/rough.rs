@@ -2,18 +2,19 @@
 
 use grp4_lanes::{Lanes, Mask, Real, each, on_lanes};
 use grp4_physics::{Law, Waves};
-use grp4_reconstruction::{
-    Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil, Weighting, Weights,
-};
+use grp4_reconstruction::{Face, FaceStencil, Weighting, Weights};
 use grp4_riemann::{Grp, Solution};
 
-use super::frame::{Frame, mirror, mirror_slope, turn};
+use super::frame::{Frame, mirror, mirror_slope};
+use super::gauss_points::{centre_is_enough, physical_point, reconstruct_along};
 use super::images::{Line, folded_line};
 use super::limiters::{is_far_from_linear, keep_physical, undershoots};
-use super::polynomial::{FacePolynomial, Point, mixed_difference, weighted_mean};
+use super::polynomial::{FacePolynomial, Point, weighted_mean};
+use super::steepening::steepened;
 use super::{monotone, point, slow_shocks};
+use crate::scheme::Contacts;
 use crate::tile::arithmetic::{add, mean, select, size, subtract, zero_where};
-use crate::tile::{FaceSolution, Scratch, Site, Sweep, Tolerance, lanes_of, marked_vectors};
+use crate::tile::{FaceSolution, Scratch, Sweep, Tolerance, lanes_of, marked_vectors};
 
 /// Settles which faces are rough, marks those that they read, and tells whether there are any.
 pub(super) fn mark<L, const D: usize>(
@@ -144,7 +145,21 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                 let least: [V; N] = each!(k => stencils[k].least_smoothness());
                 weightings = each!(k => weighting.tolerating(size(least) - least[k]));
             }
-            let fields: [Face<V>; N] = each!(k => stencils[k].weighted(&weightings[k]));
+            let mut fields: [Face<V>; N] = each!(k => stencils[k].weighted(&weightings[k]));
+            if let Some(contact) =
+                L::CONTACT.filter(|_| sweep.job.method.contacts == Contacts::Sharp)
+            {
+                let steps = each!(k => steps[k][contact]);
+                let rises = if HERMITE {
+                    Some(each!(k => waves.split(line.slopes[k])[contact]))
+                } else {
+                    None
+                };
+                fields[contact] = zero.isolate(
+                    #[inline(always)]
+                    move || steepened(steps, rises, &weighting, scale),
+                );
+            }
             let offsets =
                 [waves.join(each!(k => fields[k].left)), waves.join(each!(k => fields[k].right))];
             let slopes = [
@@ -164,7 +179,14 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                 if limited.any() {
                     let step =
                         (sweep.job.step, sweep.face_metric(zero, frame.axes, row, column).at(0));
-                    let data = monotone::across_face(frame, step, &line.states, offsets, slopes);
+                    let data = monotone::across_face(
+                        frame,
+                        step,
+                        sweep.job.method.contacts,
+                        &line.states,
+                        offsets,
+                        slopes,
+                    );
                     for ((states, side_slopes), [state, slope]) in sides.iter_mut().zip(data) {
                         // Rounding can spoil a pressure that is tiny beside its neighbour's.
                         let limited = limited & law.admits(state);
@@ -186,8 +208,8 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     scratch: &mut Scratch,
 ) {
     let (frame, nothing) = (&frame.clone(), Solution::new([zero; N], [zero; N]));
-    // For each Gauss point, the data on both sides and the solution.
-    let mut data = [[Point { state: [zero; N], slopes: [[zero; N]; D] }; 2]; 4];
+    let may_use_centre = sweep.job.method.weights == Weights::Z && sweep.job.metric.is_none();
+    let mut polynomials = [FacePolynomial::flat([zero; N], [zero; N]); 2];
     let mut solutions = [FaceSolution { state: nothing, flux: nothing }; 4];
     for row in sweep.span.faces(frame.axes[0], 0).rows() {
         for (column, lanes) in marked_vectors::<V>(scratch.rough.0[row.index as usize]) {
@@ -195,35 +217,49 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             let cells = [site.step(frame.strides[0], -1), site];
             let walls: [u64; 2] = each!(side => if sweep.near_walls { scratch.walls.lanes::<V>(cells[side]) } else { 0 });
 
-            let mut across_shock = zero.mask(0);
+            let (mut across_shock, mut spread) = (zero.mask(0), zero);
             for side in 0..2 {
-                let (polynomial, shocked) = weighted_polynomial::<L, V, N, D, RATES>(
-                    zero, sweep, frame, tolerance, scratch, site, side,
+                let (shocked, own_spread) = reconstruct_along::<L, V, N, D, RATES>(
+                    sweep,
+                    frame,
+                    tolerance,
+                    scratch,
+                    (site, side),
+                    &mut polynomials[side],
                 );
                 across_shock = across_shock | (shocked & !zero.mask(walls[side]));
-                data[0][side] = physical_point(&frame.laws[0], &polynomial, 0);
-                if const { D > 1 } {
-                    data[1][side] = physical_point(&frame.laws[0], &polynomial, 1);
-                }
-                if const { D > 2 } {
-                    [data[2][side], data[3][side]] =
-                        each!(k => physical_point(&frame.laws[0], &polynomial, 2 + k));
-                }
+                spread = spread.max(own_spread);
+            }
+            let mut central = zero.mask(0);
+            if const { D > 1 } && may_use_centre {
+                let states = each!(side => polynomials[side].state);
+                central = zero.mask(lanes & !(walls[0] | walls[1]))
+                    & centre_is_enough(&frame.laws[0], states, spread);
             }
             let metric = sweep.face_metric(zero, frame.axes, row, column);
             for number in 0..Frame::<L, D>::POINTS {
-                let sides = &mut data[number];
-                if walls[0] | walls[1] != 0 {
-                    *sides = each!(side => behind_wall::<L, V, N, D>(zero.mask(walls[side]), sides[side], sides[1 - side]));
+                let wanted = if number == 0 { active } else { active & !central };
+                if wanted.any() {
+                    let mut sides: [Point<V, N, D>; 2] = each!(side => physical_point(&frame.laws[0], &polynomials[side], number, central));
+                    if walls[0] | walls[1] != 0 {
+                        sides = each!(side => behind_wall::<L, V, N, D>(zero.mask(walls[side]), sides[side], sides[1 - side]));
+                    }
+                    solutions[number] = point::solve::<L, V, N, D, RATES>(
+                        sweep.job.method.face_solver,
+                        frame,
+                        &sides,
+                        metric.at(number),
+                        wanted,
+                        across_shock,
+                    );
                 }
-                solutions[number] = point::solve::<L, V, N, D, RATES>(
-                    sweep.job.method.face_solver,
-                    frame,
-                    sides,
-                    metric.at(number),
-                    active,
-                    across_shock,
-                );
+                if number > 0 && central.any() {
+                    let (centre, own) = (solutions[0], solutions[number]);
+                    solutions[number] = FaceSolution {
+                        state: Solution::select(central, centre.state, own.state),
+                        flux: Solution::select(central, centre.flux, own.flux),
+                    };
+                }
                 if RATES && sweep.job.needs_points {
                     scratch.points[number].store_where(active, site, solutions[number].state.value);
                     if let Some(&rate) = solutions[number].state.rate.get(1) {
@@ -242,110 +278,6 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 faces.flux_rate.store_where(active, site, face.flux.rate);
             }
         }
-    }
-}
-
-/// Reconstructs one side's data along the face, and tells where the face cuts across a strong shock.
-#[inline(always)]
-fn weighted_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
-    zero: V,
-    sweep: &Sweep,
-    frame: &Frame<L, D>,
-    tolerance: Tolerance,
-    scratch: &Scratch,
-    site: Site,
-    side: usize,
-) -> (FacePolynomial<V, N>, V::Mask) {
-    let buffers = [&scratch.states[side], &scratch.slopes[side]];
-    let cell = site.step(frame.strides[0], side as isize - 1);
-    let mut polynomial =
-        FacePolynomial::flat(buffers[0].load(zero, site), buffers[1].load(zero, site));
-    let weighting = Weighting::new(
-        sweep.job.method.weights,
-        frame.laws[0].scale(polynomial.state) * tolerance.amplitude,
-    );
-    let (mut across_shock, mut least_trust) = (zero.mask(0), zero.constant(1.0));
-    if const { D == 1 } {
-        return (polynomial, across_shock);
-    }
-    for direction in 1..D {
-        let (law, stride) = (&frame.laws[direction], frame.strides[direction]);
-        let beside_solid = sweep.near_walls
-            && lanes_of::<V>(scratch.solids.near(cell.row, stride, -2..3), cell.column) != 0;
-        let line: Line<V, N, 5> = if beside_solid {
-            folded_line(
-                zero,
-                sweep,
-                frame,
-                direction,
-                buffers,
-                &scratch.solids,
-                site.step(stride, -2),
-                side as isize - 1,
-            )
-        } else {
-            Line::load(zero, buffers, site.step(stride, -2), stride)
-        };
-        let turned: [[V; N]; 5] = each!(k => turn::<L, V, N>(direction, line.states[k]));
-        let waves = law.waves(turned[2]);
-        across_shock = across_shock | law.strong_shock_between(turned[1], turned[3]);
-        let steps: [[V; N]; 4] = each!(k => waves.split(subtract(turned[k + 1], turned[k])));
-        let fields: [GaussPoints<V>; N] =
-            each!(k => GaussStencil::new(each!(j => steps[j][k])).weighted(&weighting));
-        let mut trust = fields[0].trust;
-        for k in 1..N {
-            trust = trust.min(fields[k].trust);
-        }
-        least_trust = least_trust.min(trust);
-        let tangent = &mut polynomial.tangents[direction - 1];
-        tangent.offset = turn::<L, V, N>(direction, waves.join(each!(k => fields[k].offset)));
-        if const { RATES } {
-            tangent.slopes = each!(end => turn::<L, V, N>(direction, waves.join(each!(k => fields[k].slopes[end]))));
-            tangent.slope_offset = each!(k => (line.slopes[3][k] - line.slopes[1][k]) * (trust * (0.5 * GAUSS_OFFSET)));
-        }
-        if const { L::CONTACT.is_some() } {
-            let limited = is_far_from_linear(law, &turned, &steps, law.scale(turned[2]));
-            if limited.any() {
-                let slopes = monotone::along_face(law, each!(k => turned[k + 1]));
-                let [slope, upwind] = each!(k => turn::<L, V, N>(direction, slopes[k]));
-                tangent.offset =
-                    select(limited, each!(k => slope[k] * GAUSS_OFFSET), tangent.offset);
-                tangent.slopes = each!(end => select(limited, upwind, tangent.slopes[end]));
-                tangent.slope_offset = zero_where(limited, tangent.slope_offset);
-                least_trust = V::select(limited, zero, least_trust);
-            }
-        }
-    }
-    if const { D == 3 } {
-        let mixed: [V; N] = mixed_difference(zero, frame, buffers[0], site);
-        polynomial.mixed = each!(k => mixed[k] * least_trust);
-        if sweep.near_walls {
-            let (first, second) = (frame.strides[D / 2], frame.strides[D - 1]);
-            let around = (0..9).map(|k| cell.step(first, k % 3 - 1).step(second, k / 3 - 1));
-            let beside_solid =
-                around.fold(0, |lanes, cell| lanes | scratch.solids.lanes::<V>(cell));
-            polynomial.mixed = zero_where(zero.mask(beside_solid), polynomial.mixed);
-        }
-    }
-    (polynomial, across_shock)
-}
-
-/// One side's data at a Gauss point, kept physical.
-#[inline(always)]
-fn physical_point<V: Real, const N: usize, const D: usize>(
-    law: &impl Law<N>,
-    polynomial: &FacePolynomial<V, N>,
-    number: usize,
-) -> Point<V, N, D> {
-    let point = polynomial.point::<D>(number);
-    if const { D == 1 } {
-        return point;
-    }
-    let (state, moved) = keep_physical(law, polynomial.state, point.state);
-    if moved.any() {
-        Point { state, slopes: each!(k => zero_where(moved, point.slopes[k])) }
-    } else {
-        point
     }
 }
 

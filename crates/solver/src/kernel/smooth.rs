@@ -6,11 +6,11 @@
 use grp4_lanes::{Lanes, Mask, each, on_lanes};
 use grp4_physics::Waves;
 use grp4_reconstruction::{Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil};
-use grp4_riemann::{Grp, upwind};
+use grp4_riemann::{Grp, lean_upwind};
 
 use super::frame::Frame;
-use super::polynomial::{FacePolynomial, Tangent, mixed_difference, weighted_mean};
-use crate::tile::arithmetic::{mean, scale, size, subtract, zero_where};
+use super::polynomial::{FacePolynomial, Tangent, weighted_mean};
+use crate::tile::arithmetic::{add, mean, scale, scale_add, size, subtract, zero_where};
 use crate::tile::metric::FaceMetric;
 use crate::tile::{
     Buffer, FaceSolution, Job, Marks, Scratch, Site, Stride, Strip, StripMut, Sweep, Tolerance,
@@ -66,6 +66,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
         scratch;
     let (cells, rises, mut states, mut slopes) =
         (cells.fixed::<N>(), rises.fixed::<N>(), states.fixed::<N>(), slopes.fixed::<N>());
+    let lean = sweep.job.method.scheme.upwind_share();
     for row in span.rows() {
         let blocked = if sweep.near_walls {
             walls.near(row.index, stride, -1..1) | solids.near(row.index, stride, -3..3)
@@ -111,7 +112,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
             if blocked != 0 {
                 smooth = smooth & !zero.mask(lanes_of::<V>(blocked, first.column + at as isize));
             }
-            let mut state = upwind(&waves, left, right);
+            let mut state = lean_upwind(&waves, left, right, lean);
             state[0] = V::select(smooth, state[0], zero.constant(f64::NAN));
             states.store(at, state);
         }
@@ -245,8 +246,19 @@ fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const 
         let also_smooth;
         (polynomial.tangents[1], also_smooth) =
             tangent::<V, N, RATES>(&waves, limit, states, slopes, site, frame.strides[D - 1]);
-        polynomial.mixed = mixed_difference(zero, frame, states, site);
-        smooth = smooth & also_smooth & polynomial.mixed[0].finite();
+        let (first, second) = (frame.strides[D / 2], frame.strides[D - 1]);
+        let [rising, falling, along_first, along_second]: [[V; N]; 4] = each!(pair => {
+            let [i, j] = [[1, 1], [1, -1], [1, 0], [0, 1]][pair];
+            add(states.load(zero, site.step(first, i).step(second, j)), states.load(zero, site.step(first, -i).step(second, -j)))
+        });
+        polynomial.mixed = scale(subtract(rising, falling), 0.25);
+        // The mixed fourth difference finds a jump that only cuts a corner.
+        let twist = scale_add(
+            scale_add(state, -2.0, add(along_first, along_second)),
+            -2.0,
+            add(rising, falling),
+        );
+        smooth = smooth & also_smooth & size(waves.split(twist)).at_most(limit);
     }
     (polynomial, smooth)
 }

@@ -11,9 +11,17 @@ use super::profile::Profile;
 use super::source::Source;
 use super::viscosity::{NoSlip, Viscosity, ViscosityLaw};
 use crate::scheme::Method;
-use crate::state::{End, Variables};
+use crate::state::{End, Extremes, Variables};
 use crate::tile::metric::{Metric, Table};
 use crate::tile::moments::Moments;
+
+/// The largest CFL number with a wall layer, whose midpoint rule is less stable than the sweep.
+const LAYER_CFL: f64 = 0.65;
+/// The bound on oblique waves with a wall layer, and on a curved grid, whose axis loses accuracy beyond it.
+const CAUTIOUS_OBLIQUE_CFL: f64 = 1.1;
+/// In 2-D and 3-D a step carries at most this share of a cell's gas out of it. Nearer to 1, two
+/// stages leave no room for a slope that keeps the density within its bounds.
+const MOST_TRANSPORT: f64 = 0.8;
 
 pub(crate) type SolidTest = Arc<dyn Fn([f64; 3]) -> bool + Send + Sync>;
 
@@ -130,6 +138,23 @@ impl Problem {
             }
         };
         (0..self.grid.dimensions()).map(rate).fold(0.0, f64::max)
+    }
+
+    /// The most cells that a signal may cross in a step, along any axis.
+    pub(crate) fn cfl_along_axes(&self) -> f64 {
+        if self.layer.is_some() { self.cfl.min(LAYER_CFL) } else { self.cfl }
+    }
+
+    /// The CFL number over the longest step that the waves allow in a state.
+    pub(crate) fn wave_rate(&self, extremes: &Extremes) -> f64 {
+        let is_cautious = self.layer.is_some() || self.geometry.curved_axis().is_some();
+        let oblique =
+            if is_cautious { CAUTIOUS_OBLIQUE_CFL } else { self.method.scheme.most_oblique_cfl() };
+        let has_fronts = extremes.has_contact() || self.equations.tracer_count() > 0;
+        let transport = if has_fronts { extremes.transport_rate() } else { 0.0 };
+        (extremes.cfl_rate() * (self.cfl / self.cfl_along_axes()))
+            .max(extremes.oblique_rate() * (self.cfl / oblique))
+            .max(transport * (self.cfl / MOST_TRANSPORT))
     }
 
     /// A volume that no cell exceeds.

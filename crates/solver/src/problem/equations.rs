@@ -22,6 +22,7 @@ pub struct Equations {
     pub(crate) momentum: Option<usize>,
     /// Whether the law keeps some quantities positive.
     pub(crate) has_positives: bool,
+    pub(crate) has_contact: bool,
     /// Whether the state is density, momentum and energy, on which gravity can act.
     pub(crate) is_gas: bool,
     stiffened: Option<StiffenedGas>,
@@ -97,6 +98,7 @@ impl Equations {
             dimensions: D,
             momentum: L::MOMENTUM,
             has_positives: L::POSITIVES > 0,
+            has_contact: L::CONTACT.is_some(),
             is_gas: false,
             stiffened: None,
             scalar: None,
@@ -203,6 +205,13 @@ impl Equations {
     /// 1, 2 or 3.
     pub fn dimensions(&self) -> usize {
         self.dimensions
+    }
+
+    /// The CFL number that is used unless another is given. It is the scheme's for a gas. Other laws
+    /// take less, since their fronts may be the fastest waves, and smear in long steps.
+    pub fn default_cfl(&self, scheme: Scheme) -> f64 {
+        let most = if self.has_contact { f64::MAX } else { [0.5, 0.5, 0.4][self.dimensions - 1] };
+        scheme.default_cfl(self.dimensions).min(most)
     }
 
     /// The numbers in a state.

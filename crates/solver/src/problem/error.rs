@@ -146,7 +146,7 @@ pub enum ReadError {
     #[error("{count} cells from number {first} on do not lie within the block's {cells}")]
     Range { first: usize, count: usize, cells: usize },
     #[error(
-        "no one leaf of this rank holds {block:?} on level {level}, with room for each of its cells"
+        "this rank does not hold {block:?} on level {level}, or there is not one value for each of its cells"
     )]
     Leaf { level: usize, block: Block },
 }

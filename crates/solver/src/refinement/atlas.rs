@@ -91,9 +91,13 @@ impl Atlas {
     pub(crate) fn has_whole(&self, level: usize, zone: Zone, rank: usize) -> bool {
         let (lattice, own) = (&self.forest.lattice, self.home(level, zone.low).0);
         let mut bricks = lattice.cover(own, zone.coarser(lattice.dimensions, level - own));
+        let mut finer = (own < level)
+            .then(|| lattice.cover(own + 1, zone.coarser(lattice.dimensions, level - own - 1)))
+            .into_iter()
+            .flatten();
         bricks.all(|overlap| {
             self.forest.find(overlap.key).is_some_and(|k| self.forest.owner(k) == rank)
-        })
+        }) && finer.all(|overlap| self.forest.find(overlap.key).is_none())
     }
 
     /// Fills the first `planes` of a field whose own cells are `zone`, and `reach` layers of its

@@ -14,8 +14,8 @@ use crate::state::{Extremes, Limits};
 use crate::tile::with_numbers;
 
 /// The most cells of the finest level that a signal crosses between two regrids.
-pub(super) const TRAVEL: f64 = 2.0;
-/// The cells around a feature that share its level: its travel, and one more.
+pub(super) const TRAVEL: f64 = 2.5;
+/// The cells around a feature that share its level: more than it travels.
 const BUFFER: isize = 3;
 /// A level is kept down to this share of the tolerance, so that it does not come and go.
 const KEEP: f64 = 0.7;

@@ -122,7 +122,7 @@ impl Forest {
         self.find(part).is_none() && self.find(part.parent()).is_some()
     }
 
-    /// The bricks whose cells are read on behalf of one: for its ghosts, and for its covered parts.
+    /// The bricks whose cells are read on behalf of one: for its ghosts, its covered parts and its seams.
     pub(super) fn sources(&self, brick: usize) -> impl Iterator<Item = usize> {
         let (Brick { key, zone, .. }, lattice) = (self.bricks[brick], &*self.lattice);
         let around = |level, zone: Zone| {
@@ -131,7 +131,9 @@ impl Forest {
         };
         let below = (key.level > 0).then(|| around(key.level - 1, lattice.part(key)));
         let keys = around(key.level, zone).chain(below.into_iter().flatten());
-        keys.chain(lattice.children(key)).filter_map(|key| self.find(key))
+        let above = lattice
+            .cover(key.level + 1, zone.finer(lattice.dimensions, 1).grown(lattice.dimensions, 1));
+        keys.chain(above.map(|overlap| overlap.key)).filter_map(|key| self.find(key))
     }
 
     /// A cluster's leaves, or all its cells, as a few large boxes.

@@ -71,7 +71,10 @@ fn add_gains(atlas: &Atlas, brick: usize, seam: &Seam, cell: [isize; 3], gains: 
     let (&Seam { axis, end, .. }, Some(finer)) = (seam, seam.finer) else { return };
     let is_across =
         |other: &&Seam| other.finer.is_none() && (other.axis, other.end) == (axis, 1 - end);
-    let Some(across) = atlas.seams[finer].iter().find(is_across) else { return };
+    let across = atlas.seams[finer]
+        .iter()
+        .find(is_across)
+        .expect("a rank has a copy of each brick across its seams");
     let level = &atlas.levels[atlas.forest.bricks[brick].key.level];
     let (problem, count, sign) = (&*level.problem, gains.len() / 2, 2.0 * end as f64 - 1.0);
     let factor = match &problem.metric {

@@ -12,6 +12,10 @@ use crate::problem::profile::{Profile, Region, Regularity};
 /// No coarser leaf reads a cell this near to a wall. A body's wall layer takes the first four.
 const WALL_MARGIN: isize = 7;
 const LAYER_DEPTH: isize = 4;
+/// A lone jump has smooth data this many cells away.
+const LONE: isize = 12;
+/// The cells on both sides of such a jump that are refined with it.
+const JUMP_MARGIN: isize = 2;
 /// The most points that a profile takes in one call.
 const BATCH: usize = 64;
 
@@ -146,11 +150,27 @@ pub(super) fn at_jumps(
     wanted: &mut Vec<Key>,
 ) {
     let (problem, lattice) = (&*atlas.levels[level].problem, &atlas.forest.lattice);
-    let is_rough = |zone| {
-        profile.regularity(&region(problem, zone, true, [problem.start; 2])) == Regularity::Rough
+    let is_rough = |zone: Zone| {
+        let near = zone.grown(lattice.dimensions, JUMP_MARGIN).meet(lattice.domain(level));
+        near.is_some_and(|near| {
+            profile.regularity(&region(problem, near, true, [problem.start; 2]))
+                == Regularity::Rough
+        })
+    };
+    // A table is rough all over, and has no lone jump to find.
+    let is_lone = |part: Zone| {
+        let beside = |axis: usize, cells: isize| {
+            let [low, high] = [part.low, part.high].map(|mut end| {
+                end[axis] += cells;
+                end
+            });
+            is_rough(Zone { low, high })
+        };
+        is_rough(part)
+            && !(0..lattice.dimensions).all(|axis| beside(axis, -LONE) && beside(axis, LONE))
     };
     if level + 1 < atlas.levels.len() && is_rough(zone) {
         let parts = lattice.cover(level + 1, zone.finer(lattice.dimensions, 1));
-        wanted.extend(parts.map(|part| part.key).filter(|&key| is_rough(lattice.part(key))));
+        wanted.extend(parts.map(|part| part.key).filter(|&key| is_lone(lattice.part(key))));
     }
 }

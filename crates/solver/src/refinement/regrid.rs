@@ -56,7 +56,7 @@ pub(crate) fn bytes_per_cell(problem: &Problem) -> f64 {
 impl Hierarchy {
     /// The steps in which no signal leaves the buffer around a feature.
     pub(crate) fn interval(&self) -> u64 {
-        (TRAVEL / self.atlas.finest().cfl).clamp(1.0, LONGEST_INTERVAL) as u64
+        (TRAVEL / self.atlas.finest().cfl_along_axes()).clamp(1.0, LONGEST_INTERVAL) as u64
     }
 
     /// More finest bricks than these cannot fit.

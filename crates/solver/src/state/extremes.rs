@@ -1,5 +1,5 @@
 /// The numbers before those of the first variable, and how many each variable has.
-const HEAD: usize = 3;
+const HEAD: usize = 4;
 const EACH: usize = 3;
 /// Where the density varies by less than this factor, there is no contact to speak of.
 const LEAST_CONTACT: f64 = 1.0001;
@@ -21,20 +21,32 @@ impl Extremes {
         self.0.iter_mut().zip(&other.0).for_each(|(own, other)| *own = own.max(*other));
     }
 
-    /// The CFL number of a unit step: the most cells that a signal crosses in unit time, or
-    /// the transport rate if that is greater and the grid may hold a contact.
+    /// The CFL number of a unit step: the most cells that a signal crosses in unit time along any axis.
     pub(crate) fn cfl_rate(&self) -> f64 {
-        let has_contact = self.minimum(0) * LEAST_CONTACT < self.maximum(0);
-        self.0[0].max(if has_contact { self.0[2] } else { 0.0 }).max(0.0)
+        self.0[0].max(0.0)
+    }
+
+    /// The same for waves that cross the grid obliquely, or 0 in one dimension.
+    pub(crate) fn oblique_rate(&self) -> f64 {
+        self.0[3].max(0.0)
+    }
+
+    /// The largest share of a cell's gas that leaves it in unit time, or 0 in one dimension.
+    pub(crate) fn transport_rate(&self) -> f64 {
+        self.0[2].max(0.0)
+    }
+
+    pub(crate) fn has_contact(&self) -> bool {
+        self.minimum(0) * LEAST_CONTACT < self.maximum(0)
     }
 
     pub(crate) fn include_cfl_rate(&mut self, cfl_rate: f64) {
         self.0[0] = self.0[0].max(cfl_rate);
     }
 
-    /// The CFL number that a unit step counts for, by what the flow carries along all axes at once.
-    pub(crate) fn include_transport_rate(&mut self, rate: f64) {
-        self.0[2] = self.0[2].max(rate);
+    /// Sets the [`oblique_rate`](Self::oblique_rate) and the [`transport_rate`](Self::transport_rate).
+    pub(crate) fn set_rates_of_all_axes(&mut self, oblique: f64, transport: f64) {
+        (self.0[3], self.0[2]) = (oblique, transport);
     }
 
     /// Whether the boundary data have a fault somewhere.

@@ -207,3 +207,19 @@ fn noise_does_not_grow_up_to_the_largest_cfl() {
         }
     }
 }
+
+/// The default scheme's step is bounded along the axes and obliquely, and is least stable where both bounds meet.
+#[test]
+fn noise_in_a_gas_does_not_grow_at_the_longest_step() {
+    for [u, v] in [[0.0, 0.0], [0.3, 0.0], [1.0, 1.0], [3.0, 1.0]] {
+        let plane = move |at: [f64; 3], _: f64| [1.4, u, v, 1.0 + 1e-9 * noise(at, 14, 0)];
+        let space = move |at: [f64; 3], _: f64| [1.4, u, v, 0.0, 1.0 + 1e-9 * noise(at, 6, 0)];
+        let builders = [air(&[14; 2]).initial(plane), air(&[6; 3]).initial(space)];
+        for (builder, dimensions) in builders.into_iter().zip([2, 3]) {
+            let builder = builder.cfl(Scheme::Grp4Hweno5.max_cfl(dimensions));
+            let simulation = run_steps(builder.boundaries(Boundary::periodic()), 300);
+            let size = largest(simulation.values("pressure").unwrap().iter().map(|p| p - 1.0));
+            assert!(size < 1e-9, "{size:e} at ({u}, {v}) in {dimensions}-D");
+        }
+    }
+}

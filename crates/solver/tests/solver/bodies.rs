@@ -83,7 +83,7 @@ fn noise_does_not_grow_among_bodies() {
     let sticky =
         ball([0.4, 0.55, 0.0], 0.1).no_slip(NoSlip::new().temperature(|_: [f64; 3], _: f64| [1.0]));
     for builder in [
-        clutter(air(&[32, 32])).initial(flat).cfl(0.7),
+        clutter(air(&[32, 32])).initial(flat).cfl(0.95),
         clutter(air(&[32, 32])).initial(flat).body(sticky).viscosity(Viscosity::constant(1.0)),
         air(&[12, 12, 12]).initial(solid).body(ball([0.45, 0.5, 0.53], 0.3)),
     ] {

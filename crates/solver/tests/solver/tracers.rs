@@ -89,6 +89,20 @@ fn a_decaying_tracer_converges_at_fourth_order() {
     assert!(order(64, &exact, solve) > 3.8);
 }
 
+/// Here a step's error of third order would show: it comes from the curvature of the density.
+#[test]
+fn an_oblique_wave_in_a_density_wave_converges_at_fourth_order() {
+    let exact = |[x, y, _]: [f64; 3], time: f64| {
+        let phase = std::f64::consts::TAU * (x + y - 1.7 * time);
+        [1.0 + 0.3 * phase.cos(), 1.0, 0.7, 1.0, 0.5 + 0.4 * phase.sin()]
+    };
+    let solve = |cells| {
+        let builder = dyed(1, &[[0.0, 1.0]; 2], &[cells; 2]).initial(exact);
+        run(builder.boundaries(Boundary::periodic()), 0.02)
+    };
+    assert!(order(64, &exact, solve) > 3.8);
+}
+
 #[test]
 fn an_oblique_wave_in_three_dimensions_converges_at_fourth_order() {
     let exact = |[x, y, z]: [f64; 3], time: f64| {

@@ -43,7 +43,7 @@ impl Simulation {
 
     /// Copies a quantity for a box of one level's cells, x running fastest.
     ///
-    /// It must lie within one of this rank's [leaves](Self::leaves) for that level. A coarser leaf is interpolated conservatively, and has no rises to read.
+    /// It must lie within this rank's [leaves](Self::leaves). A coarser leaf is interpolated conservatively, and has no rises to read.
     pub fn read_box(
         &self,
         quantity: Quantity,
@@ -52,6 +52,18 @@ impl Simulation {
         values: &mut [f64],
     ) -> Result<(), ReadError> {
         self.check(quantity)?;
+        self.by_leaves((level, block, values), &|block, values| {
+            self.read_leaf(quantity, level, block, values)
+        })
+    }
+
+    fn read_leaf(
+        &self,
+        quantity: Quantity,
+        level: usize,
+        block: Block,
+        values: &mut [f64],
+    ) -> Result<(), ReadError> {
         if let (Quantity::Conserved(plane) | Quantity::Stored(plane), Some(hierarchy)) =
             (quantity, self.mesh.hierarchy())
         {

@@ -96,7 +96,9 @@ impl Diagnostics<'_> {
         values: &mut [f64],
     ) -> Result<(), ReadError> {
         let fill = |row: &Row, values: &mut [f64]| self.evaluate(function, row, values);
-        self.simulation.fill_box(self.derivatives.as_ref(), (level, block, values), &fill)
+        self.simulation.by_leaves((level, block, values), &|block, values| {
+            self.simulation.fill_box(self.derivatives.as_ref(), (level, block, values), &fill)
+        })
     }
 
     /// The sum of a function times the cell's volume over the whole grid's fluid. Its bits do not

@@ -220,6 +220,41 @@ impl Simulation {
         Ok(())
     }
 
+    /// Lets `read` fill a box at once if it lies within a leaf, and else each leaf's part of it.
+    pub(super) fn by_leaves(
+        &self,
+        (level, block, values): (usize, Block, &mut [f64]),
+        read: &dyn Fn(Block, &mut [f64]) -> Result<(), ReadError>,
+    ) -> Result<(), ReadError> {
+        let whole =
+            self.zone_on(level, block, values.len()).ok_or(ReadError::Leaf { level, block })?;
+        if self.own_zone(level, block, values.len()).is_ok() {
+            return read(block, values);
+        }
+        let mut own = Vec::new();
+        for leaf in self.leaves(level) {
+            let zone =
+                Zone::of(leaf.block).finer(self.problem.grid.dimensions(), level - leaf.level);
+            let Some(part) = zone.meet(whole) else { continue };
+            own.resize(part.count(), 0.0);
+            read(part.block(), &mut own)?;
+            for (row, own) in part.rows().zip(own.chunks_exact(part.cells()[0])) {
+                values[whole.number(row)..][..own.len()].copy_from_slice(own);
+            }
+        }
+        Ok(())
+    }
+
+    /// A block of `count` cells, if it lies within a level's grid.
+    fn zone_on(&self, level: usize, block: Block, count: usize) -> Option<Zone> {
+        let limits = self.level_geometry(level).grid().cells();
+        let fits = |axis: usize| {
+            (1..=limits[axis].saturating_sub(block.start()[axis])).contains(&block.cells()[axis])
+        };
+        (level <= self.levels() && (0..3).all(fits) && count == block.cell_count())
+            .then(|| Zone::of(block))
+    }
+
     /// A block of `count` cells, unless this rank cannot read it.
     pub(super) fn own_zone(
         &self,
@@ -227,17 +262,11 @@ impl Simulation {
         block: Block,
         count: usize,
     ) -> Result<Zone, ReadError> {
-        let limits = self.level_geometry(level).grid().cells();
-        let fits = |axis: usize| {
-            (1..=limits[axis].saturating_sub(block.start()[axis])).contains(&block.cells()[axis])
-        };
         let is_own = |&zone: &Zone| match self.mesh.hierarchy() {
             Some(hierarchy) => hierarchy.atlas.has_whole(level, zone, self.problem.exchange.rank()),
             None => Zone::of(self.block()).meet(zone) == Some(zone),
         };
-        let zone = (level <= self.levels() && (0..3).all(fits) && count == block.cell_count())
-            .then(|| Zone::of(block));
-        zone.filter(is_own).ok_or(ReadError::Leaf { level, block })
+        self.zone_on(level, block, count).filter(is_own).ok_or(ReadError::Leaf { level, block })
     }
 }
 

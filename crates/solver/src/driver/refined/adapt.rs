@@ -35,7 +35,8 @@ impl Refined {
         let criterion = Criterion::new(hierarchy.atlas.finest(), settings, extremes, limits);
         let region = hierarchy.moving_region(settings, times);
         let interval = if criterion.is_blind() { BALANCE_INTERVAL } else { hierarchy.interval() };
-        let mut is_due = steps.is_multiple_of(interval) || !hierarchy.has_all(&region);
+        // The first mesh also covers jumps in the initial data that the criterion cannot see yet.
+        let mut is_due = steps > 0 && steps.is_multiple_of(interval) || !hierarchy.has_all(&region);
         let (mut failure, mut has_changed) = (None, false);
         while is_due && failure.is_none() {
             let (mut keys, top) = (region.clone(), hierarchy.atlas.top());

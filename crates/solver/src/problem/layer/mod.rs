@@ -9,5 +9,5 @@ mod mesh;
 mod stencils;
 mod vector;
 
-pub(crate) use mesh::{Cell, Face, Layer, Role, Wall};
+pub(crate) use mesh::{Cell, Face, Layer, Role, Volume, Wall};
 pub(crate) use vector::{Vector, difference, dot, scaled, shifted};

@@ -3,7 +3,7 @@
 use grp4_lanes::each;
 
 use super::flow::Flow;
-use super::gas::{Conserved, Dissipation, GAS, LAST, Point, between};
+use super::gas::{Conserved, Dissipation, GAS, LAST, Point, between, with_less_sound};
 use super::setting::Setting;
 use super::viscous;
 use super::walls::Piece;
@@ -103,7 +103,11 @@ impl View<'_> {
 
     /// Like [`solve_side`](Self::solve_side), it tells whether gas can pass.
     fn solve_inner(&self, volumes: [usize; 2], record: &mut [f64]) -> bool {
-        let sides = each!(side => self.gas(volumes[side], side));
+        let mut sides = each!(side => self.gas(volumes[side], side));
+        let excess = self.flow.excess_damping(volumes[0]).max(self.flow.excess_damping(volumes[1]));
+        if excess > 0.0 && self.start.is_none() {
+            sides = with_less_sound(self.setting.material.gamma, sides, self.face.axis, excess);
+        }
         let solution =
             between(self.setting.material.gamma, sides, self.face.axis, self.dissipation(volumes));
         let upwind = usize::from(solution[FLUX][0] < 0.0);

@@ -20,7 +20,7 @@ pub(super) struct Flow {
     cells: Records,
     /// The same for each volume, and then its primitive state.
     volumes: Records,
-    /// For each variable its gradient and the share of that which faces take, and then 1 at a strong shock.
+    /// See [`slopes::find`].
     slopes: Records,
     count: usize,
     pub(super) viscosities: Vec<f64>,
@@ -68,7 +68,7 @@ impl Flow {
             (GAS..count).for_each(|k| primitive[k] = mean[k] / mean[0]);
         });
         let mut records = std::mem::take(&mut self.slopes);
-        records.fill(layer.volumes.len(), 4 * count + 1, &|number, record| {
+        records.fill(layer.volumes.len(), 4 * count + 2, &|number, record| {
             slopes::find(setting, |volume| self.primitive(volume), number, record)
         });
         self.slopes = records;
@@ -118,6 +118,11 @@ impl Flow {
     #[inline]
     pub(super) fn is_shocked(&self, volume: usize) -> bool {
         self.slopes[volume][4 * self.count] != 0.0
+    }
+
+    #[inline]
+    pub(super) fn excess_damping(&self, volume: usize) -> f64 {
+        self.slopes[volume][4 * self.count + 1]
     }
 
     /// That of a primitive variable, not limited.

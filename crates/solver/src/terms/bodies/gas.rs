@@ -10,6 +10,9 @@ pub(super) const GAS: usize = 5;
 /// The place of the energy, or of the pressure.
 pub(super) const LAST: usize = 4;
 
+/// [`with_less_sound`] changes a pressure or a Mach number by at most this, so strong jumps keep their damping.
+const MOST_SHIFT: f64 = 0.05;
+
 pub(super) type Conserved = [f64; GAS];
 
 #[derive(Clone, Copy, Debug)]
@@ -111,6 +114,29 @@ impl Point {
             self.pressure * ratio.powf(2.0 * gamma / (gamma - 1.0))
         }
     }
+}
+
+/// The two sides of a face with a `share` less sound between them, so that their flux damps it less.
+pub(super) fn with_less_sound(
+    gamma: f64,
+    [left, right]: [Point; 2],
+    axis: usize,
+    share: f64,
+) -> [Point; 2] {
+    let shift = |jump: f64, scale: f64| {
+        (0.5 * share * jump).min(MOST_SHIFT * scale).max(-MOST_SHIFT * scale)
+    };
+    let pressure = shift(right.pressure - left.pressure, left.pressure.min(right.pressure));
+    let speed = shift(
+        right.velocity[axis] - left.velocity[axis],
+        (gamma * left.theta().min(right.theta())).sqrt(),
+    );
+    [(left, 1.0), (right, -1.0)].map(|(mut gas, sign)| {
+        gas.density += sign * pressure * gas.density / (gamma * gas.pressure);
+        gas.pressure += sign * pressure;
+        gas.velocity[axis] += sign * speed;
+        gas
+    })
 }
 
 /// The flux along an axis between two gases, and their mean state (Toro, *Riemann Solvers*, chapter 10).

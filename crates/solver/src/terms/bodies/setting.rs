@@ -14,6 +14,8 @@ pub(super) struct Setting<'a> {
     /// Those of the start state.
     pub(super) extremes: &'a Extremes,
     pub(super) limits: &'a Limits,
+    /// What the waves allow.
+    pub(super) longest_step: f64,
     /// When the step began, and the time of the state.
     pub(super) start: f64,
     pub(super) time: f64,

@@ -2,7 +2,7 @@
 
 use super::gas::{GAS, LAST, Point};
 use super::setting::Setting;
-use crate::problem::layer::{Vector, dot, shifted};
+use crate::problem::layer::{Vector, Volume, dot, shifted};
 
 /// A face may pass its neighbours' range by this share of the variable's size, or of its range over
 /// the grid if that is less. Smooth extremes then keep their slopes.
@@ -14,8 +14,18 @@ const MISFIT: [f64; 2] = [0.35, 0.2];
 const KEPT_SHARE: f64 = 0.2;
 /// A stencil whose pressures differ by more than this factor holds a strong shock.
 const STRONG_SHOCK: f64 = 3.0;
+/// The midpoint rule is stable while the CFL numbers of all axes add up to less than 1.
+const MOST_CFL_SUM: f64 = 0.95;
 
-/// Writes for each variable its gradient and the share of that which faces take, and then 1 at a strong shock.
+/// The share of the upwind fluxes' damping of sound that is too much for the midpoint rule, in the longest step.
+fn excess_damping(setting: Setting, gas: Point, volume: &Volume) -> f64 {
+    let sound = gas.sound(setting.material.gamma);
+    let faces = volume.faces.iter().map(|&(face, _)| &setting.layer.faces[face]);
+    let swept: f64 = faces.map(|face| face.area * (gas.velocity[face.axis].abs() + sound)).sum();
+    (1.0 - MOST_CFL_SUM * 2.0 * volume.size / (swept * setting.longest_step)).max(0.0)
+}
+
+/// Writes for each variable its gradient and the share of that which faces take, then 1 at a strong shock, and then its [`excess_damping`].
 pub(super) fn find<'a>(
     setting: Setting,
     primitive: impl Fn(usize) -> &'a [f64],
@@ -25,6 +35,7 @@ pub(super) fn find<'a>(
     let (layer, own) = (setting.layer, primitive(number));
     let volume = &layer.volumes[number];
     record.fill(0.0);
+    record[4 * own.len() + 1] = excess_damping(setting, Point::new(own), volume);
     if volume.stencil.is_empty() {
         return;
     }

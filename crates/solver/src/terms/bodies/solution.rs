@@ -56,7 +56,8 @@ impl Bodies {
         [start, time]: [f64; 2],
     ) -> Setting<'a> {
         let (problem, layer, material) = (&*self.problem, &*self.layer, self.material);
-        Setting { problem, layer, material, extremes, limits, start, time }
+        let longest_step = problem.cfl / problem.wave_rate(extremes);
+        Setting { problem, layer, material, extremes, limits, longest_step, start, time }
     }
 
     pub(super) fn setting_of<'a>(&'a self, job: &'a Job) -> Setting<'a> {

@@ -38,7 +38,8 @@ impl<'a> Piece<'a> {
         let volume = &setting.layer.volumes[self.volume];
         let gas = start
             .map_or_else(|| flow.gas_at(self.volume, self.arm), |start| start.gas(self.volume));
-        let speed = -dot(gas.velocity, self.normal) * volume.impact;
+        let damping = if start.is_some() { 1.0 } else { 1.0 - flow.excess_damping(self.volume) };
+        let speed = -dot(gas.velocity, self.normal) * volume.impact * damping;
         let pressure = gas.on_wall(setting.material.gamma, speed);
         let Some(law) = setting.viscosity().filter(|_| start.is_none()) else {
             return Load { pressure, ..Load::default() };

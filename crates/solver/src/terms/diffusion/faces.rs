@@ -2,8 +2,9 @@
 
 use grp4_lanes::on_lanes;
 
-use super::fluxes::{self, Obstacles};
+use super::fluxes;
 use super::model::{Medium, Pass, Room, Taken};
+use super::stencil::Obstacles;
 use super::{hoop, means, primitives, walls};
 use crate::tile::{Buffer, Marks, ROW, Scratch, with_bits, with_numbers};
 

@@ -4,9 +4,11 @@
 
 use grp4_lanes::{Lanes, each};
 
-use super::fluxes::{Faces, Obstacles, across_cell, face_viscosity};
+use super::fluxes::face_viscosity;
 use super::model::{Pass, Room};
 use super::numbers::{Dual, OnFace};
+use super::shape::across_cell;
+use super::stencil::{Faces, Obstacles};
 use crate::tile::metric::{Metric, Place, Table};
 use crate::tile::{Buffer, lanes_of};
 

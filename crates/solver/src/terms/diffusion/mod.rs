@@ -19,6 +19,8 @@ mod means;
 mod model;
 mod numbers;
 mod primitives;
+mod shape;
+mod stencil;
 mod surface;
 mod term;
 mod update;

@@ -185,3 +185,13 @@ impl<T: Number, const D: usize> Mul for OnFace<T, D> {
 pub(super) fn sum<V: Real, const K: usize, const D: usize>(terms: [Dual<V, K>; D]) -> Dual<V, K> {
     Dual(each!(k => grp4_lanes::symmetric_sum::<V, D>(each!(axis => terms[axis].0[k]))))
 }
+
+/// The sum of a vector's products, with the tangents' first.
+#[inline(always)]
+pub(super) fn dot<T: Copy + std::ops::Add<Output = T>, const D: usize>(products: [T; D]) -> T {
+    match D {
+        1 => products[0],
+        2 => products[0] + products[D - 1],
+        _ => products[0] + (products[D / 2] + products[D - 1]),
+    }
+}

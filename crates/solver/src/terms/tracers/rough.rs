@@ -4,6 +4,8 @@ use grp4_lanes::{Lanes, each};
 use grp4_reconstruction::{FaceStencil, Weighting};
 
 use super::face::{FIRST, FRACTIONS, Pass, upwind};
+use crate::kernel::steepened;
+use crate::scheme::Contacts;
 use crate::tile::arithmetic::gauss_mean;
 use crate::tile::metric::Table;
 use crate::tile::{Buffer, Row, Scratch, Site, marked_vectors};
@@ -42,7 +44,14 @@ pub(super) fn solve<V: Lanes, const D: usize>(
                 line[cell] = V::select(zero.mask(hidden), line[nearer], line[cell]);
             }
         }
-        let face = FaceStencil::weno5(each!(k => line[k + 1] - line[k])).weighted(&weighting);
+        let (steps, range) = (each!(k => line[k + 1] - line[k]), zero.constant(pass.bounds.range));
+        let face = match job.method.contacts {
+            Contacts::Plain => FaceStencil::weno5(steps).weighted(&weighting),
+            Contacts::Sharp => zero.isolate(
+                #[inline(always)]
+                move || steepened(steps, None, &weighting, range),
+            ),
+        };
 
         let faces = &scratch.faces[pass.axis];
         // The density and the momentum. The second of two stages keeps them at the Gauss points only.

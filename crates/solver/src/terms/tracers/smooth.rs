@@ -121,7 +121,9 @@ struct Tangent<V> {
     offset: V,
     slopes: [V; 2],
     normal_slope_offset: V,
-    density_slope: V,
+    /// The density's own slopes, and the offset of its normal slope.
+    density_slopes: [V; 2],
+    density_slope_offset: V,
 }
 
 /// Solves the smooth faces of a row, and marks the others. `P` is `D + 1`.
@@ -156,24 +158,40 @@ pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>
             offset: zero,
             slopes: [zero; 2],
             normal_slope_offset: zero,
-            density_slope: zero,
+            density_slopes: [zero; 2],
+            density_slope_offset: zero,
         };
         let tangents: [Tangent<V>; 2] = each!(t => if t + 1 < D {
             let line: [[V; MEANS]; 5] = each!(k => lines[t][k].load(zero, at));
             let excesses: [V; 5] = each!(k => (-mean).mul_add(line[k][1], line[k][0]));
             let steps: [V; 4] = each!(k => excesses[k + 1] - excesses[k]);
-            let (stencil, across) = (GaussStencil::new(steps), (-mean).mul_add(line[3][3] - line[1][3], line[3][2] - line[1][2]));
+            let (stencil, density_across) = (GaussStencil::new(steps), line[3][3] - line[1][3]);
+            let across = (-mean).mul_add(density_across, line[3][2] - line[1][2]);
+            let (rise, bend) = ((line[3][1] - line[1][1]) * 0.5, density.scale_add(-2.0, line[3][1] + line[1][1]) * GAUSS_OFFSET);
             smooth = smooth & is_smooth(pass.bounds, mean, density, steps[2] - steps[1], stencil.fourth_difference().abs());
             let points = stencil.linear();
             Tangent {
                 offset: points.offset,
                 slopes: points.slopes,
                 normal_slope_offset: across * (0.5 * GAUSS_OFFSET),
-                density_slope: (line[3][1] - line[1][1]) * 0.5,
+                density_slopes: [rise - bend, rise + bend],
+                density_slope_offset: density_across * (0.5 * GAUSS_OFFSET),
             }
         } else {
             flat
         });
+        // How the slopes of ρ(Y − Y₀) and of ρ along one tangent change toward a Gauss point of the other.
+        let mut twists = [zero; 2];
+        if const { D == 3 && RATES } {
+            let corners: [[V; 2]; 4] = each!(k => {
+                means.load(zero, site.step(pass.strides[1], [-1, 1, -1, 1][k]).step(pass.strides[2], [-1, 1, 1, -1][k]))
+            });
+            let [mass, density] = each!(k => ((corners[0][k] + corners[1][k]) - (corners[2][k] + corners[3][k])) * (0.25 * GAUSS_OFFSET));
+            twists = [
+                V::select(mass.finite(), (-mean).mul_add(density, mass), zero),
+                V::select(mass.finite(), density, zero),
+            ];
+        }
         if !smooth.any() {
             rough_faces |= Marks::place(column, (!smooth).bits());
             continue;
@@ -203,9 +221,14 @@ pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>
             if const { RATES } {
                 // ρ ∇Y = ∇(ρ(Y − Y₀)) − (Y − Y₀) ∇ρ, and Y_t = −v · ∇Y.
                 let normal = slope + along_tangents::<V, D>(each!(t => tangents[t].normal_slope_offset * signs[t]));
+                let density_slope = density_slope + along_tangents::<V, D>(each!(t => tangents[t].density_slope_offset * signs[t]));
                 let across = (-offset).mul_add(density_slope, normal) * momentum * -metric.at(number)[0];
                 let along = along_tangents::<V, D>(each!(t => if t + 1 < D {
-                    (-offset).mul_add(tangents[t].density_slope, tangents[t].slopes[number >> t & 1])
+                    let mut slopes = [tangents[t].slopes[number >> t & 1], tangents[t].density_slopes[number >> t & 1]];
+                    if const { D == 3 } {
+                        slopes = each!(k => twists[k].scale_add(signs[1 - t], slopes[k]));
+                    }
+                    (-offset).mul_add(slopes[1], slopes[0])
                         * gases[number].get(zero, at, 2 + t)
                         * -metric.at(number)[(t + 1) % D]
                 } else {

@@ -2,36 +2,21 @@
 
 use grp4_solver::{Geometry, Refinement};
 
-use super::physics::Physics;
-use super::values::positive;
 use crate::document::{Node, Value};
 use crate::error::Result;
 use crate::expression::Scope;
 use crate::formulas::Formulas;
-use crate::names::{self, fold, short};
+use crate::names::{self, fold};
 use crate::section::Section;
+use crate::settings::levels::{KEYS, whole_number};
+use crate::settings::{Physics, positive};
 
-const KEYS: [&str; 4] = ["levels", "variables", "tolerance", "where"];
 /// The most cells of the uniform arrays that are written, by default and on request.
 const OUTPUT_CELLS: [usize; 2] = [1 << 24, 1 << 32];
 
 pub(crate) struct Adaptivity {
     pub(crate) refinement: Refinement,
     pub(crate) output_level: usize,
-}
-
-/// The geometry of each level.
-pub(super) fn levels(
-    root: Section,
-    geometry: Geometry,
-    scope: &mut Scope,
-) -> Result<Vec<Geometry>> {
-    let Some(section) = root.optional("refinement", &KEYS)? else { return Ok(vec![geometry]) };
-    let node = section.require("levels", "3")?;
-    let count = whole_number(node, "levels", Refinement::MOST_LEVELS, scope)?;
-    geometry.levels(count).map_err(|error| {
-        node.origin.error(format!("on the finest level, {error}")).with_help("use fewer levels")
-    })
 }
 
 impl Adaptivity {
@@ -83,19 +68,4 @@ fn output_level(root: Section, levels: &[Geometry], scope: &mut Scope) -> Result
         return Err(node.origin.error(message).with_help(format!("use level {most} or less")));
     }
     Ok(level)
-}
-
-fn whole_number(node: &Node, key: &str, most: usize, scope: &mut Scope) -> Result<usize> {
-    let number = scope.number(node)?;
-    if number.fract() != 0.0 || !(0.0..=most as f64).contains(&number) {
-        let help = match most {
-            0 => "without `levels` in [refinement] there is only level 0".to_owned(),
-            _ => format!("give a whole number from 0 to {most}"),
-        };
-        return Err(node
-            .origin
-            .error(format!("`{key}` cannot be {}", short(number)))
-            .with_help(help));
-    }
-    Ok(number as usize)
 }

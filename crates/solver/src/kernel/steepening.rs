@@ -1,0 +1,91 @@
+//! Sharp contacts: a hyperbolic tangent in place of the polynomial, where that leaves smaller jumps
+//! at the faces (Sun, Inaba and Xiao, J. Comput. Phys. 322, 2016).
+
+use grp4_lanes::{Mask, Real, each};
+use grp4_reconstruction::{Face, FaceStencil, Weighting};
+
+/// Candidates keep their linear weights down to this share of the largest factor.
+const LENIENCY: f64 = 0.1;
+/// A front varies by more than this share of the field's scale over six cells.
+const LEAST_VARIATION: f64 = 0.01;
+/// It varies by less than this many times its change from end to end, which a wave train does not.
+const MOST_VARIATION: f64 = 3.0;
+/// β of tanh(βx/h).
+const STEEPNESS: f64 = 2.0;
+
+/// One field on the face in the middle of six cells, from their `steps` and any `rises`. Its size is about `scale`.
+#[inline(always)]
+pub(crate) fn steepened<V: Real>(
+    steps: [V; 5],
+    rises: Option<[V; 6]>,
+    weighting: &Weighting<V>,
+    scale: V,
+) -> Face<V> {
+    let stencil = match rises {
+        Some(rises) => FaceStencil::hweno5(each!(k => steps[k + 1]), each!(k => rises[k + 1])),
+        None => FaceStencil::weno5(steps),
+    };
+    let weighting = &weighting.lenient(LENIENCY);
+    let mut face = stencil.weighted(weighting);
+    let [net, variation] = [total(steps).abs(), total(each!(k => steps[k].abs()))];
+    let is_front = (scale * LEAST_VARIATION).less(variation) & variation.less(net * MOST_VARIATION);
+    if !is_front.any() {
+        return face;
+    }
+
+    // Without rises the faces beside this one are only estimated, which is enough for the choice.
+    let rises: [V; 6] = match rises {
+        Some(rises) => rises,
+        None => each!(k => {
+            let (below, above) = (steps[k.max(1) - 1], steps[k.min(4)]);
+            below.min(above).max(below.max(above).min(scale.zero()))
+        }),
+    };
+    let polynomial: [V; 3] = each!(k => {
+        let own = match k {
+            1 => face,
+            _ => FaceStencil::hweno5(each!(j => steps[k + j]), each!(j => rises[k + j])).weighted(weighting),
+        };
+        (steps[k + 1] + (own.right - own.left)).abs()
+    });
+    let sides: [[[V; 2]; 2]; 3] =
+        each!(k => [tangent(steps[k], steps[k + 1]), tangent(steps[k + 2], steps[k + 1])]);
+    let sharp: [V; 3] = each!(k => (steps[k + 1] - (sides[k][0][0] + sides[k][1][0])).abs());
+    let [lower, upper] =
+        each!(k => (sharp[2 * k] + sharp[1]).less(polynomial[2 * k] + polynomial[1]));
+    let (is_sharper, [left, right]) = (is_front & (lower | upper), sides[1]);
+    face.left = V::select(is_sharper, left[0], face.left);
+    face.right = V::select(is_sharper, -right[0], face.right);
+    face.left_slope = V::select(is_sharper, left[1], face.left_slope);
+    face.right_slope = V::select(is_sharper, right[1], face.right_slope);
+    face
+}
+
+/// Mirror images are added first.
+#[inline(always)]
+fn total<V: Real>([a, b, c, d, e]: [V; 5]) -> V {
+    ((a + e) + (b + d)) + c
+}
+
+/// The offset and the slope at the end of a cell's hyperbolic tangent, from the steps `behind` it and `ahead`. At an extremum it is flat.
+#[inline(always)]
+fn tangent<V: Real>(behind: V, ahead: V) -> [V; 2] {
+    let rise = behind + ahead;
+    // The share of the rise that is still to come at the face.
+    let rest = growth(ahead / rise * (2.0 * STEEPNESS)) * growth(2.0 * STEEPNESS).recip();
+    let is_monotone = (behind * ahead).above_zero();
+    let offset = ahead - rise * rest;
+    let slope = rise * (rest * (-rest + 1.0)) * (2.0 * STEEPNESS);
+    each!(k => V::select(is_monotone, [offset, slope][k], rise.zero()))
+}
+
+/// eˣ − 1 for x from 0 to about 4, to 0.2%.
+#[inline(always)]
+fn growth<V: Real>(x: V) -> V {
+    let part = x * 0.125;
+    let mut power = part * (part * (part * (part * (1.0 / 24.0) + 1.0 / 6.0) + 0.5) + 1.0);
+    for _ in 0..3 {
+        power = power * (power + 2.0);
+    }
+    power
+}
