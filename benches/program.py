@@ -19,6 +19,7 @@ class Run:
     solve_seconds: float
     wall_seconds: float
     cell_steps_per_second: float
+    regrid_seconds: float
     peak_bytes: int
     mean_error: float | None
     """Of the density, if the case has an exact solution."""
@@ -40,6 +41,7 @@ def run(launcher: Sequence[str], case: str, cells: str, *options: str, threads: 
         solve_seconds=summary["solve_seconds"],
         wall_seconds=wall_seconds,
         cell_steps_per_second=summary["cell_steps_per_second"],
+        regrid_seconds=summary.get("seconds", {}).get("regrid", 0.0),
         peak_bytes=usage.ru_maxrss * 1024,
         mean_error=summary.get("errors", {}).get("density", {}).get("mean"),
     )

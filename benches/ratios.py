@@ -1,4 +1,7 @@
-"""Times grp4 against itself, back to back: threads, ranks, grid size, memory, schemes, features and builds. Linux only."""
+"""Times grp4 against itself, back to back: threads, ranks, grid size, memory, schemes, features and builds.
+
+Linux only.
+"""
 
 import argparse
 import math
@@ -152,12 +155,70 @@ def builds(baseline: list[str], program: list[str], repeats: int) -> None:
         cost(f"{flow[0]} {flow[1]}", short_run(baseline, *flow), short_run(program, *flow), repeats)
 
 
+def sooner(label: str, first: Job, second: Job, repeats: int) -> None:
+    """Prints how many times sooner the second job ends, and its peak memory over the first one's."""
+    pairs = [(first(), second()) for _ in range(repeats)]
+    ratios = sorted(a.solve_seconds / b.solve_seconds for a, b in pairs)
+    (a, b), spread = pairs[0], f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
+    print(
+        f"{label}: {statistics.median(ratios):.2f} times sooner ({spread}), memory {b.peak_bytes / a.peak_bytes:.2f},"
+        f" regridding {b.regrid_seconds / b.solve_seconds:.1%} of {b.solve_seconds:.3g} s",
+        flush=True,
+    )
+
+
+def answers(baseline: list[str], program: list[str], repeats: int) -> None:
+    """The time to an answer against another build's, each with its own default step."""
+
+    def reach(build: list[str]) -> float:
+        return seconds_to_reach(1e-7, lambda cells: run(build, "isentropic-vortex", cells), ("108", "120"), 1)
+
+    ratios = sorted(reach(baseline) / reach(program) for _ in range(3 * repeats))
+    print(f"vortex to 1e-7: {statistics.median(ratios):.2f} times sooner ({ratios[0]:.2f} to {ratios[-1]:.2f})")
+    for flow in [
+        ("double-mach", "240x60", "0.2"),
+        ("double-mach", "480x120", "0.2"),
+        ("explosion-3d", "48", "0.25"),
+        ("taylor-green", "64", "0.05"),
+    ]:
+        sooner(f"{flow[0]} {flow[1]}", short_run(baseline, *flow), short_run(program, *flow), repeats)
+
+
+def contacts(program: list[str], repeats: int) -> None:
+    """What sharp contacts add to a step."""
+    for flow in [("blast-waves", "800", "0.038"), ("titarev-toro", "1000", "5"), ("double-mach", "240x60", "0.08")]:
+        plain, sharp = (short_run(program, *flow, f"scheme.contacts={kind}") for kind in ("plain", "sharp"))
+        cost(f"sharp contacts, {flow[0]} {flow[1]}", plain, sharp, repeats)
+
+
+def refinement(program: list[str], repeats: int) -> None:
+    """A refined mesh against a uniform grid: for each cell, on two threads, and to the end."""
+    fixed = ("refinement.levels=1", "refinement.variables=[]", "refinement.where=hypot(x - 5, y - 5) < 3")
+    uniform, patched = (
+        short_run(program, "isentropic-vortex", "240", "0.3"),
+        short_run(program, "isentropic-vortex", "160", "0.2", *fixed),
+    )
+    cost("a cell of a refined vortex", uniform, patched, 3 * repeats)
+
+    def job(case: str, cells: str, end: str, levels: int, threads: int = 2) -> Job:
+        options = ("--end", end, "--set", f"refinement.levels={levels}", "--set", "output.level=0")
+        return lambda: run(program, case, cells, *options, threads=threads)
+
+    one, two = (job("double-mach", "120x30", "0.06", 2, threads) for threads in (1, 2))
+    sooner("two threads, double-mach 120x30 with 2 levels", one, two, repeats)
+    for case, coarse, fine, end, levels in [
+        ("double-mach", "120x30", "960x240", "0.2", 3),
+        ("explosion-3d", "32", "128", "0.02", 2),
+    ]:
+        sooner(f"{case} at {fine}", job(case, fine, end, 0), job(case, coarse, end, levels), repeats)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "what", nargs="+", choices=["threads", "ranks", "size", "memory", "schemes", "features", "bodies", "builds"]
-    )
-    parser.add_argument("--baseline", help="for builds, the program to compare with")
+    alone: dict[str, Callable[[list[str], int], None]] = {"schemes": schemes, "features": features, "bodies": bodies, "contacts": contacts, "refinement": refinement}
+    paired = {"builds": builds, "answers": answers}
+    parser.add_argument("what", nargs="+", choices=["threads", "ranks", "size", "memory", *alone, *paired])
+    parser.add_argument("--baseline", help="for builds and answers, the program to compare with")
     parser.add_argument("--program", default=str(RELEASE_BUILD), help="for ranks, build it with --features mpi")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
@@ -184,14 +245,11 @@ def main() -> None:
         compare("1280x1280 over 160x160, vortex", lambda: vortex("160", "2"), lambda: vortex("1280", "0.03"), repeats)
     if "memory" in arguments.what:
         print(f"peak bytes a cell at 1280x1280: {vortex('1280', '0.004').peak_bytes / 1280**2:.0f}")
-    if "schemes" in arguments.what:
-        schemes(program, repeats)
-    if "features" in arguments.what:
-        features(program, repeats)
-    if "bodies" in arguments.what:
-        bodies(program, repeats)
-    if "builds" in arguments.what:
-        builds([arguments.baseline], program, repeats)
+    for name in arguments.what:
+        if name in alone:
+            alone[name](program, repeats)
+        elif name in paired:
+            paired[name]([arguments.baseline], program, repeats)
 
 
 if __name__ == "__main__":

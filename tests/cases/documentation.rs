@@ -68,6 +68,11 @@ fn the_page_on_bodies_runs() {
 }
 
 #[test]
+fn the_page_on_refinement_runs() {
+    assert_eq!(run_examples(include_str!("../../docs/refinement.md"))[0].simulation.levels(), 2);
+}
+
+#[test]
 fn the_reference_runs() {
     let runs = run_examples(include_str!("../../docs/case-file.md"));
     assert!(runs.len() >= 6);

@@ -84,3 +84,11 @@ def test_numpy_values_paths_and_tables_in_set() -> None:
     options.append("boundary.x_high={ kind = 'outlet', pressure = 3 }")
     program("run", "sod", "--cells", "30", "--out", "run", *(f"--set={option}" for option in options))
     assert_same_results(grp4.run("sod", cells="30", set=changes), grp4.load("run"))
+
+
+def test_a_refined_mesh_with_sharp_contacts() -> None:
+    changes = {"refinement.levels": 2, "scheme.contacts": "sharp", "time.end": 0.02}
+    program("run", "double-mach", "--cells", "32x8", "--out", "run", *(f"--set={k}={v}" for k, v in changes.items()))
+    result = grp4.run("double-mach", cells=(32, 8), set=changes)
+    assert result["density"].shape == (32, 128) and set(np.unique(result["level"])) == {0, 1, 2}
+    assert_same_results(result, grp4.load("run"))

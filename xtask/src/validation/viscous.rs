@@ -65,6 +65,10 @@ fn couette_errors(cells: usize) -> Result<(Vec<f64>, [f64; 3])> {
         HEIGHTS.iter().enumerate().map(|(k, y)| format!("probes.p{k}=[0.5, {y}]")).collect();
     let changes: Vec<&str> = probes.iter().map(String::as_str).collect();
     let mut flow = Flow::finished("couette", &format!("1x{cells}"), &changes)?;
+    // The steady state's error depends on the step, and the last one was cut short.
+    for _ in 0..100 {
+        flow.simulation.step(f64::MAX)?;
+    }
     let temperatures: Vec<f64> =
         flow.probes()?.chunks(4).map(|state| state[3] / state[0]).collect();
     let walls = flow.case.surfaces().into_iter();
