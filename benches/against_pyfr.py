@@ -41,7 +41,7 @@ formulation = std
 scheme = rk45
 controller = none
 tstart = 0
-tend = {END}
+tend = {2 * END}
 dt = {END / steps}
 [solver-interfaces]
 riemann-solver = hllc
@@ -90,8 +90,21 @@ def mesh(count: int) -> str:
     return text
 
 
+def stepping_seconds(path: Path) -> float:
+    """The time that PyFR had spent outside its plugins when it wrote a state."""
+    stats = configparser.ConfigParser()
+    with h5py.File(path) as state:
+        stats.read_string(state["stats"][()].decode())
+    times = stats["solver-time-integrator"]
+    plugins = sum(float(value) for key, value in times.items() if key.startswith("plugin-wall-time"))
+    return float(times["wall-time"]) - plugins
+
+
 def run_pyfr(order: int, elements: int, steps: int) -> tuple[float, float, float]:
-    """The seconds of the solve and of the whole run, and the mean density error."""
+    """The seconds of the solve and of the whole run, and the mean density error.
+
+    The first steps compile kernels, so the solve is timed on as many further steps.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         folder, one_core = Path(scratch), {**os.environ, "OMP_NUM_THREADS": "1"}
         (folder / "box.msh").write_text(mesh(elements))
@@ -99,13 +112,10 @@ def run_pyfr(order: int, elements: int, steps: int) -> tuple[float, float, float
         subprocess.run(["pyfr", "import", "box.msh", "box.pyfrm"], cwd=folder, check=True)
         start = time.perf_counter()
         subprocess.run(["pyfr", "run", "-b", "openmp", "box.pyfrm", "vortex.ini"], cwd=folder, env=one_core, check=True)
-        whole, stats = time.perf_counter() - start, configparser.ConfigParser()
-        with h5py.File(folder / "state-1.pyfrs") as state:
-            stats.read_string(state["stats"][()].decode())
-        times = stats["solver-time-integrator"]
-        plugins = sum(float(value) for key, value in times.items() if key.startswith("plugin-wall-time"))
-        error = float((folder / "error.csv").read_text().split(",")[-1]) / SIDE**2
-    return float(times["wall-time"]) - plugins, whole, error
+        whole = time.perf_counter() - start
+        seconds = stepping_seconds(folder / "state-2.pyfrs") - stepping_seconds(folder / "state-1.pyfrs")
+        at_end = (folder / "error.csv").read_text().splitlines()[-2]
+    return seconds, whole - seconds, float(at_end.split(",")[-1]) / SIDE**2
 
 
 def main() -> None:

@@ -19,7 +19,7 @@ pub(crate) enum Transport {
 #[derive(Clone)]
 pub(crate) enum Coefficient {
     Constant(f64),
-    OfTemperature(Program),
+    OfTemperature(Box<Program>),
 }
 
 impl Transport {
@@ -33,7 +33,7 @@ impl Transport {
         let (term, program) = scope.function_of_temperature(node, "viscosity")?;
         let viscosity = match scope.value(term) {
             Some(value) => Coefficient::Constant(not_negative(node, "viscosity", value)?),
-            None => Coefficient::OfTemperature(program),
+            None => Coefficient::OfTemperature(Box::new(program)),
         };
         let mut number =
             |key| equations.get(key).map(|node| positive(node, key, scope)).transpose();

@@ -14,7 +14,7 @@ use crate::terms::{Surface, SurfacePiece, SurfaceProbe, Terms};
 impl Simulation {
     /// How the bodies cut the grid, or the finest level, if there are any.
     pub fn cut(&self) -> Option<&Cut> {
-        self.problem.layer.as_ref().map(|layer| &layer.cut)
+        self.problem.layer.as_ref().map(|layer| &*layer.cut)
     }
 
     /// The force of the gas on each body, from pressure and shear. All ranks must call it.

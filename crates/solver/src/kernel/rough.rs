@@ -12,7 +12,7 @@ use super::limiters::{is_far_from_linear, keep_physical, undershoots};
 use super::polynomial::{FacePolynomial, Point, weighted_mean};
 use super::steepening::steepened;
 use super::{monotone, point, slow_shocks};
-use crate::scheme::Contacts;
+use crate::scheme::{Contacts, Method};
 use crate::tile::arithmetic::{add, mean, select, size, subtract, zero_where};
 use crate::tile::{FaceSolution, Scratch, Sweep, Tolerance, lanes_of, marked_vectors};
 
@@ -92,8 +92,8 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
     tolerance: Tolerance,
     scratch: &mut Scratch,
 ) {
-    let (law, stride, weights) =
-        (&frame.laws[0].clone(), frame.strides[0], sweep.job.method.weights);
+    let (law, stride) = (&frame.laws[0].clone(), frame.strides[0]);
+    let Method { weights, contacts, .. } = *sweep.job.method;
     let Scratch {
         cells,
         rises,
@@ -145,21 +145,13 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                 let least: [V; N] = each!(k => stencils[k].least_smoothness());
                 weightings = each!(k => weighting.tolerating(size(least) - least[k]));
             }
-            let mut fields: [Face<V>; N] = each!(k => stencils[k].weighted(&weightings[k]));
-            if let Some(contact) =
-                L::CONTACT.filter(|_| sweep.job.method.contacts == Contacts::Sharp)
-            {
-                let steps = each!(k => steps[k][contact]);
-                let rises = if HERMITE {
-                    Some(each!(k => waves.split(line.slopes[k])[contact]))
-                } else {
-                    None
-                };
-                fields[contact] = zero.isolate(
-                    #[inline(always)]
-                    move || steepened(steps, rises, &weighting, scale),
-                );
-            }
+            let fields: [Face<V>; N] = each!(k => if Some(k) == L::CONTACT && contacts == Contacts::Sharp {
+                let steps = each!(j => steps[j][k]);
+                let rises = if HERMITE { Some(each!(j => waves.split(line.slopes[j])[k])) } else { None };
+                zero.isolate(#[inline(always)] move || steepened(steps, rises, &weighting, scale))
+            } else {
+                stencils[k].weighted(&weightings[k])
+            });
             let offsets =
                 [waves.join(each!(k => fields[k].left)), waves.join(each!(k => fields[k].right))];
             let slopes = [
@@ -179,14 +171,8 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                 if limited.any() {
                     let step =
                         (sweep.job.step, sweep.face_metric(zero, frame.axes, row, column).at(0));
-                    let data = monotone::across_face(
-                        frame,
-                        step,
-                        sweep.job.method.contacts,
-                        &line.states,
-                        offsets,
-                        slopes,
-                    );
+                    let data =
+                        monotone::across_face(frame, step, contacts, &line.states, offsets, slopes);
                     for ((states, side_slopes), [state, slope]) in sides.iter_mut().zip(data) {
                         // Rounding can spoil a pressure that is tiny beside its neighbour's.
                         let limited = limited & law.admits(state);

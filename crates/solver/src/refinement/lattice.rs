@@ -48,7 +48,7 @@ impl Lattice {
         let cuts = grid.cells().map(|cells| {
             // An odd number of cells has a middle one, which no cut may split.
             let most = (cells / PART).max(1);
-            let parts = most - usize::from(cells % 2 == 1 && most % 2 == 0);
+            let parts = most - usize::from(cells % 2 == 1 && most.is_multiple_of(2));
             let from_end = |part: usize| (part as u128 * cells as u128 / parts as u128) as usize;
             let cut = |part| match 2 * part <= parts {
                 true => from_end(part),

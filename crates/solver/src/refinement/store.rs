@@ -10,6 +10,8 @@ use crate::problem::Problem;
 
 /// For each brick, one plane after another without ghosts. It is empty where this rank has no use for it.
 pub(super) type Store = Vec<Vec<f64>>;
+/// A stretch of one.
+pub(super) type Bricks<'a> = &'a mut [Vec<f64>];
 
 /// One of the things that are stored for each brick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +89,7 @@ impl Shelf {
 pub(crate) struct Outputs<'a> {
     /// The number of the first.
     pub(super) first: usize,
-    pub(super) shelves: SmallVec<[(Shelf, &'a mut [Vec<f64>]); 4]>,
+    pub(super) shelves: SmallVec<[(Shelf, Bricks<'a>); 4]>,
 }
 
 impl Outputs<'_> {

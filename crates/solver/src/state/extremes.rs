@@ -31,7 +31,7 @@ impl Extremes {
         self.0[3].max(0.0)
     }
 
-    /// The largest share of a cell's gas that leaves it in unit time, or 0 in one dimension.
+    /// How fast a cell's gas leaves it, as a share in unit time, or 0 in one dimension.
     pub(crate) fn transport_rate(&self) -> f64 {
         self.0[2].max(0.0)
     }

@@ -52,7 +52,7 @@ impl Simulation {
         values: &mut [f64],
     ) -> Result<(), ReadError> {
         self.check(quantity)?;
-        self.by_leaves((level, block, values), &|block, values| {
+        self.by_leaves((level, block, values), |block, values| {
             self.read_leaf(quantity, level, block, values)
         })
     }

@@ -96,7 +96,7 @@ impl Diagnostics<'_> {
         values: &mut [f64],
     ) -> Result<(), ReadError> {
         let fill = |row: &Row, values: &mut [f64]| self.evaluate(function, row, values);
-        self.simulation.by_leaves((level, block, values), &|block, values| {
+        self.simulation.by_leaves((level, block, values), |block, values| {
             self.simulation.fill_box(self.derivatives.as_ref(), (level, block, values), &fill)
         })
     }

@@ -224,7 +224,7 @@ impl Simulation {
     pub(super) fn by_leaves(
         &self,
         (level, block, values): (usize, Block, &mut [f64]),
-        read: &dyn Fn(Block, &mut [f64]) -> Result<(), ReadError>,
+        read: impl Fn(Block, &mut [f64]) -> Result<(), ReadError>,
     ) -> Result<(), ReadError> {
         let whole =
             self.zone_on(level, block, values.len()).ok_or(ReadError::Leaf { level, block })?;

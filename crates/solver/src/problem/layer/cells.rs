@@ -103,7 +103,7 @@ impl Layer {
             .collect();
 
         let (volumes, faces, walls) = Default::default();
-        let mut layer = Self { cut, cells, row_starts, counts, volumes, faces, walls };
+        let mut layer = Self { cut: cut.into(), cells, row_starts, counts, volumes, faces, walls };
         layer.find_faces(lattice);
         layer.merge(lattice, is_wall);
         layer.find_stencils(lattice);

@@ -1,4 +1,5 @@
 use std::ops::Range;
+use std::sync::Arc;
 
 use grp4_bodies::Cut;
 
@@ -6,7 +7,7 @@ use super::vector::Vector;
 
 /// Sizes and areas are those of the whole ring on a cylindrical grid.
 pub(crate) struct Layer {
-    pub(crate) cut: Cut,
+    pub(crate) cut: Arc<Cut>,
     /// In order of z, y and x.
     pub(crate) cells: Vec<Cell>,
     /// The first of them in each row of the grid, and then their count.
