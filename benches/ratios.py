@@ -61,7 +61,7 @@ def schemes(program: list[str], repeats: int) -> None:
     for case, error, grids, largest_cfls in [
         ("density-wave", 1e-10, ("320", "640"), ("1.05", "1.7")),
         ("sod", 5e-4, ("500", "1000"), ("1.05", "1.7")),
-        ("isentropic-vortex", 1e-7, ("112", "160"), ("0.7", "0.86")),
+        ("isentropic-vortex", 1e-7, ("112", "160"), ("0.95", "0.86")),
     ]:
         for cfls in (("0.5", "0.5"), largest_cfls):
             times = [
@@ -215,7 +215,13 @@ def refinement(program: list[str], repeats: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    alone: dict[str, Callable[[list[str], int], None]] = {"schemes": schemes, "features": features, "bodies": bodies, "contacts": contacts, "refinement": refinement}
+    alone: dict[str, Callable[[list[str], int], None]] = {
+        "schemes": schemes,
+        "features": features,
+        "bodies": bodies,
+        "contacts": contacts,
+        "refinement": refinement,
+    }
     paired = {"builds": builds, "answers": answers}
     parser.add_argument("what", nargs="+", choices=["threads", "ranks", "size", "memory", *alone, *paired])
     parser.add_argument("--baseline", help="for builds and answers, the program to compare with")

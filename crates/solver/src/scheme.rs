@@ -63,7 +63,7 @@ impl Scheme {
         if self == Self::Grp4Hweno5 { 1.35 } else { f64::INFINITY }
     }
 
-    /// How far a smooth face's value goes from the mean of its two sides toward the upwind one.
+    /// How far a gas's value on a smooth face goes from the mean of its two sides toward the upwind one.
     /// Less lowers the error further, but lets short waves grow.
     #[inline]
     pub(crate) fn upwind_share(self) -> f64 {

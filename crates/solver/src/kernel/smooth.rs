@@ -66,7 +66,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
         scratch;
     let (cells, rises, mut states, mut slopes) =
         (cells.fixed::<N>(), rises.fixed::<N>(), states.fixed::<N>(), slopes.fixed::<N>());
-    let lean = sweep.job.method.scheme.upwind_share();
+    let lean = if L::CONTACT.is_some() { sweep.job.method.scheme.upwind_share() } else { 1.0 };
     for row in span.rows() {
         let blocked = if sweep.near_walls {
             walls.near(row.index, stride, -1..1) | solids.near(row.index, stride, -3..3)
