@@ -1,7 +1,10 @@
 //! The run-time choice of instruction set.
 
+#[cfg(target_arch = "aarch64")]
+use crate::neon;
 use crate::real::Lanes;
-use crate::vector::Vector;
+#[cfg(target_arch = "x86_64")]
+use crate::{avx2, avx512};
 
 /// Evaluates an expression on an instruction set's lanes, as a [`Task`] does, but with no type to declare.
 ///
@@ -22,20 +25,20 @@ use crate::vector::Vector;
 #[macro_export]
 macro_rules! on_lanes {
     ($set:expr, |$zero:ident| $work:expr) => {
-        match $set.zero() {
-            $crate::Zero::Portable(zero) => {
+        match $set.proof() {
+            $crate::Proof::Portable => {
                 #[inline(never)]
                 fn enter<R>(zero: f64, work: impl FnOnce(f64) -> R) -> R {
                     work(zero)
                 }
-                enter(zero, $crate::inlined!($zero, $work))
+                enter(0.0, $crate::inlined!($zero, $work))
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::Zero::Avx2(token) => token.enter($crate::inlined!($zero, $work)),
+            $crate::Proof::Avx2(token) => token.enter($crate::inlined!($zero, $work)),
             #[cfg(target_arch = "x86_64")]
-            $crate::Zero::Avx512(token) => token.enter($crate::inlined!($zero, $work)),
+            $crate::Proof::Avx512(token) => token.enter($crate::inlined!($zero, $work)),
             #[cfg(target_arch = "aarch64")]
-            $crate::Zero::Neon(token) => token.enter($crate::inlined!($zero, $work)),
+            $crate::Proof::Neon(token) => token.enter($crate::inlined!($zero, $work)),
         }
     };
 }
@@ -62,15 +65,17 @@ pub trait Task {
 #[derive(Clone, Copy, Debug)]
 pub struct InstructionSet(Proof);
 
+/// What [`on_lanes!`] matches on.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
-enum Proof {
+pub enum Proof {
     Portable,
     #[cfg(target_arch = "x86_64")]
-    Avx2(fearless_simd::Avx2),
+    Avx2(avx2::Token),
     #[cfg(target_arch = "x86_64")]
-    Avx512(fearless_simd::Avx512),
+    Avx512(avx512::Token),
     #[cfg(target_arch = "aarch64")]
-    Neon(fearless_simd::Neon),
+    Neon(neon::Token),
 }
 
 impl InstructionSet {
@@ -84,16 +89,14 @@ impl InstructionSet {
 
     /// All that are available, the narrowest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-        let level = fearless_simd::Level::new();
         let proofs = [
             Some(Proof::Portable),
             #[cfg(target_arch = "x86_64")]
-            level.as_avx2().map(Proof::Avx2),
+            avx2::Token::detect().map(Proof::Avx2),
             #[cfg(target_arch = "x86_64")]
-            level.as_avx512().map(Proof::Avx512),
+            avx512::Token::detect().map(Proof::Avx512),
             #[cfg(target_arch = "aarch64")]
-            level.as_neon().map(Proof::Neon),
+            neon::Token::detect().map(Proof::Neon),
         ];
         proofs.into_iter().flatten().map(Self)
     }
@@ -118,41 +121,7 @@ impl InstructionSet {
 
     #[doc(hidden)]
     #[inline(always)]
-    pub fn zero(self) -> Zero {
-        match self.0 {
-            Proof::Portable => Zero::Portable(0.0),
-            #[cfg(target_arch = "x86_64")]
-            Proof::Avx2(simd) => Zero::Avx2(Token(simd)),
-            #[cfg(target_arch = "x86_64")]
-            Proof::Avx512(simd) => Zero::Avx512(Token(simd)),
-            #[cfg(target_arch = "aarch64")]
-            Proof::Neon(simd) => Zero::Neon(Token(simd)),
-        }
-    }
-}
-
-/// What [`on_lanes!`] matches on.
-#[doc(hidden)]
-pub enum Zero {
-    Portable(f64),
-    #[cfg(target_arch = "x86_64")]
-    Avx2(Token<fearless_simd::Avx2>),
-    #[cfg(target_arch = "x86_64")]
-    Avx512(Token<fearless_simd::Avx512>),
-    #[cfg(target_arch = "aarch64")]
-    Neon(Token<fearless_simd::Neon>),
-}
-
-#[doc(hidden)]
-pub struct Token<S>(S);
-
-impl<S: fearless_simd::Simd> Token<S> {
-    /// Inlined, so that `work` is compiled with its caller's module, and modules compile side by side.
-    #[inline(always)]
-    pub fn enter<R>(self, work: impl FnOnce(Vector<S>) -> R) -> R {
-        self.0.vectorize(
-            #[inline(always)]
-            || work(Vector::new(self.0)),
-        )
+    pub fn proof(self) -> Proof {
+        self.0
     }
 }

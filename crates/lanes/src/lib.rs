@@ -32,14 +32,23 @@
 //! Mark generic functions `#[inline(always)]`. Code that is not inlined into the task is compiled
 //! without the vector instructions: it gives the same answer many times slower.
 
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod dispatch;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod power;
 mod real;
 mod scalar;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod vector;
 
 pub use dispatch::{InstructionSet, Task};
 #[doc(hidden)]
-pub use dispatch::{Token, Zero};
+pub use dispatch::Proof;
 pub use real::{Lanes, Mask, Real, symmetric_sum};
 
 /// Builds an array from a formula of the index: `each!(k => a[k] + b[k])`.

@@ -1,233 +1,216 @@
-//! The widest `f64` vector of an instruction set, as a [`Real`].
+//! The widest `f64` vector of an instruction set, as a [`Real`](crate::Real).
 
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
-use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
+/// Defines `Token` and `Vector` from a table of instructions. In it, `$s` proves that the processor
+/// has them and the other three names are the operands.
+///
+/// A generic vector would put another call around every operation, for the compiler to inline.
+macro_rules! vector {
+    (
+        $count:literal lanes in $numbers:ty, with masks in $truths:ty, on $proof:ty;
+        |$s:ident, $a:ident, $b:ident, $c:ident|
+        constant: $constant:expr,
+        add: $add:expr,
+        sub: $sub:expr,
+        mul: $mul:expr,
+        div: $div:expr,
+        mul_add: $mul_add:expr,
+        neg: $neg:expr,
+        abs: $abs:expr,
+        sqrt: $sqrt:expr,
+        min: $min:expr,
+        max: $max:expr,
+        less: $less:expr,
+        at_most: $at_most:expr,
+        select: $select:expr,
+        and: $and:expr,
+        or: $or:expr,
+        not: $not:expr,
+        bits: $bits:expr,
+        mask: $mask:expr,
+        add_bits: $add_bits:expr,
+        keep_bits: $keep_bits:expr,
+        shift_down: $shift_down:expr,
+        shift_up: $shift_up:expr,
+    ) => {
+        use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use fearless_simd::prelude::*;
+        use pulp::cast;
+        use $crate::power::{Bits, exp2, log2};
+        use $crate::real::sealed::Sealed;
+        use $crate::vector::{arithmetic, operation, too_short};
+        use $crate::{Lanes, Mask, Real};
 
-use crate::real::sealed::Sealed;
-use crate::{Lanes, Mask, Real};
+        #[derive(Clone, Copy, Debug)]
+        pub struct Token($proof);
 
-#[derive(Clone, Copy, Debug)]
-#[allow(unreachable_pub, reason = "`on_lanes!` hands it out without naming it")]
-pub struct Vector<S: Simd>(S::f64s);
+        #[derive(Clone, Copy, Debug)]
+        pub struct Vector($proof, $numbers);
 
-#[derive(Clone, Copy)]
-#[allow(unreachable_pub)]
-pub struct VectorMask<S: Simd>(S::mask64s);
+        #[derive(Clone, Copy)]
+        pub struct VectorMask($proof, $truths);
 
-impl<S: Simd> Sealed for Vector<S> {}
-impl<S: Simd> Sealed for VectorMask<S> {}
+        impl Token {
+            pub(crate) fn detect() -> Option<Self> {
+                <$proof>::try_new().map(Self)
+            }
 
-/// One operation, as a function that has the instructions. The compiler reduces it to an instruction
-/// or two before inlining it. Inlined first, the library's layers of wrappers would swell every
-/// kernel, and slow the build.
-macro_rules! operation {
-    ($vector:expr, $result:expr) => {
-        $vector.0.token().vectorize(
+            /// Inlined, so that `work` is compiled with its caller's module, and modules compile side by side.
             #[inline(always)]
-            || $result,
-        )
+            pub fn enter<R>(self, work: impl FnOnce(Vector) -> R) -> R {
+                self.0.vectorize(
+                    #[inline(always)]
+                    || work(Vector(self.0, cast([0.0; $count]))),
+                )
+            }
+        }
+
+        impl Sealed for Vector {}
+        impl Sealed for VectorMask {}
+
+        arithmetic!($s, $a, $b; Add add $add, Sub sub $sub, Mul mul $mul, Div div $div);
+
+        impl Neg for Vector {
+            type Output = Self;
+            operation!($s, $a, $b, neg(self) -> Self: $neg);
+        }
+
+        impl BitAnd for VectorMask {
+            type Output = Self;
+            operation!($s, $a, $b, bitand(self, other) -> Self: $and);
+        }
+
+        impl BitOr for VectorMask {
+            type Output = Self;
+            operation!($s, $a, $b, bitor(self, other) -> Self: $or);
+        }
+
+        impl Not for VectorMask {
+            type Output = Self;
+            operation!($s, $a, $b, not(self) -> Self: $not);
+        }
+
+        impl Mask for VectorMask {
+            #[inline(always)]
+            fn bits(self) -> u64 {
+                #[allow(unused_variables)]
+                let Self($s, $a) = self;
+                $bits
+            }
+        }
+
+        impl Bits for Vector {
+            operation!($s, $a, $b, add_bits(self, u64) -> Self: $add_bits);
+            operation!($s, $a, $b, keep_bits(self, u64) -> Self: $keep_bits);
+            operation!($s, $a, $b, shift_down(self) -> Self: $shift_down);
+            operation!($s, $a, $b, shift_up(self) -> Self: $shift_up);
+        }
+
+        impl Real for Vector {
+            type Mask = VectorMask;
+
+            operation!($s, $a, $b, constant(self, f64) -> Self: $constant);
+            operation!($s, $a, $b, sqrt(self) -> Self: $sqrt);
+            operation!($s, $a, $b, abs(self) -> Self: $abs);
+            operation!($s, $a, $b, min(self, other) -> Self: $min);
+            operation!($s, $a, $b, max(self, other) -> Self: $max);
+            operation!($s, $a, $b, less(self, other) -> VectorMask: $less);
+            operation!($s, $a, $b, at_most(self, other) -> VectorMask: $at_most);
+
+            #[inline(always)]
+            fn mul_add(self, Self(_, $b): Self, Self(_, $c): Self) -> Self {
+                let Self($s, $a) = self;
+                Self($s, $mul_add)
+            }
+
+            #[inline(always)]
+            fn scale_add(self, factor: f64, term: Self) -> Self {
+                self.mul_add(self.constant(factor), term)
+            }
+
+            #[inline(always)]
+            fn select(VectorMask($s, $a): VectorMask, Self(_, $b): Self, Self(_, $c): Self) -> Self {
+                Self($s, $select)
+            }
+
+            #[inline(always)]
+            fn powf(self, exponent: f64) -> Self {
+                exp2(log2(self) * exponent)
+            }
+        }
+
+        impl Lanes for Vector {
+            const COUNT: usize = $count;
+
+            operation!($s, $a, $b, mask(self, u64) -> VectorMask: $mask);
+
+            #[inline(always)]
+            fn load(self, source: &[f64]) -> Self {
+                let Some(&numbers) = source.first_chunk::<$count>() else { too_short() };
+                Self(self.0, cast(numbers))
+            }
+
+            #[inline(always)]
+            fn store(self, target: &mut [f64]) {
+                let Some(numbers) = target.first_chunk_mut::<$count>() else { too_short() };
+                *numbers = cast(self.1);
+            }
+
+            #[inline(never)]
+            fn isolate<R>(self, work: impl FnOnce() -> R) -> R {
+                self.0.vectorize(work)
+            }
+        }
     };
 }
 
-macro_rules! forward {
-    ($wrapper:ident, $operator:ident, $method:ident) => {
-        impl<S: Simd> $operator for $wrapper<S> {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                operation!(self, Self(self.0.$method(other.0)))
-            }
+/// A method of one operand, of two, or of a plain number.
+macro_rules! operation {
+    ($s:ident, $a:ident, $b:ident, $name:ident(self) -> $output:ident: $result:expr) => {
+        #[inline(always)]
+        fn $name(self) -> $output {
+            let Self($s, $a) = self;
+            $output($s, $result)
+        }
+    };
+    ($s:ident, $a:ident, $b:ident, $name:ident(self, other) -> $output:ident: $result:expr) => {
+        #[inline(always)]
+        fn $name(self, Self(_, $b): Self) -> $output {
+            let Self($s, $a) = self;
+            $output($s, $result)
+        }
+    };
+    ($s:ident, $a:ident, $b:ident, $name:ident(self, $plain:ty) -> $output:ident: $result:expr) => {
+        #[inline(always)]
+        fn $name(self, $b: $plain) -> $output {
+            #[allow(unused_variables)]
+            let Self($s, $a) = self;
+            $output($s, $result)
         }
     };
 }
 
 macro_rules! arithmetic {
-    ($($operator:ident $method:ident),*) => {$(
-        forward!(Vector, $operator, $method);
+    ($s:ident, $a:ident, $b:ident; $($operator:ident $method:ident $result:expr),*) => {$(
+        impl $operator for Vector {
+            type Output = Self;
+            operation!($s, $a, $b, $method(self, other) -> Self: $result);
+        }
 
-        impl<S: Simd> $operator<f64> for Vector<S> {
+        impl $operator<f64> for Vector {
             type Output = Self;
 
             #[inline(always)]
             fn $method(self, other: f64) -> Self {
-                operation!(self, Self(self.0.$method(S::f64s::splat(self.0.token(), other))))
+                self.$method(self.constant(other))
             }
         }
     )*};
 }
 
-arithmetic!(Add add, Sub sub, Mul mul, Div div);
-forward!(VectorMask, BitAnd, bitand);
-forward!(VectorMask, BitOr, bitor);
+pub(crate) use {arithmetic, operation, vector};
 
-impl<S: Simd> Neg for Vector<S> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn neg(self) -> Self {
-        operation!(self, Self(-self.0))
-    }
-}
-
-impl<S: Simd> Not for VectorMask<S> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn not(self) -> Self {
-        operation!(self, Self(!self.0))
-    }
-}
-
-impl<S: Simd> Mask for VectorMask<S> {
-    #[inline(always)]
-    fn bits(self) -> u64 {
-        operation!(self, self.0.to_bitmask())
-    }
-}
-
-/// In a number of this size the last mantissa bit is worth one, so integers can be read off the bits.
-const INTEGER_BASE: f64 = (1u64 << 52) as f64;
-const EXPONENT_BIAS: f64 = 1023.0;
-
-impl<S: Simd> Vector<S> {
-    #[inline(always)]
-    pub(crate) fn new(simd: S) -> Self {
-        Self(S::f64s::splat(simd, 0.0))
-    }
-
-    /// Even and odd powers go in separate chains, which halves the latency of Horner's rule.
-    #[inline(always)]
-    fn polynomial<const PAIRS: usize>(self, coefficients: [[f64; 2]; PAIRS]) -> Self {
-        let square = self * self;
-        let [even, odd] = coefficients[PAIRS - 1];
-        let (mut even, mut odd) = (self.constant(even), self.constant(odd));
-        for pair in (0..PAIRS - 1).rev() {
-            even = even.mul_add(square, self.constant(coefficients[pair][0]));
-            odd = odd.mul_add(square, self.constant(coefficients[pair][1]));
-        }
-        odd.mul_add(self, even)
-    }
-
-    /// With `self` = 2ⁿ m and m near 1, ln m = 2 artanh((m − 1)/(m + 1)).
-    #[inline(always)]
-    fn log2(self) -> Self {
-        const ARTANH: [[f64; 2]; 5] = [
-            [1.0, 1.0 / 3.0],
-            [1.0 / 5.0, 1.0 / 7.0],
-            [1.0 / 9.0, 1.0 / 11.0],
-            [1.0 / 13.0, 1.0 / 15.0],
-            [1.0 / 17.0, 1.0 / 19.0],
-        ];
-        let shifted = self.0.to_bits() + (1.0f64.to_bits() - FRAC_1_SQRT_2.to_bits());
-        let biased = Self(S::f64s::from_bits((shifted >> 52) | INTEGER_BASE.to_bits()));
-        let mantissa =
-            Self(S::f64s::from_bits((shifted & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits()));
-        let ratio = (mantissa - 1.0) / (mantissa + 1.0);
-        let series = (ratio * ratio).polynomial(ARTANH);
-        series.mul_add(ratio * (2.0 * LOG2_E), biased - (INTEGER_BASE + EXPONENT_BIAS))
-    }
-
-    /// The whole part goes into the exponent bits, and the rest through Taylor's series.
-    #[inline(always)]
-    fn exp2(self) -> Self {
-        const TAYLOR: [[f64; 2]; 7] = {
-            let (mut terms, mut term, mut power) = ([[0.0; 2]; 7], 1.0, 0);
-            while power < 14 {
-                terms[power / 2][power % 2] = term;
-                power += 1;
-                term *= LN_2 / power as f64;
-            }
-            terms
-        };
-        let clamped = self.max(self.constant(-1021.0)).min(self.constant(1023.0));
-        let biased = clamped + (INTEGER_BASE + EXPONENT_BIAS);
-        let fraction = clamped - (biased - (INTEGER_BASE + EXPONENT_BIAS));
-        fraction.polynomial(TAYLOR) * Self(S::f64s::from_bits(biased.0.to_bits() << 52))
-    }
-}
-
-impl<S: Simd> Real for Vector<S> {
-    type Mask = VectorMask<S>;
-
-    #[inline(always)]
-    fn constant(self, value: f64) -> Self {
-        operation!(self, Self(S::f64s::splat(self.0.token(), value)))
-    }
-
-    #[inline(always)]
-    fn mul_add(self, factor: Self, term: Self) -> Self {
-        operation!(self, Self(self.0.mul_add(factor.0, term.0)))
-    }
-
-    #[inline(always)]
-    fn sqrt(self) -> Self {
-        operation!(self, Self(self.0.sqrt()))
-    }
-
-    #[inline(always)]
-    fn powf(self, exponent: f64) -> Self {
-        (self.log2() * exponent).exp2()
-    }
-
-    #[inline(always)]
-    fn abs(self) -> Self {
-        operation!(self, Self(self.0.abs()))
-    }
-
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        operation!(self, Self(self.0.min(other.0)))
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        operation!(self, Self(self.0.max(other.0)))
-    }
-
-    #[inline(always)]
-    fn less(self, other: Self) -> Self::Mask {
-        operation!(self, VectorMask(self.0.simd_lt(other.0)))
-    }
-
-    #[inline(always)]
-    fn at_most(self, other: Self) -> Self::Mask {
-        operation!(self, VectorMask(self.0.simd_le(other.0)))
-    }
-
-    #[inline(always)]
-    fn select(mask: Self::Mask, then: Self, otherwise: Self) -> Self {
-        operation!(then, Self(mask.0.select(then.0, otherwise.0)))
-    }
-
-    #[inline(always)]
-    fn scale_add(self, factor: f64, term: Self) -> Self {
-        operation!(self, self.mul_add(self.constant(factor), term))
-    }
-}
-
-impl<S: Simd> Lanes for Vector<S> {
-    const COUNT: usize = S::f64s::LEN;
-
-    #[inline(always)]
-    fn load(self, source: &[f64]) -> Self {
-        operation!(self, Self(S::f64s::from_slice(self.0.token(), &source[..Self::COUNT])))
-    }
-
-    #[inline(always)]
-    fn store(self, target: &mut [f64]) {
-        operation!(self, self.0.store_slice(&mut target[..Self::COUNT]));
-    }
-
-    #[inline(always)]
-    fn mask(self, bits: u64) -> Self::Mask {
-        operation!(self, VectorMask(S::mask64s::from_bitmask(self.0.token(), bits)))
-    }
-
-    #[inline(never)]
-    fn isolate<R>(self, work: impl FnOnce() -> R) -> R {
-        self.0.token().vectorize(work)
-    }
+#[cold]
+#[inline(never)]
+pub(crate) fn too_short() -> ! {
+    panic!("the slice is shorter than a vector")
 }
