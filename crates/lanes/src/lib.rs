@@ -46,9 +46,9 @@ mod scalar;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod vector;
 
-pub use dispatch::{InstructionSet, Task};
 #[doc(hidden)]
 pub use dispatch::Proof;
+pub use dispatch::{InstructionSet, Task};
 pub use real::{Lanes, Mask, Real, symmetric_sum};
 
 /// Builds an array from a formula of the index: `each!(k => a[k] + b[k])`.

@@ -59,7 +59,13 @@ macro_rules! vector {
             pub fn enter<R>(self, work: impl FnOnce(Vector) -> R) -> R {
                 self.0.vectorize(
                     #[inline(always)]
-                    || work(Vector(self.0, cast([0.0; $count]))),
+                    || {
+                        let zero = Vector(self.0, cast([0.0; $count]));
+                        // One vector in memory makes the compiler align the stack. Otherwise the
+                        // registers that it spills there straddle cache lines.
+                        std::hint::black_box(&{ zero });
+                        work(zero)
+                    },
                 )
             }
         }
@@ -157,7 +163,10 @@ macro_rules! vector {
 
             #[inline(never)]
             fn isolate<R>(self, work: impl FnOnce() -> R) -> R {
-                self.0.vectorize(work)
+                Token(self.0).enter(
+                    #[inline(always)]
+                    |_| work(),
+                )
             }
         }
     };

@@ -73,7 +73,7 @@ impl Layout {
 pub struct Field {
     layout: Layout,
     data: Vec<f64>,
-    /// Where the planes begin in `data`: on a cache line, so that no vector straddles two.
+    /// Where the planes begin in `data`. Each row's first cell begins a cache line, so that no vector straddles two.
     first: usize,
     planes: usize,
 }
@@ -82,7 +82,7 @@ impl Field {
     /// `planes` planes of zeros. The system lends the memory only once it is written.
     pub fn new(layout: Layout, planes: usize) -> Self {
         let data = vec![0.0; planes * layout.plane_size + VECTOR - 1];
-        let first = data.as_ptr().align_offset(VECTOR * size_of::<f64>()) % VECTOR;
+        let first = data[MARGIN..].as_ptr().align_offset(VECTOR * size_of::<f64>()) % VECTOR;
         Self { layout, first, data, planes }
     }
 

@@ -20,11 +20,26 @@ struct Change {
     flattened: u8,
 }
 
+/// Ghosts that follow each other in a plane, as do the cells that they copy.
 #[derive(Clone, Copy, Debug)]
 struct Copy {
     change: Change,
     to: usize,
     from: usize,
+    count: u32,
+}
+
+impl Copy {
+    #[inline(always)]
+    fn apply(&self, plane: &mut [f64], change: impl Fn(f64) -> f64) {
+        let (to, from, count) = (self.to, self.from, self.count as usize);
+        if count <= GHOSTS {
+            (0..count).for_each(|k| plane[to + k] = change(plane[from + k]));
+        } else {
+            plane.copy_within(from..from + count, to);
+            plane[to..to + count].iter_mut().for_each(|value| *value = change(*value));
+        }
+    }
 }
 
 /// Where tracing a ghost ends.
@@ -117,6 +132,7 @@ impl Ghosts {
                     change: origin.change,
                     to: local(cell),
                     from: local(origin.cell),
+                    count: 1,
                 });
             } else if kind != Kind::Solid {
                 // A corner between inflows belongs to the one in which it lies deepest, or to all that tie.
@@ -134,6 +150,13 @@ impl Ghosts {
             }
         }
         self.copies.sort_unstable_by_key(|copy| (copy.change, copy.to));
+        self.copies.dedup_by(|next, run| {
+            let count = run.count as usize;
+            let goes_on =
+                (next.change, next.to, next.from) == (run.change, run.to + count, run.from + count);
+            run.count += u32::from(goes_on);
+            goes_on
+        });
         self.given.arrange();
         Ok(())
     }
@@ -249,11 +272,11 @@ impl Ghosts {
                 (change, &rest[..rest.partition_point(|copy| copy.change == change)]);
             rest = &rest[copies.len()..];
             if flattened & rise != 0 {
-                copies.iter().for_each(|copy| plane[copy.to] = 0.0);
+                copies.iter().for_each(|copy| copy.apply(plane, |_| 0.0));
             } else if (mirrored & component != 0) != (mirrored & rise != 0) {
-                copies.iter().for_each(|copy| plane[copy.to] = 0.0 - plane[copy.from]);
+                copies.iter().for_each(|copy| copy.apply(plane, |value| 0.0 - value));
             } else {
-                copies.iter().for_each(|copy| plane[copy.to] = plane[copy.from]);
+                copies.iter().for_each(|copy| copy.apply(plane, |value| value));
             }
         }
     }

@@ -173,6 +173,8 @@ impl Step<'_> {
         let dimensions = job.grid.dimensions();
         Scratch::with(sweep.span.buffer_rows(), job.variables, dimensions, |scratch| {
             watch.lap(TilePhase::Faces);
+            scratch.keeps_points =
+                self.terms.needs.points && terms.clone().any(|term| term.needs().points);
             if job.has_sources {
                 scratch.clear_sources(sweep);
             }
@@ -246,7 +248,6 @@ impl Step<'_> {
             tolerance: problem.equations.kernel.tolerance(self.extremes),
             extremes: self.extremes,
             needs_values: stage.result.rate != 0.0 || needs.values,
-            needs_points: needs.points,
             has_sources: needs.source,
         }
     }

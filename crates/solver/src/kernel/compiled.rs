@@ -35,8 +35,8 @@ pub(crate) trait Kernel: Send + Sync {
         changes: &Buffer,
         scratch: &mut Scratch,
     );
-    /// Marks the unphysical states in one row of a buffer.
-    fn unphysical(&self, sweep: &Sweep, states: &Buffer, row: isize) -> u128;
+    /// Marks the unphysical states in a row.
+    fn unphysical(&self, sweep: &Sweep, row: &rates::RowOfStates) -> u128;
 
     fn to_conserved(&self, states: &mut [f64]);
     fn to_primitive(&self, states: &mut [f64]);
@@ -113,9 +113,9 @@ impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
         on_lanes!(set, |zero| rates::add_to_faces(zero, sweep, frame, row, changes, scratch));
     }
 
-    fn unphysical(&self, sweep: &Sweep, states: &Buffer, row: isize) -> u128 {
+    fn unphysical(&self, sweep: &Sweep, row: &rates::RowOfStates) -> u128 {
         let set = sweep.job.method.instruction_set;
-        on_lanes!(set, |zero| rates::unphysical(zero, &self.0, sweep.span, states, row))
+        on_lanes!(set, |zero| rates::unphysical(zero, &self.0, sweep.span, row))
     }
 
     fn to_conserved(&self, states: &mut [f64]) {

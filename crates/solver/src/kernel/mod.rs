@@ -18,6 +18,7 @@ mod rough;
 mod scalar;
 mod slow_shocks;
 mod smooth;
+mod spreading;
 mod steepening;
 mod tolerance;
 mod update;

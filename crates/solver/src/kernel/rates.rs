@@ -8,6 +8,9 @@ use super::frame::{Frame, mirror};
 use crate::tile::arithmetic::{add, gauss_mean, select, zero_where};
 use crate::tile::{Buffer, Faces, Marks, Row, Scratch, Site, Span, Sweep};
 
+/// Gives each variable along a row of a tile.
+pub(super) type RowOfStates<'a> = dyn Fn(usize) -> &'a [f64] + 'a;
+
 /// Adds to the time derivatives on a row of faces. Row k of `changes` holds what the state's
 /// derivative gains at Gauss point k.
 #[inline(always)]
@@ -50,8 +53,7 @@ pub(super) fn add_to_faces<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
             );
             if let (1, Some(metric)) = (part, sweep.job.metric) {
                 let metric = metric.on_faces(zero, frame.axes, sweep.cell(row, column));
-                gain = metric.weighted(
-                    gain,
+                gain = metric.mean(
                     #[inline(always)]
                     |number| gains[number][1],
                 );
@@ -61,20 +63,20 @@ pub(super) fn add_to_faces<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
     }
 }
 
-/// Marks the unphysical states in one row of a buffer.
+/// Marks the unphysical states in a row.
 #[inline(always)]
 pub(super) fn unphysical<V: Lanes, const N: usize>(
     zero: V,
     law: &impl Law<N>,
     span: Span,
-    states: &Buffer,
-    row: isize,
+    row: &RowOfStates,
 ) -> u128 {
-    let mut marks = 0;
-    for column in span.vectors::<V>() {
-        let lanes = (!law.admits(states.load(zero, Site { row, column }))).bits();
+    let (mut marks, width) = (0, span.width::<V>());
+    let variables: [&[f64]; N] = each!(k => &row(k)[..width]);
+    for at in span.places::<V>() {
+        let lanes = (!law.admits(each!(k => zero.load(&variables[k][at..])))).bits();
         if lanes != 0 {
-            marks |= Marks::place(column, lanes);
+            marks |= Marks::place(at as isize, lanes);
         }
     }
     marks

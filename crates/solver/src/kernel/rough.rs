@@ -10,6 +10,7 @@ use super::gauss_points::{centre_is_enough, physical_point, reconstruct_along};
 use super::images::{Line, folded_line};
 use super::limiters::{is_far_from_linear, keep_physical, undershoots};
 use super::polynomial::{FacePolynomial, Point, weighted_mean};
+use super::spreading::with_spreading;
 use super::steepening::steepened;
 use super::{monotone, point, slow_shocks};
 use crate::scheme::{Contacts, Method};
@@ -246,7 +247,17 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                         flux: Solution::select(central, centre.flux, own.flux),
                     };
                 }
-                if RATES && sweep.job.needs_points {
+                if const { RATES && D < 3 }
+                    && let Some(direction) = metric.curved_direction
+                {
+                    let (face, curve) =
+                        (&mut solutions[number], (direction, metric.curvatures[number % 2]));
+                    let gain = with_spreading(frame, curve, face.state.value, [zero; N]);
+                    face.state.rate = add(face.state.rate, gain);
+                    face.flux.rate =
+                        add(face.flux.rate, frame.laws[0].flux_change(face.state.value, gain));
+                }
+                if RATES && scratch.keeps_points {
                     scratch.points[number].store_where(active, site, solutions[number].state.value);
                     if let Some(&rate) = solutions[number].state.rate.get(1) {
                         scratch.point_rates[number].store_where(active, site, [rate]);

@@ -10,6 +10,7 @@ use grp4_riemann::{Grp, lean_upwind};
 
 use super::frame::Frame;
 use super::polynomial::{FacePolynomial, Tangent, weighted_mean};
+use super::spreading::with_spreading;
 use crate::tile::arithmetic::{add, mean, scale, scale_add, size, subtract, zero_where};
 use crate::tile::metric::FaceMetric;
 use crate::tile::{
@@ -134,7 +135,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     scratch: &mut Scratch,
 ) {
     let (frame, span) = (&frame.clone(), sweep.span.faces(frame.axes[0], 0));
-    let (needs_values, needs_points) = (sweep.job.needs_values, sweep.job.needs_points);
+    let (needs_values, keeps_points) = (sweep.job.needs_values, scratch.keeps_points);
     let course = sweep.course::<V>(frame.axes[0]);
     let Scratch {
         states: [states, _], slopes: [slopes, _], faces, points, point_rates, rough, ..
@@ -147,7 +148,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
         let (mut values, mut fluxes) = (faces.value.strip_mut(first), faces.flux.strip_mut(first));
         let (mut value_rates, mut flux_rates) =
             (faces.value_rate.strip_mut(first), faces.flux_rate.strip_mut(first));
-        let mut points = (RATES && needs_points).then(
+        let mut points = (RATES && keeps_points).then(
             #[inline(always)]
             || (strips::<N>(points, first), strips::<1>(point_rates, first)),
         );
@@ -172,14 +173,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             if let Some(course) = &course {
                 metric.follow(course, column as usize);
             }
-            let mut solutions = [at_point(frame, &polynomial, &metric, 0); 4];
-            if const { D > 1 } {
-                solutions[1] = at_point(frame, &polynomial, &metric, 1);
-            }
-            if const { D > 2 } {
-                [solutions[2], solutions[3]] =
-                    each!(k => at_point(frame, &polynomial, &metric, 2 + k));
-            }
+            let solutions = at_points::<L, V, N, D, RATES>(frame, &polynomial, &metric);
             let face = weighted_mean(&solutions[..Frame::<L, D>::POINTS], &metric);
             if (!smooth).any() {
                 rough_faces |= Marks::place(column, (!smooth).bits());
@@ -213,15 +207,39 @@ fn strips<'a, const N: usize>(
     [a.strip_mut(site), b.strip_mut(site), c.strip_mut(site), d.strip_mut(site)]
 }
 
+/// The solution at each Gauss point. Any further entries repeat the first.
 #[inline(always)]
-fn at_point<L: Grp<N>, V: Lanes, const N: usize, const D: usize>(
+fn at_points<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
     frame: &Frame<L, D>,
     polynomial: &FacePolynomial<V, N>,
     metric: &FaceMetric<V, D>,
-    number: usize,
-) -> FaceSolution<V, N> {
-    let state = polynomial.point::<D>(number).evolve(frame, metric.at(number));
-    FaceSolution { state, flux: state.flux(&frame.laws[0]) }
+) -> [FaceSolution<V, N>; 4] {
+    let mut states = at_each_point::<_, D>(
+        #[inline(always)]
+        |number| polynomial.point::<D>(number).evolve(frame, metric.at(number)),
+    );
+    if const { RATES && D < 3 }
+        && let Some(direction) = metric.curved_direction
+    {
+        let rates: [_; D] = each!(k => with_spreading(frame, (direction, metric.curvatures[k]), states[k].value, states[k].rate));
+        (states[0].rate, states[D - 1].rate) = (rates[0], rates[D - 1]);
+    }
+    at_each_point::<_, D>(
+        #[inline(always)]
+        |k| FaceSolution { state: states[k], flux: states[k].flux(&frame.laws[0]) },
+    )
+}
+
+#[inline(always)]
+fn at_each_point<T: Copy, const D: usize>(point: impl Fn(usize) -> T) -> [T; 4] {
+    let mut points = [point(0); 4];
+    if const { D > 1 } {
+        points[1] = point(1);
+    }
+    if const { D > 2 } {
+        [points[2], points[3]] = [point(2), point(3)];
+    }
+    points
 }
 
 /// A face's data at its Gauss points, and where they are smooth.

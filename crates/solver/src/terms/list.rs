@@ -3,7 +3,7 @@ use std::sync::Arc;
 use super::bodies::Bodies;
 use super::diffusion::{Diffusion, SurfaceProbe};
 use super::equilibrium::{Equilibrium, Interfaces, Recorder};
-use super::geometry::{Curvature, Expansion, PressureRate};
+use super::geometry::{Centre, Curvature, PressureRate};
 use super::gravity::Gravity;
 use super::open::OpenSides;
 use super::solids::Solids;
@@ -41,7 +41,7 @@ impl Terms {
         let bodies = Bodies::new(problem, &sources).map(Arc::new);
         let list = [
             boxed(Some(Solids)),
-            boxed(Expansion::new(problem)),
+            boxed(Centre::new(problem)),
             boxed(Tracers::new(problem)),
             boxed(Interfaces::new(problem)),
             boxed(OpenSides::new(problem)),

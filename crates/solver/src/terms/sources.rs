@@ -14,7 +14,9 @@ use crate::state::turned;
 use crate::tile::arithmetic::{gauss_mean, side_of, sum_over_axes};
 use crate::tile::metric::Table;
 use crate::tile::nudge::{limited_rate, nudge};
-use crate::tile::{Buffer, ROW, Row, Scratch, Site, Span, Sweep, Targets, lanes_of, with_numbers};
+use crate::tile::{
+    Buffer, MOST_COLUMNS, ROW, Row, Scratch, Site, Span, Sweep, Targets, lanes_of, with_numbers,
+};
 
 /// The most Gauss points in a cell, and the moments at which a source is evaluated in each.
 const CORNERS: usize = 8;
@@ -105,8 +107,9 @@ impl Sources {
             let elapsed = moment as f64 * nudge;
             corner_states(zero, sweep, row, elapsed, scratch, states, averages);
             for corner in 0..corners {
-                let flat = self.kernel.unphysical(sweep, states, corner as isize)
-                    | scratch.troubled.0[row.index as usize];
+                let flat = self.kernel.unphysical(sweep, &|k| {
+                    states.window(Site { row: corner as isize, column: 0 }, k..k + 1, MOST_COLUMNS)
+                }) | scratch.troubled.0[row.index as usize];
                 for variable in (0..job.variables.count).filter(|_| flat != 0) {
                     for column in sweep.span.vectors::<V>() {
                         let (site, average) =

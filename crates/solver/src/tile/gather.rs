@@ -11,6 +11,7 @@ use crate::state::turned;
 /// Rows are copied from this column on, in whole runs of [`RUN`] numbers.
 const FIRST_COLUMN: isize = -4;
 const RUN: usize = 8;
+const END: usize = RUN / 2;
 
 /// Copies `N` planes of `field` from `first` on, with the momentum along `axis` swapped into first place.
 #[inline(always)]
@@ -31,12 +32,14 @@ pub(crate) fn planes<V: Lanes, const N: usize>(
             buffer.window_mut(row.site(FIRST_COLUMN), 0..N, width),
         );
         for (plane, target) in planes.iter().zip(targets.chunks_mut(ROW)) {
-            for (source, target) in plane[place..][..width]
-                .chunks_exact(V::COUNT)
-                .zip(target.chunks_exact_mut(V::COUNT))
-            {
+            // The ends go on their own, so that the rest keeps to whole cache lines.
+            let (source, last) = (&plane[place..][..width], width - END);
+            target[..END].copy_from_slice(&source[..END]);
+            let vectors = source[END..last].chunks_exact(V::COUNT);
+            for (source, target) in vectors.zip(target[END..].chunks_exact_mut(V::COUNT)) {
                 zero.load(source).store(target);
             }
+            target[last..][..END].copy_from_slice(&source[last..][..END]);
         }
     }
 }

@@ -140,8 +140,8 @@ impl Metric {
     #[inline(always)]
     pub(crate) fn course(&self, axis: usize, first: isize, count: usize) -> Option<Course<'_>> {
         let places = if axis == 0 { [Place::LowerFace; 2] } else { Place::POINTS };
-        let tables =
-            [Table::InverseSpacing(places[0]), Table::InverseSpacing(places[1]), Table::Tilt];
+        let third = if axis == 0 { Table::Curvature(Place::LowerFace) } else { Table::Tilt };
+        let tables = [Table::InverseSpacing(places[0]), Table::InverseSpacing(places[1]), third];
         if self.varies[0] {
             Some(Course {
                 direction: axis,
@@ -167,13 +167,21 @@ impl Metric {
         cell: [isize; 3],
     ) -> FaceMetric<V, D> {
         let normal = self.get(zero, Table::InverseSpacing(Place::LowerFace), axes[0], cell);
-        FaceMetric::new(
+        let mut metric = FaceMetric::new(
             each!(k => each!(end => match k {
                 0 => normal,
                 _ => self.get(zero, Table::InverseSpacing(Place::POINTS[end]), axes[k], cell),
             })),
             each!(k => if k == 0 { zero } else { self.skew(zero, axes[k], cell) }),
-        )
+        );
+        if const { D < 3 } && self.curved_axis.is_some() {
+            let is_normal = axes[0] == D - 1;
+            let places = if is_normal { [Place::LowerFace; 2] } else { Place::POINTS };
+            metric.curved_direction = Some(usize::from(!is_normal));
+            metric.curvatures =
+                each!(end => self.get(zero, Table::Curvature(places[end]), D - 1, cell));
+        }
+        metric
     }
 
     /// A cell's two Gauss points along an axis have the weights 1/2 ∓ this.
@@ -188,6 +196,7 @@ impl Metric {
 pub(crate) struct Course<'a> {
     /// That of x.
     direction: usize,
+    /// 1/x′ at both points, and then the tilt or, across x, the curvature.
     tables: [&'a [f64]; 3],
 }
 
@@ -199,6 +208,9 @@ pub(crate) struct FaceMetric<V, const D: usize> {
     skews: [V; D],
     /// Each Gauss point's share of the area.
     weights: [V; 4],
+    /// The direction of any curved axis, and A′/A at each Gauss point.
+    pub(crate) curved_direction: Option<usize>,
+    pub(crate) curvatures: [V; 2],
 }
 
 impl<V: Lanes, const D: usize> FaceMetric<V, D> {
@@ -209,29 +221,38 @@ impl<V: Lanes, const D: usize> FaceMetric<V, D> {
             inverse_spacing,
             skews: [zero; D],
             weights: [zero.constant(2.0 / (1 << D) as f64); 4],
+            curved_direction: None,
+            curvatures: [zero; 2],
         }
     }
 
     #[inline(always)]
     fn new(inverse_spacing: [[V; 2]; D], skews: [V; D]) -> Self {
+        let (weights, curvatures) = (Self::weights(skews), [skews[0].zero(); 2]);
+        Self { inverse_spacing, skews, weights, curved_direction: None, curvatures }
+    }
+
+    #[inline(always)]
+    fn weights(skews: [V; D]) -> [V; 4] {
         let shares: [[V; 2]; D] = each!(k => [-skews[k] + 0.5, skews[k] + 0.5]);
-        let weights = each!(point => match D {
+        each!(point => match D {
             3 => shares[D / 2][point & 1] * shares[D - 1][point >> 1],
             _ => shares[D - 1][point & 1],
-        });
-        Self { inverse_spacing, skews, weights }
+        })
     }
 
     /// Goes on to the faces that lie `at` a place of their row's course.
     #[inline(always)]
     pub(crate) fn follow(&mut self, course: &Course, at: usize) {
-        let [lower, upper, tilt]: [V; 3] =
+        let [lower, upper, third]: [V; 3] =
             each!(k => self.skews[0].load(&course.tables[k][at..at + V::COUNT]));
         let _: [(); D] = each!(k => if k == course.direction {
             self.inverse_spacing[k] = [lower, upper];
             if k > 0 {
-                self.skews[k] = tilt * (0.5 / GAUSS_OFFSET);
-                *self = Self::new(self.inverse_spacing, self.skews);
+                self.skews[k] = third * (0.5 / GAUSS_OFFSET);
+                self.weights = Self::weights(self.skews);
+            } else if const { D == 1 } {
+                self.curvatures = [third; 2];
             }
         });
     }
@@ -253,28 +274,6 @@ impl<V: Lanes, const D: usize> FaceMetric<V, D> {
     #[inline(always)]
     pub(crate) fn at(&self, point: usize) -> [V; D] {
         each!(k => self.inverse_spacing[k][(point << 1) >> k & 1])
-    }
-
-    /// The weighted mean over the Gauss points, from their plain `mean`.
-    #[inline(always)]
-    pub(crate) fn weighted<const N: usize>(
-        &self,
-        mean: [V; N],
-        point: impl Fn(usize) -> [V; N],
-    ) -> [V; N] {
-        if const { D == 1 } {
-            return mean;
-        }
-        let (first, second, a, b) = (self.skews[D / 2], self.skews[D - 1], point(0), point(1));
-        if const { D == 2 } {
-            return each!(k => (b[k] - a[k]).mul_add(first, mean[k]));
-        }
-        let (c, d) = (point(2), point(3));
-        each!(k => {
-            let (diagonal, across) = (d[k] - a[k], b[k] - c[k]);
-            let linear = (diagonal + across) * first + (diagonal - across) * second;
-            mean[k] + linear.scale_add(0.5, ((a[k] + d[k]) - (b[k] + c[k])) * (first * second))
-        })
     }
 }
 

@@ -53,7 +53,8 @@ pub(crate) struct Scratch<'a> {
     pub(crate) states: [Buffer<'a>; 2],
     pub(crate) slopes: [Buffer<'a>; 2],
     pub(crate) faces: [Faces<'a>; 3],
-    /// The state at each Gauss point of the faces being swept, if a term needs it.
+    /// The state at each Gauss point of the faces being swept, if a term on this tile needs it.
+    pub(crate) keeps_points: bool,
     pub(crate) points: [Buffer<'a>; 4],
     /// With them, as the only variable, the time derivative of the normal momentum.
     pub(crate) point_rates: [Buffer<'a>; 4],
@@ -120,6 +121,7 @@ impl Scratch<'_> {
                     states: [take!(law), take!(law)],
                     slopes: [take!(law), take!(law)],
                     faces: [faces!(0), faces!(1), faces!(2)],
+                    keeps_points: false,
                     points: [take!(count), take!(count), take!(count), take!(count)],
                     point_rates: [take!(1), take!(1), take!(1), take!(1)],
                     source: take!(count),

@@ -50,8 +50,7 @@ pub(crate) struct Job<'a> {
     pub(crate) tolerance: Tolerance,
     /// Whether the faces' values are used. The second of two stages has use for time derivatives only.
     pub(crate) needs_values: bool,
-    /// Whether a term reads `Scratch::points`, and whether one adds to `Scratch::source`.
-    pub(crate) needs_points: bool,
+    /// Whether a term adds to `Scratch::source`.
     pub(crate) has_sources: bool,
 }
 

@@ -3,17 +3,14 @@
 
 use std::ops::Range;
 
-use grp4_lanes::{Lanes, Mask, each, on_lanes};
+use grp4_lanes::{Lanes, each, on_lanes};
 use smallvec::SmallVec;
 
 use crate::kernel::Kernel;
 use crate::state::Kind;
 use crate::terms::tracers::Bounds;
 use crate::tile::metric::{Metric, Table};
-use crate::tile::{
-    Buffer, Marks, ROW, Row, Site, Sweep, Targets, gather, lanes_of, marked_columns, with_bits,
-    with_numbers,
-};
+use crate::tile::{Marks, Row, Sweep, Targets, gather, lanes_of, marked_columns, with_bits};
 
 /// Writes the plain averages of a tile's input to the result's planes. The input is a state if there
 /// is a `kernel` to check it, and else holds rates.
@@ -26,25 +23,22 @@ pub(crate) fn write_plain_averages(
     let (set, count) = (sweep.job.method.instruction_set, targets.result.len());
     let tracers = kernel.map_or(count..count, |_| sweep.job.variables.tracers());
     let axes: SmallVec<[usize; 3]> = (0..3).filter(|&axis| metric.varies[axis]).collect();
-    with_numbers(count * ROW, |mut numbers| {
-        with_bits(sweep.span.buffer_rows(), |bits| {
-            let (absent, plain) = (&mut Marks(bits), &mut Buffer::take(&mut numbers, 1, count));
-            mark_absent(metric, sweep, absent);
-            on_lanes!(set, |zero| for row in sweep.span.rows() {
-                for (number, &axis) in axes.iter().enumerate() {
-                    let stride = sweep.span.stride(axis);
-                    let gaps = each!(k => absent.beyond(row.index, stride, [-2, -1, 1, 2][k]));
-                    let pass = Pass { metric, sweep, row, axis, is_first: number == 0, gaps };
-                    if axis == 0 {
-                        pass.correct::<_, true>(zero, tracers.clone(), plain);
-                    } else {
-                        pass.correct::<_, false>(zero, tracers.clone(), plain);
-                    }
+    with_bits(sweep.span.buffer_rows(), |bits| {
+        let absent = &mut Marks(bits);
+        mark_absent(metric, sweep, absent);
+        on_lanes!(set, |zero| for row in sweep.span.rows() {
+            for (number, &axis) in axes.iter().enumerate() {
+                let stride = sweep.span.stride(axis);
+                let gaps = each!(k => absent.beyond(row.index, stride, [-2, -1, 1, 2][k]));
+                let pass = Pass { metric, sweep, row, axis, is_first: number == 0, gaps };
+                if axis == 0 {
+                    pass.correct::<_, true>(zero, tracers.clone(), targets);
+                } else {
+                    pass.correct::<_, false>(zero, tracers.clone(), targets);
                 }
-                finish_tracers(zero, sweep, row, tracers.clone(), plain);
-                let unphysical = kernel.map_or(0, |kernel| kernel.unphysical(sweep, plain, 0));
-                store(zero, sweep, row, (plain, unphysical), targets);
-            });
+            }
+            finish_tracers(zero, sweep, row, tracers.clone(), targets);
+            kernel.inspect(|&kernel| keep_physical(kernel, sweep, row, targets));
         });
     });
 }
@@ -94,7 +88,7 @@ impl Pass<'_> {
         &self,
         zero: V,
         tracers: Range<usize>,
-        sums: &mut Buffer,
+        sums: &mut Targets,
     ) {
         let (width, gapped) =
             (width::<V>(self.sweep), self.gaps.iter().fold(0, |any, gaps| any | gaps));
@@ -117,15 +111,14 @@ impl Pass<'_> {
         zero: V,
         columns: Range<usize>,
         tracers: Range<usize>,
-        sums: &mut Buffer,
+        sums: &mut Targets,
     ) {
         if columns.is_empty() {
             return;
         }
         let Self { metric, sweep, row, axis, is_first, gaps } = *self;
         let (input, start, width) = (sweep.inputs.input, columns.start as isize, columns.len());
-        let (cell, first, site) =
-            (sweep.cell(row, start), sweep.place(row, start), Site { row: 0, column: start });
+        let (cell, first) = (sweep.cell(row, start), sweep.place(row, start));
         let stride = if ALONG_X { 1 } else { input.layout().strides()[axis] };
         let tables: [&[f64]; 5] = each!(k => if ALONG_X { metric.along_x(Table::Unweighting(k), cell[0], width) } else { &[] });
         let weights: [V; 5] = each!(k => if ALONG_X { zero } else { metric.get(zero, Table::Unweighting(k), axis, cell) });
@@ -142,7 +135,7 @@ impl Pass<'_> {
             || (0..width / V::COUNT).map(|vector| vector * V::COUNT..(vector + 1) * V::COUNT);
         for variable in 0..tracers.start {
             let cells = line(input.plane(variable), first, stride, width);
-            let sums = &mut sums.window_mut(site, variable..variable + 1, width)[..width];
+            let sums = &mut sums.result[variable][first - sums.first..][..width];
             for lanes in vectors() {
                 let values: [V; 5] = each!(k => zero.load(&cells[k][lanes.clone()]));
                 let before = if is_first { values[2] } else { zero.load(&sums[lanes.clone()]) };
@@ -151,7 +144,7 @@ impl Pass<'_> {
         }
         for variable in tracers {
             let [gas, cells] = each!(k => line(input.plane(k * variable), first, stride, width));
-            let sums = &mut sums.window_mut(site, variable..variable + 1, width)[..width];
+            let sums = &mut sums.result[variable][first - sums.first..][..width];
             for lanes in vectors() {
                 let [gas, cells]: [[V; 5]; 2] =
                     each!(n => each!(k => zero.load(&[gas, cells][n][k][lanes.clone()])));
@@ -203,45 +196,33 @@ fn finish_tracers<V: Lanes>(
     sweep: &Sweep,
     row: Row,
     tracers: Range<usize>,
-    rows: &mut Buffer,
+    targets: &mut Targets,
 ) {
     for variable in tracers {
         let bounds = Bounds::new(sweep.job, variable);
         for column in sweep.span.vectors::<V>() {
-            let (site, place) = (Site { row: 0, column }, sweep.place(row, column));
+            let place = sweep.place(row, column);
             let [density, mass] =
                 each!(k => zero.load(&sweep.inputs.input.plane(k * variable)[place..]));
-            let (plain, fraction) = (rows.get(zero, site, 0), mass / density);
+            let [plain, correction] =
+                each!(k => zero.load(&targets.result[k * variable][place - targets.first..]));
+            let fraction = mass / density;
             let [below, above] = bounds.room(fraction);
-            let excess = rows.get(zero, site, variable).max(-below * plain).min(above * plain);
-            rows.set(site, variable, fraction.mul_add(plain - density, excess) + mass);
+            let excess = correction.max(-below * plain).min(above * plain);
+            (fraction.mul_add(plain - density, excess) + mass)
+                .store(&mut targets.result[variable][place - targets.first..]);
         }
     }
 }
 
-/// Stores a row. Where that is `unphysical`, the stored averages stand in.
-#[inline(always)]
-fn store<V: Lanes>(
-    zero: V,
-    sweep: &Sweep,
-    row: Row,
-    (rows, unphysical): (&Buffer, u128),
-    targets: &mut Targets,
-) {
-    let (first, width) = (sweep.place(row, 0), width::<V>(sweep));
-    for (variable, plane) in targets.result.iter_mut().enumerate() {
-        let target = &mut plane[first - targets.first..][..width];
-        target.copy_from_slice(rows.window(
-            Site { row: 0, column: 0 },
-            variable..variable + 1,
-            width,
-        ));
-        for at in (0..width).step_by(V::COUNT).take_while(|_| unphysical != 0) {
-            let mask = zero.mask(lanes_of::<V>(unphysical, at as isize));
-            if mask.any() {
-                let stored = zero.load(&sweep.inputs.input.plane(variable)[first + at..]);
-                V::select(mask, stored, zero.load(&target[at..])).store(&mut target[at..]);
-            }
+/// Where a row's plain averages are unphysical, the stored ones stand in.
+fn keep_physical(kernel: &dyn Kernel, sweep: &Sweep, row: Row, targets: &mut Targets) {
+    let Targets { first, result, .. } = targets;
+    let unphysical = kernel.unphysical(sweep, &|k| &result[k][sweep.place(row, 0) - *first..]);
+    for column in marked_columns(unphysical & sweep.span.column_bits()) {
+        let place = sweep.place(row, column);
+        for (plain, stored) in result.iter_mut().zip(sweep.inputs.input.planes()) {
+            plain[place - *first] = stored[place];
         }
     }
 }

@@ -3,7 +3,6 @@ use std::sync::Arc;
 use grp4_lanes::on_lanes;
 
 use super::cells::{self, Orders};
-use super::faces;
 use crate::problem::Problem;
 use crate::problem::opening::Material;
 use crate::terms::term::{Needs, Term};
@@ -14,24 +13,19 @@ use crate::tile::{Scratch, Sweep, Targets};
 #[derive(Clone)]
 pub(in crate::terms) struct Curvature {
     metric: Arc<Metric>,
-    /// Without one, the law is scalar and has these wave speeds a + bu along x and y.
+    /// Without one, the law is scalar.
     gas: Option<Material>,
-    speeds: [[f64; 2]; 2],
     has_other_sources: bool,
 }
 
 /// The time derivative of the pressure's force, if it has to wait for other sources.
 pub(in crate::terms) struct PressureRate(Curvature);
 
-/// The part that acts on the faces, before the tracers read their mass flux.
-pub(in crate::terms) struct Expansion(Curvature);
-
 impl Curvature {
     pub(in crate::terms) fn new(problem: &Problem) -> Option<Self> {
         Some(Self {
             metric: problem.metric.clone().filter(|metric| metric.curved_axis.is_some())?,
             gas: problem.equations.material(),
-            speeds: [0, 1].map(|axis| problem.equations.scalar_speed(axis).unwrap_or_default()),
             has_other_sources: problem.has_sources(),
         })
     }
@@ -52,7 +46,7 @@ impl Curvature {
 
 impl Term for Curvature {
     fn needs(&self) -> Needs {
-        Needs { values: true, points: true, source: true, ..Needs::default() }
+        Needs { values: true, source: true, ..Needs::default() }
     }
 
     /// Uniform gas is steady if it moves along the axis only. Uniform columns begin at one end of the tile's halo.
@@ -74,54 +68,6 @@ impl Term for Curvature {
                 (variable, -1.0),
                 scratch
             ));
-        }
-    }
-}
-
-impl Expansion {
-    pub(in crate::terms) fn new(problem: &Problem) -> Option<Self> {
-        Curvature::new(problem).map(Self)
-    }
-}
-
-impl Term for Expansion {
-    fn changes_uniform_flow(&self, _: &Sweep) -> bool {
-        false
-    }
-
-    fn on_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
-        let (set, metric, speeds) =
-            (sweep.job.method.instruction_set, &*self.0.metric, self.0.speeds);
-        match (self.0.gas, sweep.job.grid.dimensions()) {
-            _ if !sweep.job.has_rates() => (),
-            (Some(gas), 1) => on_lanes!(set, |zero| faces::of_gas::<_, 1, 3>(
-                zero,
-                (metric, gas),
-                sweep,
-                axis,
-                scratch
-            )),
-            (Some(gas), _) => on_lanes!(set, |zero| faces::of_gas::<_, 2, 4>(
-                zero,
-                (metric, gas),
-                sweep,
-                axis,
-                scratch
-            )),
-            (None, 1) => on_lanes!(set, |zero| faces::of_scalar::<_, 1>(
-                zero,
-                (metric, speeds),
-                sweep,
-                axis,
-                scratch
-            )),
-            (None, _) => on_lanes!(set, |zero| faces::of_scalar::<_, 2>(
-                zero,
-                (metric, speeds),
-                sweep,
-                axis,
-                scratch
-            )),
         }
     }
 }

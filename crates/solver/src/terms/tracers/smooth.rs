@@ -247,8 +247,7 @@ pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>
             |number| points[number],
         );
         if tables.is_some() {
-            [excess, excess_rate] = metric.weighted(
-                [excess, excess_rate],
+            [excess, excess_rate] = metric.mean(
                 #[inline(always)]
                 |number| [points[number][2], points[number][3]],
             );
