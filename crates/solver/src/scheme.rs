@@ -4,6 +4,9 @@ use grp4_lanes::InstructionSet;
 use grp4_reconstruction::Weights;
 use grp4_time::Integrator;
 
+/// The most states that a scheme stores: the input of each stage, and the result.
+pub(crate) const MOST_STATES: usize = 5;
+
 /// A time step with a reconstruction.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -57,7 +57,7 @@ pub(super) fn first_step<'a>(
     extremes: &'a Extremes,
     limits: &'a Limits,
 ) -> Step<'a> {
-    let (time, size) = (problem.start, problem.cfl / problem.wave_rate(extremes));
+    let (time, size) = (problem.start, problem.wave_step(extremes));
     Step { problem, terms, extremes, limits, time, size, end: time + size }
 }
 

@@ -1,5 +1,6 @@
 //! One stage, as a list of steps: ghosts, faces, terms, update.
 
+use grp4_mesh::Block;
 use grp4_time::{Operator, Stage};
 
 use crate::level::{Level, MeshBlock, Round, Slot, Workers, fill_ghosts};
@@ -32,27 +33,35 @@ impl Step<'_> {
         repeat: bool,
         clock: &mut Clock,
     ) {
-        let (job, index) = (&self.job(stage), stage.index);
-        if job.metric.is_some() {
-            self.run_round(job, level, Round::Plain(index), clock, true);
-        }
-        if let Some(bodies) = &self.terms.bodies {
-            bodies.solve(job, &|visit| level.inputs(index).for_each(visit));
-            clock.lap(Phase::Bodies);
-        }
+        let job = &self.job(stage);
         // The rates that a second pass reads are kept for one stage only, and trouble reaches
         // further through merged cells. So then all tiles repeat.
-        let all_are_due = !repeat || self.terms.has_second_pass || self.terms.bodies.is_some();
-        self.run_round(job, level, Round::First(index), clock, all_are_due);
-        if self.terms.has_second_pass {
-            level.blocks.iter_mut().for_each(|block| {
-                block.ghosts.given.sample_rates(self.problem, stage.time, nudge(job))
-            });
-            if self.problem.plain_rate_planes() > 0 {
-                self.run_round(job, level, Round::PlainRates(index), clock, true);
+        let all_repeat = self.terms.has_second_pass || self.terms.bodies.is_some();
+        for round in self.rounds(stage.index) {
+            let is_first = matches!(round, Round::First(_));
+            if is_first && let Some(bodies) = &self.terms.bodies {
+                bodies.solve(job, &|visit| level.inputs(stage.index).for_each(visit));
+                clock.lap(Phase::Bodies);
             }
-            self.run_round(job, level, Round::Second(index), clock, true);
+            self.run_round(job, level, round, clock, !(repeat && is_first) || all_repeat);
+            for block in level.blocks.iter_mut().filter(|_| is_first && self.terms.has_second_pass)
+            {
+                block.ghosts.given.sample_rates(self.problem, stage.time, nudge(job));
+            }
         }
+    }
+
+    /// A stage's passes over all tiles, in order.
+    pub(super) fn rounds(&self, stage: usize) -> impl Iterator<Item = Round> + use<> {
+        let has_second_pass = self.terms.has_second_pass;
+        let rounds = [
+            self.problem.metric.is_some().then_some(Round::Plain(stage)),
+            Some(Round::First(stage)),
+            (has_second_pass && self.problem.plain_rate_planes() > 0)
+                .then_some(Round::PlainRates(stage)),
+            has_second_pass.then_some(Round::Second(stage)),
+        ];
+        rounds.into_iter().flatten()
     }
 
     /// Runs a first stage for what its terms record, and drops its verdict on the cells.
@@ -138,16 +147,11 @@ impl Step<'_> {
         let must_sweep = tile.near_trouble
             || has_tap && (tile.near_walls || job.metric.is_some())
             || terms.clone().any(|term| term.changes_uniform_flow(whole));
-        let earlier = if job.stage.index == 0 { 0..0 } else { tile.busy.clone() };
-        tile.busy = match (!must_sweep).then(|| idle::busy_columns(whole, earlier)) {
+        tile.busy = match (!must_sweep).then(|| idle::busy_columns(whole, tile)) {
             Some(busy) if busy.is_empty() || !has_tap => busy,
             _ => columns.clone(),
         };
-        for idle in [0..tile.busy.start, tile.busy.end..columns.end] {
-            if !idle.is_empty() {
-                idle::keep_columns(whole, idle, targets);
-            }
-        }
+        idle::keep_idle_columns(whole, tile, targets);
         if !tile.busy.is_empty() {
             let sweep = &Sweep::new(job, inputs, tile, tile.busy.clone());
             self.sweep(sweep, terms, targets, &mut tile.failed, watch);
@@ -262,6 +266,13 @@ pub(super) fn find_extremes(
     tile: &mut Tile,
     targets: &Targets,
 ) {
+    let kinds = (tile.near_walls && problem.has_solid()).then_some(inputs.kinds);
+    let (result, columns) =
+        (problem.method.scheme.integrator().stage_count(), tile.block.cells()[0]);
+    let rows_are_alike = tile.calm[result].covers(&(0..columns))
+        && kinds.is_none()
+        && problem.metric.is_none()
+        && !terms.needs.source;
     let cells = WrittenCells {
         grid: &problem.grid,
         geometry: &problem.geometry,
@@ -269,10 +280,14 @@ pub(super) fn find_extremes(
         layout: inputs.start.layout(),
         time,
         block: inputs.block,
-        tile: tile.block,
+        tile: if rows_are_alike {
+            Block::new(tile.block.start(), [columns, 1, 1])
+        } else {
+            tile.block
+        },
         planes: &targets.result,
         first: targets.first,
-        kinds: (tile.near_walls && problem.has_solid()).then_some(inputs.kinds),
+        kinds,
     };
     problem.equations.kernel.find_extremes(
         problem.method.instruction_set,

@@ -142,6 +142,7 @@ impl MeshBlock {
     /// Borrows this thread's fields, with stale contents.
     pub(crate) fn take_room(&mut self, problem: &Problem) {
         self.return_room();
+        self.forget_calm();
         self.shape_fields(problem);
     }
 
@@ -205,6 +206,12 @@ impl MeshBlock {
     pub(crate) fn swap_result(&mut self) {
         let last = self.states.len() - 1;
         self.states.swap(0, last);
+        self.tiling.tiles.iter_mut().for_each(|tile| tile.calm.swap(0, last));
+    }
+
+    /// For when anything but a stage writes the states.
+    pub(super) fn forget_calm(&mut self) {
+        self.tiling.tiles.iter_mut().for_each(|tile| tile.calm = Default::default());
     }
 
     /// The slabs of tiles, each with what a stage reads and the stretch of the planes that it writes.

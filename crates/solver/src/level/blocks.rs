@@ -85,6 +85,7 @@ impl Level {
         &mut self,
         work: &(dyn Fn(Inputs, &mut Tile, &mut Targets) + Sync),
     ) {
+        self.blocks.iter_mut().for_each(MeshBlock::forget_calm);
         self.blocks.iter_mut().for_each(MeshBlock::swap_result);
         self.workers.for_each_tile(&mut self.blocks, Round::First(0), work);
         self.blocks.iter_mut().for_each(MeshBlock::swap_result);

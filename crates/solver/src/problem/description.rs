@@ -157,6 +157,11 @@ impl Problem {
             .max(transport * (self.cfl / MOST_TRANSPORT))
     }
 
+    /// That step.
+    pub(crate) fn wave_step(&self, extremes: &Extremes) -> f64 {
+        self.cfl / self.wave_rate(extremes)
+    }
+
     /// A volume that no cell exceeds.
     pub(crate) fn unit_volume(&self) -> f64 {
         self.metric.as_ref().map_or(self.grid.cell_volume(), |metric| metric.largest_volume)

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use grp4_mesh::{Field, Layout};
+use smallvec::SmallVec;
 
 use super::forest::Forest;
 use super::halving::Halving;
@@ -110,16 +111,22 @@ impl Atlas {
         field: &mut Field,
     ) {
         let (lattice, store) = (&self.forest.lattice, self.store(shelf));
+        let mut gaps: SmallVec<[Zone; 8]> = SmallVec::new();
         for overlap in lattice.cover(level, zone.grown(lattice.dimensions, reach)) {
             match self.forest.find(overlap.key) {
                 Some(brick) => {
                     let numbers = &store[brick][..(planes[0] + planes[1]) * overlap.brick.count()];
                     copy_to_field(numbers, overlap.brick, overlap.shared, zone, field);
                 }
-                None => self
-                    .interpolated(shelf, planes, level, level - 1, overlap.shared)
-                    .write_field(overlap.shared, zone, field),
+                // Gaps that are interpolated as one share their stencils.
+                None => match gaps.iter_mut().find(|gap| gap.makes_a_box_with(overlap.shared)) {
+                    Some(gap) => *gap = gap.hull(overlap.shared),
+                    None => gaps.push(overlap.shared),
+                },
             }
+        }
+        for gap in gaps {
+            self.interpolated(shelf, planes, level, level - 1, gap).write_field(gap, zone, field);
         }
     }
 

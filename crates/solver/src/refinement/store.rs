@@ -7,6 +7,7 @@ use super::forest::Forest;
 use super::zone::Zone;
 use crate::level::Slot;
 use crate::problem::Problem;
+use crate::scheme::MOST_STATES;
 
 /// For each brick, one plane after another without ghosts. It is empty where this rank has no use for it.
 pub(super) type Store = Vec<Vec<f64>>;
@@ -30,9 +31,7 @@ pub(crate) enum Shelf {
 }
 
 impl Shelf {
-    /// The most states that a scheme has.
-    const STATES: usize = 5;
-    pub(super) const COUNT: usize = Self::STATES + 7;
+    pub(super) const COUNT: usize = MOST_STATES + 7;
 
     pub(crate) fn of(slot: Slot) -> Self {
         match slot {
@@ -47,13 +46,13 @@ impl Shelf {
     pub(super) fn number(self) -> usize {
         match self {
             Self::State(stage) => stage,
-            Self::Plain => Self::STATES,
-            Self::Rates => Self::STATES + 1,
-            Self::PlainRates => Self::STATES + 2,
-            Self::Equilibrium => Self::STATES + 3,
-            Self::Fluid => Self::STATES + 4,
-            Self::Fluxes => Self::STATES + 5,
-            Self::BalancedFluxes => Self::STATES + 6,
+            Self::Plain => MOST_STATES,
+            Self::Rates => MOST_STATES + 1,
+            Self::PlainRates => MOST_STATES + 2,
+            Self::Equilibrium => MOST_STATES + 3,
+            Self::Fluid => MOST_STATES + 4,
+            Self::Fluxes => MOST_STATES + 5,
+            Self::BalancedFluxes => MOST_STATES + 6,
         }
     }
 
@@ -175,6 +174,7 @@ pub(super) fn copy_box<'a, 'b>(
     let [columns, rows, layers] = zone.cells();
     match columns {
         8 => copy_rows(planes, places, [8, rows, layers]),
+        7 => copy_rows(planes, places, [7, rows, layers]),
         4 => copy_rows(planes, places, [4, rows, layers]),
         3 => copy_rows(planes, places, [3, rows, layers]),
         _ => copy_rows(planes, places, [columns, rows, layers]),

@@ -77,6 +77,11 @@ impl Zone {
         }
     }
 
+    /// Whether it and a zone that it does not meet fill their hull.
+    pub(crate) fn makes_a_box_with(self, other: Self) -> bool {
+        self.hull(other).count() == self.count() + other.count()
+    }
+
     #[inline]
     pub(crate) fn holds(self, cell: [isize; 3]) -> bool {
         (0..3).all(|axis| self.low[axis] <= cell[axis] && cell[axis] < self.high[axis])

@@ -4,6 +4,7 @@
 mod arena;
 pub(crate) mod arithmetic;
 mod buffer;
+mod calm;
 pub(crate) mod gather;
 pub(crate) mod idle;
 mod marks;

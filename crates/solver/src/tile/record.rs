@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use grp4_mesh::Block;
 
+use super::calm::Calm;
 use super::marks::marked_columns;
+use crate::scheme::MOST_STATES;
 use crate::state::{Extremes, Limits, Variables};
 
 pub(crate) struct Tile {
@@ -19,6 +21,8 @@ pub(crate) struct Tile {
     pub(crate) at_seam: bool,
     /// The columns in which the flow is not uniform, so far in this step.
     pub(crate) busy: Range<usize>,
+    /// For each of its block's states.
+    pub(crate) calm: [Calm; MOST_STATES],
     /// The cells that the last stage left unphysical: a row of marks for each row of cells.
     pub(crate) failed: Vec<u128>,
     pub(crate) extremes: Extremes,
@@ -42,6 +46,7 @@ impl Tile {
             has_trouble: false,
             at_seam: false,
             busy: 0..0,
+            calm: Default::default(),
             extremes: Extremes::new(variables.count),
             limits: Limits::new(variables.tracers().len()),
             seconds: 0.0,

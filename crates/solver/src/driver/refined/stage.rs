@@ -100,8 +100,12 @@ pub(super) fn measure(
 
 fn run_stage(steps: &[Step], hierarchy: &mut Hierarchy, stage: &Stage, clock: &mut Clock) {
     let jobs: Vec<Job> = steps.iter().map(|step| step.job(stage)).collect();
-    let (Step { problem, terms, .. }, index) = (steps[steps.len() - 1], stage.index);
-    let run = |hierarchy: &mut Hierarchy, round, clock: &mut Clock| {
+    let (finest, terms) = (steps.len() - 1, steps[steps.len() - 1].terms);
+    for round in steps[finest].rounds(stage.index) {
+        if let (Round::First(_), Some(bodies)) = (round, &terms.bodies) {
+            bodies.solve(&jobs[finest], &|visit| visit_wall_layer(hierarchy, stage.index, visit));
+            clock.lap(Phase::Bodies);
+        }
         run_round(steps, &jobs, hierarchy, round, clock);
         let passed_on = match round {
             Round::Plain(_) => Some(Shelf::Plain),
@@ -111,20 +115,6 @@ fn run_stage(steps: &[Step], hierarchy: &mut Hierarchy, stage: &Stage, clock: &m
         };
         passed_on.into_iter().for_each(|shelf| hierarchy.spread(shelf));
         clock.lap(Phase::Ghosts);
-    };
-    if problem.metric.is_some() {
-        run(hierarchy, Round::Plain(index), clock);
-    }
-    if let Some(bodies) = &terms.bodies {
-        bodies.solve(&jobs[jobs.len() - 1], &|visit| visit_wall_layer(hierarchy, index, visit));
-        clock.lap(Phase::Bodies);
-    }
-    run(hierarchy, Round::First(index), clock);
-    if terms.has_second_pass {
-        if problem.plain_rate_planes() > 0 {
-            run(hierarchy, Round::PlainRates(index), clock);
-        }
-        run(hierarchy, Round::Second(index), clock);
     }
 }
 

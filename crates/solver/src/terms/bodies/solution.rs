@@ -56,7 +56,7 @@ impl Bodies {
         [start, time]: [f64; 2],
     ) -> Setting<'a> {
         let (problem, layer, material) = (&*self.problem, &*self.layer, self.material);
-        let longest_step = problem.cfl / problem.wave_rate(extremes);
+        let longest_step = problem.wave_step(extremes);
         Setting { problem, layer, material, extremes, limits, longest_step, start, time }
     }
 

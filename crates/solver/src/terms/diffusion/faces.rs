@@ -59,14 +59,17 @@ pub(super) fn solve<const K: usize, const D: usize, const P: usize>(
                 );
                 match &pass.model.medium {
                     Medium::Gas(gas, viscosity) => {
-                        on_lanes!(set, |zero| fluxes::of_gas::<_, K, D, P>(
-                            zero,
-                            pass,
-                            (*gas, viscosity),
-                            faces,
-                            room,
-                            taken
-                        ))
+                        let gas = (*gas, viscosity);
+                        if pass.is_plain() {
+                            on_lanes!(set, |zero| fluxes::of_gas::<_, K, D, P, true>(
+                                zero, pass, gas, faces, room, taken
+                            ));
+                        }
+                        if !pass.is_plain() || pass.sweep.near_walls {
+                            on_lanes!(set, |zero| fluxes::of_gas::<_, K, D, P, false>(
+                                zero, pass, gas, faces, room, taken
+                            ));
+                        }
                     }
                     Medium::Scalar(_) => on_lanes!(set, |zero| fluxes::of_scalar::<_, K, D>(
                         zero, pass, faces, room, taken

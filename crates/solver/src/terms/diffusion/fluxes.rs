@@ -47,9 +47,16 @@ pub(super) fn face_viscosity<V: Lanes, const K: usize, const D: usize>(
     )
 }
 
-/// `P` is `D + 1`.
+/// `P` is `D + 1`. If the pass [is plain](Pass::is_plain), the `PLAIN` version takes all faces as if
+/// there were no walls, and the other then mends those beside walls.
 #[inline(always)]
-pub(super) fn of_gas<V: Lanes, const K: usize, const D: usize, const P: usize>(
+pub(super) fn of_gas<
+    V: Lanes,
+    const K: usize,
+    const D: usize,
+    const P: usize,
+    const PLAIN: bool,
+>(
     zero: V,
     pass: &Pass,
     (gas, viscosity): (Material, &Viscosity),
@@ -60,11 +67,16 @@ pub(super) fn of_gas<V: Lanes, const K: usize, const D: usize, const P: usize>(
     let (faces, span) = (Faces::<D>::new(pass, axis, obstacles), pass.sweep.span.faces(axis, 0));
     let heat_capacity = gas.gamma / (gas.gamma - 1.0);
     let (conduction, schmidt) = (heat_capacity / viscosity.prandtl, viscosity.schmidt);
+    let (only_mends, even) = (!PLAIN && pass.is_plain(), Shape::uniform(zero, pass, faces.axes));
     for row in span.rows() {
-        let (foreign, idle) = (faces.foreign_rows(row.site(0)), faces.idle(row));
+        let foreign = if PLAIN { ([[0; 4]; D], 0, 0) } else { faces.foreign_rows(row.site(0)) };
+        let idle = faces.idle(row);
         for column in span.vectors::<V>() {
+            if only_mends && lanes_of::<V>(foreign.2, column) == 0 {
+                continue;
+            }
             let stencil = faces.stencil(zero, row.site(column), column, &foreign);
-            let shape = Shape::new(zero, pass, faces.axes, row, column);
+            let shape = if PLAIN { even } else { Shape::new(zero, pass, faces.axes, row, column) };
             let (scales, normal) = (shape.scales, shape.scales[0][0]);
             let (values, slopes) = (
                 stencil.on_face::<K, P>(&room.values, 0),
@@ -96,7 +108,7 @@ pub(super) fn of_gas<V: Lanes, const K: usize, const D: usize, const P: usize>(
             let unit: [_; P] = each!(k => if k < D { stress[k] } else { energy });
             let (mut fluxes, mut viscosity): ([V; P], _) =
                 (each!(k => shape.mean(unit[k]) * pass.uniform.unwrap_or(0.0)), None);
-            if pass.uniform.is_none() {
+            if !PLAIN && pass.uniform.is_none() {
                 let varying = face_viscosity(pass, &stencil, obstacles.walls, room);
                 (fluxes, viscosity) = (each!(k => shape.mean(varying * unit[k])), Some(varying));
             }

@@ -74,6 +74,12 @@ impl<'a> Pass<'a> {
         self.first_variable == 1
     }
 
+    /// Whether the cells and the viscosity are all alike.
+    #[inline(always)]
+    pub(super) fn is_plain(&self) -> bool {
+        self.sweep.job.metric.is_none() && self.uniform.is_some()
+    }
+
     /// The metric, if there is a hoop stress.
     #[inline(always)]
     pub(super) fn curved(&self) -> Option<&'a Metric> {

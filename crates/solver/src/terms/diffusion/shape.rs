@@ -20,13 +20,17 @@ pub(super) struct Shape<V, const D: usize> {
 }
 
 impl<V: Lanes, const D: usize> Shape<V, D> {
+    /// If all cells are alike.
+    #[inline(always)]
+    pub(super) fn uniform(zero: V, pass: &Pass, axes: [usize; D]) -> Self {
+        let scales = each!(k => [zero.constant(pass.sweep.job.inverse_spacing[axes[k]]), zero]);
+        Self { scales, tilts: None, curvature: None }
+    }
+
     /// For the faces from a `column` of a row on, whose normal and tangents lie along these `axes`.
     #[inline(always)]
     pub(super) fn new(zero: V, pass: &Pass, axes: [usize; D], row: Row, column: isize) -> Self {
-        let Some(metric) = pass.sweep.job.metric else {
-            let scales = each!(k => [zero.constant(pass.sweep.job.inverse_spacing[axes[k]]), zero]);
-            return Self { scales, tilts: None, curvature: None };
-        };
+        let Some(metric) = pass.sweep.job.metric else { return Self::uniform(zero, pass, axes) };
         let cell = pass.sweep.cell(row, column);
         let curvature = match pass.curved() {
             None => None,
