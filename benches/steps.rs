@@ -12,7 +12,7 @@ const RUNS: [(&str, &str, &str, usize, f64); 12] = [
     ("blast-waves", "800", "grp4-hweno5", 1, 0.5),
     ("blast-waves", "800", "grp4-hweno5", 2, 0.5),
     ("blast-waves", "800", "rk4-weno5", 1, 0.5),
-    VORTEX,
+    ("isentropic-vortex", "160x160", "grp4-hweno5", 1, 0.0),
     ("isentropic-vortex", "160x160", "grp4-hweno5", 2, 0.0),
     ("isentropic-vortex", "160x160", "rk4-weno5", 1, 0.0),
     ("isentropic-vortex", "1280x1280", "grp4-hweno5", 1, 0.0),
@@ -22,22 +22,6 @@ const RUNS: [(&str, &str, &str, usize, f64); 12] = [
     ("explosion-3d", "48x48x48", "grp4-hweno5", 1, 0.25),
 ];
 
-const VORTEX: (&str, &str, &str, usize, f64) =
-    ("isentropic-vortex", "160x160", "grp4-hweno5", 1, 0.0);
-/// That run on cells that are not all alike: a label, and the changes.
-const GEOMETRIES: [(&str, &[&str]); 2] = [
-    ("stretched", &["domain.x_spacing=2 + cos(pi*x/5)", "domain.y_spacing=2 + cos(pi*y/5)"]),
-    (
-        "cylindrical",
-        &[
-            "domain.geometry=cylindrical",
-            "boundary.y_low=axis",
-            "boundary.y_high=outflow",
-            "initial.velocity_y=swirl*east",
-        ],
-    ),
-];
-
 fn main() {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
     let mut group = criterion.benchmark_group("steps");
@@ -45,14 +29,8 @@ fn main() {
         .sampling_mode(SamplingMode::Flat)
         .warm_up_time(Duration::from_millis(200))
         .measurement_time(Duration::from_secs(2));
-    let uniform = RUNS.map(|run| (run, String::new(), &[][..]));
-    let others = GEOMETRIES.map(|(label, changes)| (VORTEX, format!("/{label}"), changes));
-    for ((name, cells, scheme, threads, lead_in), label, changes) in
-        uniform.into_iter().chain(others)
-    {
-        let overrides = changes
-            .iter()
-            .fold(Overrides::new().cells(cells).scheme(scheme), |all, one| all.set(one));
+    for (name, cells, scheme, threads, lead_in) in RUNS {
+        let overrides = Overrides::new().cells(cells).scheme(scheme);
         let case = Case::load(name, &overrides).expect("a built-in case loads");
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
@@ -65,21 +43,18 @@ fn main() {
             })
         });
         group.throughput(Throughput::Elements(case.grid().cell_count() as u64));
-        group.bench_function(
-            format!("{name}/{cells}/{scheme}/threads-{threads}{label}"),
-            |bencher| {
-                let simulation = &mut *simulation;
-                bencher.iter_custom(|steps| {
-                    pool.install(|| {
-                        let start = Instant::now();
-                        for _ in 0..steps {
-                            simulation.step(f64::MAX).expect("a built-in case runs");
-                        }
-                        start.elapsed()
-                    })
-                });
-            },
-        );
+        group.bench_function(format!("{name}/{cells}/{scheme}/threads-{threads}"), |bencher| {
+            let simulation = &mut *simulation;
+            bencher.iter_custom(|steps| {
+                pool.install(|| {
+                    let start = Instant::now();
+                    for _ in 0..steps {
+                        simulation.step(f64::MAX).expect("a built-in case runs");
+                    }
+                    start.elapsed()
+                })
+            });
+        });
     }
     group.finish();
     criterion.final_summary();

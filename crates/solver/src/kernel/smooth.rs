@@ -136,6 +136,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
 ) {
     let (frame, span) = (&frame.clone(), sweep.span.faces(frame.axes[0], 0));
     let (needs_values, keeps_points) = (sweep.job.needs_values, scratch.keeps_points);
+    let has_sources = sweep.job.has_sources;
     let course = sweep.course::<V>(frame.axes[0]);
     let Scratch {
         states: [states, _], slopes: [slopes, _], faces, points, point_rates, rough, ..
@@ -188,7 +189,8 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             }
             if let Some((points, rates)) = &mut points {
                 let _: [(); 4] = each!(number => if number < Frame::<L, D>::POINTS {
-                    points[number].store(at, solutions[number].state.value);
+                    let state = solutions[number].state.value;
+                    let _: [(); N] = each!(k => if k <= D || has_sources { points[number].set(at, k, state[k]) });
                     if const { N > 1 } {
                         rates[number].set(at, 0, solutions[number].state.rate[1 % N]);
                     }

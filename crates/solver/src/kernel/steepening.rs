@@ -72,20 +72,32 @@ fn total<V: Real>([a, b, c, d, e]: [V; 5]) -> V {
 fn tangent<V: Real>(behind: V, ahead: V) -> [V; 2] {
     let rise = behind + ahead;
     // The share of the rise that is still to come at the face.
-    let rest = growth(ahead / rise * (2.0 * STEEPNESS)) * growth(2.0 * STEEPNESS).recip();
+    let rest = growth(ahead * rise.recip());
     let is_monotone = (behind * ahead).above_zero();
     let offset = ahead - rise * rest;
     let slope = rise * (rest * (-rest + 1.0)) * (2.0 * STEEPNESS);
     each!(k => V::select(is_monotone, [offset, slope][k], rise.zero()))
 }
 
-/// eˣ − 1 for x from 0 to about 4, to 0.2%.
+/// (exp(2βs) − 1)/(exp(2β) − 1) for a `share` s from 0 to 1: a fit to 0.2% that is exact at both ends.
 #[inline(always)]
-fn growth<V: Real>(x: V) -> V {
-    let part = x * 0.125;
-    let mut power = part * (part * (part * (part * (1.0 / 24.0) + 1.0 / 6.0) + 0.5) + 1.0);
-    for _ in 0..3 {
-        power = power * (power + 2.0);
+fn growth<V: Real>(share: V) -> V {
+    let mut sag = share.constant(0.6054);
+    for coefficient in [0.0972, 0.6515, 0.7693, 0.9255] {
+        sag = sag.mul_add(share, share.constant(coefficient));
     }
-    power
+    share.mul_add(share, -share).mul_add(sag, share)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{STEEPNESS, growth};
+
+    #[test]
+    fn the_fit_follows_the_exponential() {
+        for share in (1..=100).map(|k| f64::from(k) / 100.0) {
+            let exact = (2.0 * STEEPNESS * share).exp_m1() / (2.0 * STEEPNESS).exp_m1();
+            assert!((growth(share) / exact - 1.0).abs() < 2e-3, "{share}");
+        }
+    }
 }

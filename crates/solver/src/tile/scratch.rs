@@ -1,5 +1,7 @@
 //! What one thread needs to sweep a tile.
 
+use std::mem::take;
+
 use grp4_lanes::Lanes;
 use grp4_riemann::Solution;
 
@@ -9,6 +11,9 @@ use super::marks::Marks;
 use super::span::{Site, VECTOR};
 use super::sweep::Sweep;
 use crate::state::Variables;
+
+/// See [`Scratch::with_spare`].
+const SPARE: usize = 4;
 
 /// What the sweep along one axis leaves on its faces, as means over their Gauss points. The momentum
 /// along that axis comes first.
@@ -53,9 +58,10 @@ pub(crate) struct Scratch<'a> {
     pub(crate) states: [Buffer<'a>; 2],
     pub(crate) slopes: [Buffer<'a>; 2],
     pub(crate) faces: [Faces<'a>; 3],
-    /// The state at each Gauss point of the faces being swept, if a term on this tile needs it.
-    pub(crate) keeps_points: bool,
+    /// The state at each Gauss point of the faces being swept, if a term on this tile needs it. Without
+    /// sources, only a gas's density and momentum are kept.
     pub(crate) points: [Buffer<'a>; 4],
+    pub(crate) keeps_points: bool,
     /// With them, as the only variable, the time derivative of the normal momentum.
     pub(crate) point_rates: [Buffer<'a>; 4],
     /// What terms add to each cell's rate of change, and its time derivative.
@@ -83,6 +89,14 @@ impl Scratch<'_> {
         }
     }
 
+    /// Lends the room that the solved faces no longer need, since it is still in the cache: for
+    /// [`SPARE`] variables, and for one.
+    pub(crate) fn with_spare(&mut self, work: impl FnOnce(&mut Self, &mut Buffer, &mut Buffer)) {
+        let (mut wide, mut narrow) = (take(&mut self.rises), take(&mut self.slopes[0]));
+        work(self, &mut wide.fixed::<SPARE>(), &mut narrow.fixed::<1>());
+        (self.rises, self.slopes[0]) = (wide, narrow);
+    }
+
     /// Lends buffers of `rows` rows, with stale contents, and cleared marks.
     pub(crate) fn with(
         rows: usize,
@@ -91,49 +105,52 @@ impl Scratch<'_> {
         work: impl FnOnce(&mut Scratch),
     ) {
         let Variables { count, law, .. } = variables;
-        with_numbers((6 * law + (6 + 4 * dimensions) * count + 4) * rows * ROW, |mut numbers| {
-            with_bits(6 * rows, |bits| {
-                // A 1-D tile is so small that building these in loops would show in its time.
-                macro_rules! take {
-                    ($variables:expr) => {
-                        Buffer::take(&mut numbers, rows, $variables)
-                    };
-                }
-                macro_rules! faces {
-                    ($axis:literal) => {
-                        if $axis < dimensions {
-                            Faces {
-                                value: take!(count),
-                                value_rate: take!(count),
-                                flux: take!(count),
-                                flux_rate: take!(count),
+        with_numbers(
+            (5 * law + law.max(SPARE) + (6 + 4 * dimensions) * count + 4) * rows * ROW,
+            |mut numbers| {
+                with_bits(6 * rows, |bits| {
+                    // A 1-D tile is so small that building these in loops would show in its time.
+                    macro_rules! take {
+                        ($variables:expr) => {
+                            Buffer::take(&mut numbers, rows, $variables)
+                        };
+                    }
+                    macro_rules! faces {
+                        ($axis:literal) => {
+                            if $axis < dimensions {
+                                Faces {
+                                    value: take!(count),
+                                    value_rate: take!(count),
+                                    flux: take!(count),
+                                    flux_rate: take!(count),
+                                }
+                            } else {
+                                Faces::default()
                             }
-                        } else {
-                            Faces::default()
-                        }
-                    };
-                }
-                let mut bits = bits.chunks_exact_mut(rows);
-                let mut marks = || Marks(bits.next().unwrap_or_default());
-                work(&mut Scratch {
-                    cells: take!(law),
-                    rises: take!(law),
-                    states: [take!(law), take!(law)],
-                    slopes: [take!(law), take!(law)],
-                    faces: [faces!(0), faces!(1), faces!(2)],
-                    keeps_points: false,
-                    points: [take!(count), take!(count), take!(count), take!(count)],
-                    point_rates: [take!(1), take!(1), take!(1), take!(1)],
-                    source: take!(count),
-                    source_rate: take!(count),
-                    walls: marks(),
-                    solids: marks(),
-                    troubled: marks(),
-                    layer: marks(),
-                    rough: marks(),
-                    needed: marks(),
+                        };
+                    }
+                    let mut bits = bits.chunks_exact_mut(rows);
+                    let mut marks = || Marks(bits.next().unwrap_or_default());
+                    work(&mut Scratch {
+                        cells: take!(law),
+                        rises: take!(law.max(SPARE)),
+                        states: [take!(law), take!(law)],
+                        slopes: [take!(law), take!(law)],
+                        faces: [faces!(0), faces!(1), faces!(2)],
+                        keeps_points: false,
+                        points: [take!(count), take!(count), take!(count), take!(count)],
+                        point_rates: [take!(1), take!(1), take!(1), take!(1)],
+                        source: take!(count),
+                        source_rate: take!(count),
+                        walls: marks(),
+                        solids: marks(),
+                        troubled: marks(),
+                        layer: marks(),
+                        rough: marks(),
+                        needed: marks(),
+                    });
                 });
-            });
-        });
+            },
+        );
     }
 }

@@ -260,3 +260,39 @@ fn instruction_sets_agree_to_rounding() {
         }
     }
 }
+
+#[test]
+fn vectors_of_any_width_give_the_same_bits() {
+    let solve = |set| {
+        let builder = air(&[37, 30]).initial(storm).boundaries(Boundary::wall());
+        bits(&planes(&run_steps(builder.instruction_set(set), 10)))
+    };
+    let widest = solve(InstructionSet::best());
+    for set in InstructionSet::available().skip(1) {
+        assert!(solve(set) == widest, "{}", set.name());
+    }
+}
+
+/// A restored simulation remembers nothing of where its flow was uniform.
+#[test]
+fn remembering_uniform_cells_does_not_change_a_bit() {
+    let spots = |[x, y, _]: [f64; 3], _: f64| match (x - 0.3).hypot((y - 0.2) / 4.0) {
+        0.0..0.03 => storm([10.0 * (x - 0.26), 2.75 * y, 0.0], 0.0),
+        _ => [if x < 0.7 { 1.0 } else { 3.0 }, 0.0, 0.0, 1.0],
+    };
+    let late = |_: [f64; 3], time: f64| [3.0, if time < 0.002 { 0.0 } else { -4.0 }, 0.0, 1.0];
+    for &scheme in Scheme::ALL {
+        let builder = || {
+            let builder = air(&[163, 50]).scheme(scheme).boundaries(Boundary::outflow());
+            builder.boundary(0, End::High, Boundary::inflow(late))
+        };
+        let mut forgetful = run_steps(builder().initial(spots), 1);
+        for _ in 1..24 {
+            let (time, steps) = (forgetful.time(), forgetful.steps());
+            let snapshot = Snapshot::new(time, steps, 0, planes(&forgetful));
+            forgetful = run_steps(builder().restore(snapshot), 1);
+        }
+        let unbroken = run_steps(builder().initial(spots), 24);
+        assert!(bits(&planes(&forgetful)) == bits(&planes(&unbroken)), "{scheme:?}");
+    }
+}

@@ -122,6 +122,7 @@ pub(super) fn update<V: Lanes, const D: usize>(
                 row,
                 variable,
             );
+            let mut total = zero;
             for at in sweep.span.places::<V>() {
                 let column = at as isize;
                 let mut rate = if needs_values { -fluxes.divergence(zero, at) } else { zero };
@@ -137,14 +138,16 @@ pub(super) fn update<V: Lanes, const D: usize>(
                 let base = if stage.index == 0 { old } else { zero.load(&result[at..]) };
                 let new = advanced(base, [rate, acceleration], stage.result, negligible, frozen);
                 new.store(&mut result[at..]);
-                if (!new.finite()).any() {
-                    *failed |=
-                        Marks::place(column, (!new.finite()).bits()) & sweep.span.column_bits();
-                }
+                total = total + new;
                 if let Some((update, probe)) = &mut probe {
                     advanced(old, [rate, acceleration], *update, negligible, frozen)
                         .store(&mut probe[at..]);
                 }
+            }
+            if (!total.finite()).any() {
+                let columns =
+                    sweep.span.columns().filter(|&column| !result[column as usize].is_finite());
+                columns.for_each(|column| *failed |= Marks::place(column, 1));
             }
         }
     }

@@ -53,19 +53,18 @@ impl Bounds {
     }
 }
 
-/// What a row of faces holds of a tracer: its mean and that mean's time derivative, what the flux and
-/// its time derivative have beyond the mass flux's times the mean, and Y less the mean at each Gauss point.
-pub(super) const FRACTIONS: usize = 8;
+/// What sources need of a tracer on a row of faces: its mean, that mean's time derivative, and Y less
+/// the mean at each Gauss point.
+pub(super) const FRACTIONS: usize = 6;
 pub(super) const MEAN: usize = 0;
 pub(super) const RATE: usize = 1;
-pub(super) const EXCESSES: [usize; 2] = [2, 3];
-pub(super) const OFFSETS: usize = 4;
+pub(super) const OFFSETS: usize = 2;
 /// That row is the only one of its buffer.
 pub(super) const FIRST: Site = Site { row: 0, column: 0 };
 
-/// Gives the tracer its entries on a row of faces, from the density's.
+/// Gives the tracer its values on a row of faces, from the density's.
 #[inline(always)]
-pub(super) fn carry<V: Lanes>(
+pub(super) fn store_values<V: Lanes>(
     zero: V,
     pass: &Pass,
     row: Row,
@@ -75,26 +74,6 @@ pub(super) fn carry<V: Lanes>(
     let (job, faces, found) =
         (pass.sweep.job, &mut scratch.faces[pass.axis], fractions.strip::<FRACTIONS>(FIRST, 0));
     let (span, first) = (pass.sweep.span.faces(pass.axis, 0), row.site(0));
-    let fluxes = [(job.needs_values, &mut faces.flux), (job.has_rates(), &mut faces.flux_rate)];
-    for (order, (is_needed, fluxes)) in fluxes.into_iter().enumerate() {
-        if is_needed {
-            let ((gas, mut own), excesses) = (
-                fluxes.strip_pair(first, pass.variable),
-                fractions.strip::<1>(FIRST, EXCESSES[order]),
-            );
-            for at in span.places::<V>() {
-                own.set(
-                    at,
-                    0,
-                    gas.get(zero, at, 0)
-                        .mul_add(found.get(zero, at, MEAN), excesses.get(zero, at, 0)),
-                );
-            }
-        }
-    }
-    if !job.has_sources {
-        return;
-    }
     let (density, mut value) = faces.value.strip_pair(first, pass.variable);
     let (density_rate, mut value_rate) = faces.value_rate.strip_pair(first, pass.variable);
     for at in span.places::<V>() {

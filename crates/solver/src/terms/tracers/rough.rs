@@ -3,7 +3,7 @@
 use grp4_lanes::{Lanes, each};
 use grp4_reconstruction::{FaceStencil, Weighting};
 
-use super::face::{FIRST, FRACTIONS, Pass, upwind};
+use super::face::{FIRST, FRACTIONS, OFFSETS, Pass, upwind};
 use crate::kernel::steepened;
 use crate::scheme::Contacts;
 use crate::tile::arithmetic::gauss_mean;
@@ -20,7 +20,7 @@ const MARGIN: f64 = 1.5;
 pub(super) fn solve<V: Lanes, const D: usize>(
     zero: V,
     pass: &Pass,
-    scratch: &Scratch,
+    scratch: &mut Scratch,
     (row, rough): (Row, u128),
     fractions: &mut Buffer,
 ) {
@@ -84,15 +84,18 @@ pub(super) fn solve<V: Lanes, const D: usize>(
         let [mean, rate] = each!(k => upwind(mass_flux, left[k], right[k]));
         let excess_rate =
             mass_flux.mul_add(rate, flow_rate * (upwind(flow_rate, left[0], right[0]) - mean));
-        let (found, place) = ([mean, rate, zero, excess_rate], Site { column, ..FIRST });
+        let (faces, lanes) = (&mut scratch.faces[pass.axis], zero.mask(lanes));
+        let fluxes = [
+            (&mut faces.flux, mass_flux * mean),
+            (&mut faces.flux_rate, flow_rate.mul_add(mean, excess_rate)),
+        ];
+        for (buffer, flux) in fluxes {
+            let smooth = buffer.get(zero, site, pass.variable);
+            buffer.set(site, pass.variable, V::select(lanes, flux, smooth));
+        }
         if job.has_sources {
-            fractions.store_where::<V, FRACTIONS>(
-                zero.mask(lanes),
-                place,
-                each!(k => if k < 4 { found[k] } else { zero }),
-            );
-        } else {
-            fractions.store_where(zero.mask(lanes), place, found);
+            let found = each!(k => if k < OFFSETS { [mean, rate][k] } else { zero });
+            fractions.store_where::<V, FRACTIONS>(lanes, Site { column, ..FIRST }, found);
         }
     }
 }

@@ -6,9 +6,9 @@
 use grp4_lanes::{Lanes, Mask, Real, each};
 use grp4_reconstruction::{GAUSS_OFFSET, GaussStencil};
 
-use super::face::{Bounds, FIRST, FRACTIONS, OFFSETS, Pass};
+use super::face::{Bounds, FIRST, FRACTIONS, MEAN, OFFSETS, Pass, RATE};
 use crate::tile::arithmetic::{gauss_mean, side_of};
-use crate::tile::{Buffer, Marks, Row, Scratch, Site, Stride, Strip, lanes_of};
+use crate::tile::{Buffer, Faces, Marks, Row, Scratch, Site, Stride, Strip, lanes_of};
 
 /// A smooth tracer's fourth difference is below this share of its range. It is also below these shares
 /// of its second difference and its distance from 0 or 1 together, which the foot of a front is not.
@@ -131,7 +131,7 @@ struct Tangent<V> {
 pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>(
     zero: V,
     pass: &Pass,
-    scratch: &Scratch,
+    scratch: &mut Scratch,
     (row, means): (Row, &Buffer),
     fractions: &mut Buffer,
 ) -> u128 {
@@ -149,6 +149,10 @@ pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>
     let (tables, mut metric) = (pass.sweep.job.metric, pass.sweep.face_metric(zero, axes, row, 0));
     let course = pass.sweep.course::<V>(pass.axis);
     let (mut fractions, mut rough_faces) = (fractions.strip_mut::<FRACTIONS>(FIRST), 0);
+    let Faces { value: values, flux, flux_rate, .. } = &mut scratch.faces[pass.axis];
+    let mut fluxes =
+        [flux.strip_pair(first, pass.variable), flux_rate.strip_pair(first, pass.variable)];
+    let is_needed = [pass.sweep.job.needs_values, RATES];
     for at in span.places::<V>() {
         let (site, column) = (row.site(at as isize), at as isize);
         let [mass, density, mass_slope, density_slope] = own.load(zero, at);
@@ -197,7 +201,6 @@ pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>
             continue;
         }
 
-        let faces = &scratch.faces[pass.axis];
         if let Some(course) = &course {
             metric.follow(course, at);
         }
@@ -208,7 +211,7 @@ pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>
             let [point_density, momentum] = if const { RATES } {
                 each!(k => gases[number].get(zero, at, k))
             } else {
-                each!(k => faces.value.get(zero, site, k) + along_tangents::<V, D>(each!(t => if t + 1 < D {
+                each!(k => values.get(zero, site, k) + along_tangents::<V, D>(each!(t => if t + 1 < D {
                     central_rise(zero, &scratch.cells, site, [pass.strides[0], pass.strides[t + 1]], k) * (signs[t] * GAUSS_OFFSET)
                 } else {
                     zero
@@ -252,8 +255,13 @@ pub(super) fn solve<V: Lanes, const D: usize, const P: usize, const RATES: bool>
                 |number| [points[number][2], points[number][3]],
             );
         }
-        let _: [(); 4] = each!(k => fractions.set(at, k, [mean, rate, excess, excess_rate][k]));
+        let _: [(); 2] = each!(order => if is_needed[order] {
+            let (gas, own) = &mut fluxes[order];
+            own.set(at, 0, gas.get(zero, at, 0).mul_add(mean, [excess, excess_rate][order]));
+        });
         if has_sources {
+            fractions.set(at, MEAN, mean);
+            fractions.set(at, RATE, rate);
             let _: [(); 4] =
                 each!(number => fractions.set(at, OFFSETS + number, points[number][0]));
         }

@@ -54,12 +54,14 @@ impl Tracers {
                     fractions
                 ));
             }
-            self.carry(pass, row, fractions, scratch);
+            if pass.sweep.job.has_sources {
+                self.store_values(pass, row, fractions, scratch);
+            }
         }
     }
 
-    fn carry(&self, pass: &Pass, row: Row, fractions: &Buffer, scratch: &mut Scratch) {
-        on_lanes!(self.set, |zero| face::carry(zero, pass, row, fractions, scratch));
+    fn store_values(&self, pass: &Pass, row: Row, fractions: &Buffer, scratch: &mut Scratch) {
+        on_lanes!(self.set, |zero| face::store_values(zero, pass, row, fractions, scratch));
     }
 }
 
@@ -73,40 +75,40 @@ impl Term for Tracers {
     }
 
     fn on_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
-        let (rows, mut axes) = (sweep.span.buffer_rows(), [0, 1, 2]);
+        let mut axes = [0, 1, 2];
         axes.swap(0, axis);
-        with_numbers((rows * (1 + smooth::MEANS) + FRACTIONS) * ROW, |mut numbers| {
-            let [cells, means] =
-                &mut [1, smooth::MEANS].map(|count| Buffer::take(&mut numbers, rows, count));
+        with_numbers(FRACTIONS * ROW, |mut numbers| {
             let fractions = &mut Buffer::take(&mut numbers, 1, FRACTIONS);
-            for variable in self.variables.tracers() {
-                on_lanes!(self.set, |zero| gather::planes::<_, 1>(
-                    zero,
-                    sweep,
-                    sweep.inputs.input,
-                    variable,
-                    0,
-                    cells
-                ));
-                let pass = &Pass {
-                    sweep,
-                    axis,
-                    variable,
-                    cells,
-                    strides: axes.map(|axis| sweep.span.stride(axis)),
-                    axes,
-                    bounds: Bounds::new(sweep.job, variable),
-                };
-                on_lanes!(self.set, |zero| smooth::reconstruct(
-                    zero,
-                    pass,
-                    scratch,
-                    &mut means.fixed::<{ smooth::MEANS }>()
-                ));
-                let solve = [Self::solve::<1, 2>, Self::solve::<2, 3>, Self::solve::<3, 4>]
-                    [sweep.job.grid.dimensions() - 1];
-                solve(self, pass, scratch, means, fractions);
-            }
+            scratch.with_spare(|scratch, means, cells| {
+                for variable in self.variables.tracers() {
+                    on_lanes!(self.set, |zero| gather::planes::<_, 1>(
+                        zero,
+                        sweep,
+                        sweep.inputs.input,
+                        variable,
+                        0,
+                        cells
+                    ));
+                    let pass = &Pass {
+                        sweep,
+                        axis,
+                        variable,
+                        cells,
+                        strides: axes.map(|axis| sweep.span.stride(axis)),
+                        axes,
+                        bounds: Bounds::new(sweep.job, variable),
+                    };
+                    on_lanes!(self.set, |zero| smooth::reconstruct(
+                        zero,
+                        pass,
+                        scratch,
+                        &mut means.fixed::<{ smooth::MEANS }>()
+                    ));
+                    let solve = [Self::solve::<1, 2>, Self::solve::<2, 3>, Self::solve::<3, 4>]
+                        [sweep.job.grid.dimensions() - 1];
+                    solve(self, pass, scratch, means, fractions);
+                }
+            });
         });
     }
 

@@ -1,0 +1,96 @@
+//! What each feature adds to the time of a cell-step, on one thread. Arguments choose rows by a part of their labels.
+//!
+//! The two simulations take turns every few milliseconds, so that a busy machine slows both alike.
+
+use std::time::Instant;
+
+use grp4_case::{Case, Overrides};
+
+/// The least time of one turn, and the turns of each simulation.
+const TURN_SECONDS: f64 = 0.04;
+const TURNS: usize = 31;
+
+/// A built-in case, its cells, the time at which the timing starts, and changes to it.
+type Flow = (&'static str, &'static str, f64, &'static [&'static str]);
+
+const VORTEX: Flow = ("isentropic-vortex", "240", 0.0, &[]);
+/// The vortex in a pipe, or a channel.
+const CHANNEL: Flow = (
+    "isentropic-vortex",
+    "240",
+    0.0,
+    &["boundary.y_low=wall", "boundary.y_high=outflow", "initial.velocity_y=swirl*east"],
+);
+const DOUBLE_MACH: Flow = ("double-mach", "240x60", 0.05, &[]);
+const IMPLOSION: Flow = ("implosion", "120", 0.05, &[]);
+
+const VISCOUS: &[&str] = &["equations.kind=navier-stokes", "equations.viscosity=1e-4"];
+const SHARP: &[&str] = &["scheme.contacts=sharp"];
+const STRETCHED: &[&str] =
+    &["domain.x_spacing=2 + cos(pi*x/5)", "domain.y_spacing=2 + cos(pi*y/5)"];
+const CYLINDRICAL: &[&str] = &["domain.geometry=cylindrical"];
+const TRACER: &str = "equations.tracers=['dye']";
+const REFINED: &[&str] = &[
+    "domain.cells=[160, 160]",
+    "refinement.levels=1",
+    "refinement.variables=[]",
+    "refinement.where=hypot(x - 5, y - 5) < 3",
+];
+
+const FEATURES: [(&str, Flow, &[&str]); 12] = [
+    ("viscosity", VORTEX, VISCOUS),
+    ("viscosity", ("taylor-green", "32", 0.0, &[]), VISCOUS),
+    ("smooth tracer", VORTEX, &[TRACER, "initial.dye=0.5 + 0.4*sin(pi*x/5)"]),
+    ("tracer with a front", DOUBLE_MACH, &[TRACER, "initial.dye=x > 0.5"]),
+    ("stretched", VORTEX, STRETCHED),
+    ("stretched", IMPLOSION, STRETCHED),
+    ("cylindrical", CHANNEL, CYLINDRICAL),
+    ("cylindrical", IMPLOSION, CYLINDRICAL),
+    ("sharp contacts", ("blast-waves", "800", 0.01, &[]), SHARP),
+    ("sharp contacts", ("titarev-toro", "1000", 1.0, &[]), SHARP),
+    ("sharp contacts", DOUBLE_MACH, SHARP),
+    ("refinement", VORTEX, REFINED),
+];
+
+fn main() {
+    let chosen: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts");
+    for (label, flow, changes) in FEATURES {
+        if chosen.is_empty() || chosen.iter().any(|part| label.contains(part)) {
+            let ratios = pool.install(|| ratios(flow, changes));
+            let [low, median, high] = [1, 2, 3].map(|quarter| ratios[quarter * TURNS / 4]);
+            println!("{label}, {} {}: {median:.2} ({low:.2} to {high:.2})", flow.0, flow.1);
+        }
+    }
+}
+
+/// For each pair of turns, the time of a cell-step with the changes over that without, from the least on.
+fn ratios((name, cells, start, common): Flow, changes: &[&str]) -> Vec<f64> {
+    let mut simulations = [&[], changes].map(|own| {
+        let settings = common.iter().chain(own);
+        let overrides = settings.fold(Overrides::new().cells(cells), |all, one| all.set(one));
+        let case = Case::load(name, &overrides).expect("a built-in case loads");
+        let mut simulation = case.simulation().expect("a built-in case builds");
+        simulation.advance_to(start).expect("a built-in case runs");
+        simulation
+    });
+    let mut steps = 1;
+    let mut turn = || {
+        let seconds = simulations.each_mut().map(|simulation| {
+            let started = Instant::now();
+            for _ in 0..steps {
+                simulation.step(f64::MAX).expect("a built-in case runs");
+            }
+            started.elapsed().as_secs_f64()
+        });
+        // Both take as many steps, so that they stay at about the same time.
+        steps = (steps as f64 * TURN_SECONDS / seconds[0]).ceil() as usize;
+        let [plain, changed] = [0, 1].map(|k| seconds[k] / simulations[k].cell_count() as f64);
+        changed / plain
+    };
+    // The first turn also pays for fresh memory.
+    turn();
+    let mut ratios: Vec<f64> = (0..TURNS).map(|_| turn()).collect();
+    ratios.sort_by(f64::total_cmp);
+    ratios
+}
