@@ -85,7 +85,7 @@ def short_run(program: list[str], case: str, cells: str, end: str, *settings: st
 
 
 def features(program: list[str], repeats: int) -> None:
-    """What viscosity and a tracer add to a step."""
+    """What viscosity and a tracer add to memory. `costs.rs` times them with less noise."""
     vortex, shock = ("isentropic-vortex", "320", "0.1"), ("double-mach", "240x60", "0.04")
     viscous = ("equations.kind=navier-stokes", "equations.viscosity=1e-4")
     tracer = "equations.tracers=['dye']"
@@ -184,21 +184,8 @@ def answers(baseline: list[str], program: list[str], repeats: int) -> None:
         sooner(f"{flow[0]} {flow[1]}", short_run(baseline, *flow), short_run(program, *flow), repeats)
 
 
-def contacts(program: list[str], repeats: int) -> None:
-    """What sharp contacts add to a step."""
-    for flow in [("blast-waves", "800", "0.038"), ("titarev-toro", "1000", "5"), ("double-mach", "240x60", "0.08")]:
-        plain, sharp = (short_run(program, *flow, f"scheme.contacts={kind}") for kind in ("plain", "sharp"))
-        cost(f"sharp contacts, {flow[0]} {flow[1]}", plain, sharp, repeats)
-
-
 def refinement(program: list[str], repeats: int) -> None:
-    """A refined mesh against a uniform grid: for each cell, on two threads, and to the end."""
-    fixed = ("refinement.levels=1", "refinement.variables=[]", "refinement.where=hypot(x - 5, y - 5) < 3")
-    uniform, patched = (
-        short_run(program, "isentropic-vortex", "240", "0.3"),
-        short_run(program, "isentropic-vortex", "160", "0.2", *fixed),
-    )
-    cost("a cell of a refined vortex", uniform, patched, 3 * repeats)
+    """A refined mesh on two threads against one, and against the uniform grid of its finest cells."""
 
     def job(case: str, cells: str, end: str, levels: int, threads: int = 2) -> Job:
         options = ("--end", end, "--set", f"refinement.levels={levels}", "--set", "output.level=0")
@@ -219,7 +206,6 @@ def main() -> None:
         "schemes": schemes,
         "features": features,
         "bodies": bodies,
-        "contacts": contacts,
         "refinement": refinement,
     }
     paired = {"builds": builds, "answers": answers}

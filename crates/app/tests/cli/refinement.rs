@@ -23,6 +23,25 @@ fn a_refined_run_extends_as_if_it_had_not_stopped() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn a_refined_run_outlasts_a_kill() {
+    let scratch = Scratch::new();
+    let run = "run implosion --cells 12 --set refinement.levels=2 --set output.every=0.02";
+    let endless = format!("{run} --end 100 --set output.checkpoint_seconds=0.02 --out broken");
+    let process = scratch.start(std::process::Command::new(crate::common::PROGRAM), &endless);
+    scratch.wait_for("broken/frame-0003.npz");
+    process.signal("KILL");
+    process.finish();
+    let end = scratch.end_after_checkpoint("broken");
+    scratch.grp4(&format!("resume broken --end {end}")).success();
+    scratch.grp4(&format!("{run} --end {end} --out whole")).success();
+    let [whole, broken] = ["whole", "broken"].map(|folder| scratch.files(folder));
+    for name in ["final.npz", "history.csv"] {
+        assert!(whole[name] == broken[name], "{name}");
+    }
+}
+
 #[test]
 fn arrays_are_on_the_level_that_is_asked_for() {
     let scratch = Scratch::new();
