@@ -1,13 +1,15 @@
-//! What each feature adds to the time of a cell-step, on one thread. Arguments choose rows by a part of their labels.
+//! What each feature does to the time of a cell-step. Arguments choose rows by a part of their labels.
 //!
-//! The two simulations take turns every few milliseconds, so that a busy machine slows both alike.
+//! The two simulations take turns ten times a second, so that a busy machine slows both alike.
 
 use std::time::Instant;
 
 use grp4_case::{Case, Overrides};
+use grp4_solver::Simulation;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// The least time of one turn, and the turns of each simulation.
-const TURN_SECONDS: f64 = 0.04;
+const TURN_SECONDS: f64 = 0.1;
 const TURNS: usize = 31;
 
 /// A built-in case, its cells, the time at which the timing starts, and changes to it.
@@ -52,45 +54,67 @@ const FEATURES: [(&str, Flow, &[&str]); 12] = [
     ("refinement", VORTEX, REFINED),
 ];
 
+/// These go on two threads, against one.
+const THREADED: [(&str, Flow); 2] = [
+    ("two threads", ("double-mach", "960x240", 0.06, &[])),
+    ("two threads, refined", ("double-mach", "120x30", 0.06, &["refinement.levels=3"])),
+];
+
 fn main() {
     let chosen: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread starts");
-    for (label, flow, changes) in FEATURES {
+    let features = FEATURES.map(|(label, flow, changes)| (label, flow, changes, 1));
+    let threaded = THREADED.map(|(label, flow)| (label, flow, &[][..], 2));
+    for (label, flow, changes, threads) in features.into_iter().chain(threaded) {
         if chosen.is_empty() || chosen.iter().any(|part| label.contains(part)) {
-            let ratios = pool.install(|| ratios(flow, changes));
+            let ratios = ratios([Runner::new(flow, &[], 1), Runner::new(flow, changes, threads)]);
             let [low, median, high] = [1, 2, 3].map(|quarter| ratios[quarter * TURNS / 4]);
-            println!("{label}, {} {}: {median:.2} ({low:.2} to {high:.2})", flow.0, flow.1);
+            println!("{label}, {} {}: {median:.3} ({low:.3} to {high:.3})", flow.0, flow.1);
         }
     }
 }
 
-/// For each pair of turns, the time of a cell-step with the changes over that without, from the least on.
-fn ratios((name, cells, start, common): Flow, changes: &[&str]) -> Vec<f64> {
-    let mut simulations = [&[], changes].map(|own| {
-        let settings = common.iter().chain(own);
-        let overrides = settings.fold(Overrides::new().cells(cells), |all, one| all.set(one));
-        let case = Case::load(name, &overrides).expect("a built-in case loads");
-        let mut simulation = case.simulation().expect("a built-in case builds");
-        simulation.advance_to(start).expect("a built-in case runs");
-        simulation
-    });
+/// For each pair of turns, the second one's time for a cell-step over the first one's, from the least on.
+fn ratios(mut runners: [Runner; 2]) -> Vec<f64> {
     let mut steps = 1;
     let mut turn = || {
-        let seconds = simulations.each_mut().map(|simulation| {
-            let started = Instant::now();
-            for _ in 0..steps {
-                simulation.step(f64::MAX).expect("a built-in case runs");
-            }
-            started.elapsed().as_secs_f64()
-        });
         // Both take as many steps, so that they stay at about the same time.
+        let seconds = runners.each_mut().map(|runner| runner.time(steps));
         steps = (steps as f64 * TURN_SECONDS / seconds[0]).ceil() as usize;
-        let [plain, changed] = [0, 1].map(|k| seconds[k] / simulations[k].cell_count() as f64);
-        changed / plain
+        let [first, second] =
+            [0, 1].map(|k| seconds[k] / runners[k].simulation.cell_count() as f64);
+        second / first
     };
     // The first turn also pays for fresh memory.
     turn();
     let mut ratios: Vec<f64> = (0..TURNS).map(|_| turn()).collect();
     ratios.sort_by(f64::total_cmp);
     ratios
+}
+
+struct Runner {
+    pool: ThreadPool,
+    simulation: Simulation,
+}
+
+impl Runner {
+    fn new((name, cells, start, common): Flow, changes: &[&str], threads: usize) -> Self {
+        let settings = common.iter().chain(changes);
+        let overrides = settings.fold(Overrides::new().cells(cells), |all, one| all.set(one));
+        let case = Case::load(name, &overrides).expect("a built-in case loads");
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
+        let mut simulation = pool.install(|| case.simulation()).expect("a built-in case builds");
+        pool.install(|| simulation.advance_to(start)).expect("a built-in case runs");
+        Self { pool, simulation }
+    }
+
+    /// The seconds that so many more steps take.
+    fn time(&mut self, steps: usize) -> f64 {
+        self.pool.install(|| {
+            let started = Instant::now();
+            for _ in 0..steps {
+                self.simulation.step(f64::MAX).expect("a built-in case runs");
+            }
+            started.elapsed().as_secs_f64()
+        })
+    }
 }

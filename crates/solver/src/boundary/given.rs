@@ -10,6 +10,7 @@ use crate::problem::averaging::{Averager, COARSE, FINE};
 use crate::problem::fault::{Cause, Fault};
 use crate::problem::profile::{Profile, Regularity};
 use crate::state::End;
+use crate::tile::Planes;
 use crate::tile::nudge::limited_rate;
 
 /// One inflow among the boundaries.
@@ -160,18 +161,16 @@ impl GivenGhosts {
     }
 
     pub(crate) fn write(&self, field: &mut Field) {
+        let mut planes: Planes = field.planes_mut().collect();
         for corner in self.cells.iter().filter(|ghost| ghost.sharers > 1) {
-            field.planes_mut().for_each(|plane| plane[corner.place] = 0.0);
+            planes.iter_mut().for_each(|plane| plane[corner.place] = 0.0);
         }
-        for (number, plane) in field.planes_mut().enumerate() {
-            for (run, state) in self.runs() {
-                let value = state[number];
-                for ghost in &self.cells[run.cells.clone()] {
-                    plane[ghost.place] = if ghost.sharers == 1 {
-                        value
-                    } else {
-                        plane[ghost.place] + value / ghost.sharers as f64
-                    };
+        for (run, state) in self.runs() {
+            for &GivenCell { place, sharers, .. } in &self.cells[run.cells.clone()] {
+                let values = planes.iter_mut().zip(state);
+                match sharers {
+                    1 => values.for_each(|(plane, value)| plane[place] = *value),
+                    _ => values.for_each(|(plane, value)| plane[place] += value / sharers as f64),
                 }
             }
         }

@@ -44,8 +44,12 @@ impl Tiling {
             let left = cells[last] - begin;
             let wanted =
                 if threads == 1 { left } else { (left / (2 * threads)).max(LEAST_THICKNESS[last]) };
-            let end = cells[last]
-                .min(begin + if last == 0 { wanted.next_multiple_of(VECTOR) } else { wanted });
+            let thickness = match last {
+                0 => wanted.next_multiple_of(VECTOR),
+                _ if threads == 1 => wanted,
+                _ => wanted.min(cutters[last].largest),
+            };
+            let end = cells[last].min(begin + thickness);
 
             // Beyond one dimension, each layer of tiles is a slab of its own.
             let layers = if last == 0 {

@@ -26,4 +26,4 @@ pub(crate) use scratch::{FaceSolution, Faces, Scratch};
 pub(crate) use span::{MOST_COLUMNS, Row, Site, Span, Stride, VECTOR};
 pub(crate) use strip::{Strip, StripMut};
 pub(crate) use sweep::{Inputs, Job, Sweep, Tolerance};
-pub(crate) use targets::{Flux, Targets, WrittenCells};
+pub(crate) use targets::{Flux, Planes, Targets, WrittenCells};
