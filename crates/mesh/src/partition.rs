@@ -28,10 +28,18 @@ impl Partition {
                 ranks,
                 least: GHOSTS,
             })?;
-        Ok(Self {
-            cuts: [0, 1, 2]
-                .map(|axis| (0..=shape[axis]).map(|k| k * cells[axis] / shape[axis]).collect()),
-        })
+        Ok(Self::even(cells, shape))
+    }
+
+    fn even(cells: [usize; 3], shape: [usize; 3]) -> Self {
+        let cuts = |axis: usize| (0..=shape[axis]).map(|k| k * cells[axis] / shape[axis]).collect();
+        Self { cuts: [0, 1, 2].map(cuts) }
+    }
+
+    /// The same grid and ranks with all cuts across one axis, if it has room for them.
+    pub fn across(&self, axis: usize) -> Option<Self> {
+        let shape = [0, 1, 2].map(|own| if own == axis { self.ranks() } else { 1 });
+        (self.ranks() * GHOSTS <= *self.cells().get(axis)?).then(|| Self::even(self.cells(), shape))
     }
 
     /// The number of blocks along each axis.

@@ -12,6 +12,9 @@ use crate::problem::Problem;
 const INTERVAL: u64 = 32;
 /// Cells move only if that promises to shorten the slowest slice's time by this share.
 const LEAST_GAIN: f64 = 0.02;
+/// The cuts turn to another axis only for this larger share, and if the slices there are this many cells thick.
+const LEAST_GAIN_TO_TURN: f64 = 0.08;
+const LEAST_THICKNESS: usize = 32;
 
 /// How the work is shared among the layers of cells across one axis, and how that changes. Cuts that
 /// suited the last interval would always trail a shock.
@@ -46,15 +49,28 @@ impl Balance {
         if problem.exchange.ranks() == 1 || !steps.is_multiple_of(INTERVAL) {
             return;
         }
-        let mut partition = level.partition.clone();
-        for axis in (0..3).filter(|&axis| level.partition.shape()[axis] > 1) {
+        let (shape, ranks) = (level.partition.shape(), level.partition.ranks());
+        // A flow may gather at one end of the only axis that is cut, where no slice can follow it.
+        let may_turn = |axis: usize| {
+            shape.contains(&ranks) && problem.grid.cells()[axis] >= ranks * LEAST_THICKNESS
+        };
+        let (mut partition, mut slowest, mut turns) = (level.partition.clone(), 0.0, Vec::new());
+        for axis in (0..3).filter(|&axis| shape[axis] > 1 || may_turn(axis)) {
             let costs = self.0[axis].update(&layer_costs(problem, level, axis));
+            if shape[axis] == 1 {
+                let turned = level.partition.across(axis).map(|even| even.balanced(axis, &costs));
+                turns.extend(turned.map(|own| (slowest_slice(&own, axis, &costs), own)));
+                continue;
+            }
             let balanced = partition.balanced(axis, &costs);
-            if slowest_slice(&balanced, axis, &costs)
-                < (1.0 - LEAST_GAIN) * slowest_slice(&partition, axis, &costs)
-            {
+            slowest = slowest_slice(&balanced, axis, &costs);
+            if slowest < (1.0 - LEAST_GAIN) * slowest_slice(&partition, axis, &costs) {
                 partition = balanced;
             }
+        }
+        turns.retain(|turn| turn.0 < (1.0 - LEAST_GAIN_TO_TURN) * slowest);
+        if let Some((_, turned)) = turns.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
+            partition = turned;
         }
         level.tiles().for_each(|tile| tile.seconds = 0.0);
         if partition != level.partition {

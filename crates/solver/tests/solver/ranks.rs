@@ -117,3 +117,19 @@ fn cells_move_away_from_a_slow_rank_and_keep_their_bits() {
         assert!(assemble(simulations) == serial);
     }
 }
+
+#[test]
+fn cuts_turn_when_the_work_gathers_at_one_end() {
+    let dawdle = |batch: &mut SourceBatch| {
+        if batch.position(0)[0] < 0.05 {
+            std::thread::sleep(std::time::Duration::from_micros(20));
+        }
+    };
+    let problem = || {
+        let wave = |[x, y, _]: [f64; 3], _: f64| [1.0 + x * y, 0.5, 0.3, 1.0];
+        air(&[80, 64]).initial(wave).boundaries(Boundary::periodic()).source(dawdle)
+    };
+    let simulations = on_ranks(&problem, 2);
+    assert_eq!(simulations[0].1.partition().shape(), [1, 2, 1]);
+    assert!(assemble(simulations) == solve(&problem, 1));
+}
