@@ -179,9 +179,6 @@ impl Step<'_> {
             watch.lap(TilePhase::Faces);
             scratch.keeps_points =
                 self.terms.needs.points && terms.clone().any(|term| term.needs().points);
-            if job.has_sources {
-                scratch.clear_sources(sweep);
-            }
             if sweep.near_trouble {
                 gather::marks(sweep, sweep.inputs.troubled, 1.0, &mut scratch.troubled);
             }
@@ -194,6 +191,9 @@ impl Step<'_> {
                 if sweep.near_trouble {
                     kernel.fall_back(sweep, axis, scratch);
                 }
+            }
+            if job.has_sources {
+                scratch.clear_sources(sweep);
             }
             terms.clone().for_each(|term| term.in_cells(sweep, scratch, targets));
             if let Some(tap) = &mut targets.tap {

@@ -54,7 +54,7 @@ pub(crate) struct Needs {
     pub(crate) values: bool,
     /// `Scratch::points`.
     pub(crate) points: bool,
-    /// `Scratch::source` and `Scratch::source_rate`, cleared, to add to.
+    /// `Scratch::source` and `Scratch::source_rate`, cleared, for [`Term::in_cells`] to add to.
     pub(crate) source: bool,
     /// Calls of [`Term::find_limits`].
     pub(crate) limits: bool,
