@@ -9,7 +9,7 @@ use super::{
     viscous_benchmarks,
 };
 
-pub(super) const ROWS: [Row; 43] = [
+pub(super) const ROWS: [Row; 42] = [
     Row {
         name: "duct",
         setup: "The built-in case: from rest, between a reservoir at p = ρ = 1 and an outlet at 0.8.",
@@ -88,12 +88,7 @@ pub(super) const ROWS: [Row; 43] = [
         name: "viscous-shock-tube",
         setup: "The built-in case on 500×250 cells. The published values are those of Zhou, Xu and Liu, Phys. Fluids 30\n\
                 (2018), taken at second hand.",
-        run: |size| viscous_benchmarks::viscous_shock_tube(size, "500x250"),
-    },
-    Row {
-        name: "viscous-shock-tube-coarse",
-        setup: "The same on 200×100 cells, which is too few to be held to those limits.",
-        run: |size| Ok(viscous_benchmarks::viscous_shock_tube(size, "200x100")?.without_limits()),
+        run: viscous_benchmarks::viscous_shock_tube,
     },
     Row {
         name: "taylor-green-1600",

@@ -65,11 +65,11 @@ fn triple_point(flow: &Flow) -> Result<[f64; 2]> {
     Ok([x0 + lean * y, y])
 }
 
-pub(super) fn viscous_shock_tube(size: Size, cells: &str) -> Result<Outcome> {
+pub(super) fn viscous_shock_tube(size: Size) -> Result<Outcome> {
     let probes: Vec<_> =
         FLOOR.iter().enumerate().map(|(k, (x, _))| format!("probes.p{k}=[{x}, 0]")).collect();
     let changes: Vec<&str> = probes.iter().map(String::as_str).collect();
-    let mut flow = Flow::start("viscous-shock-tube", size.pick("40x20", cells), &changes)?;
+    let mut flow = Flow::start("viscous-shock-tube", size.pick("40x20", "500x250"), &changes)?;
     let before = flow.simulation.totals();
     flow.simulation.advance_to(size.pick(0.4, flow.case.end()))?;
     let change = |k: usize| (flow.simulation.totals()[k] / before[k] - 1.0).abs();
