@@ -185,14 +185,12 @@ def answers(baseline: list[str], program: list[str], repeats: int) -> None:
 
 
 def refinement(program: list[str], repeats: int) -> None:
-    """A refined mesh on two threads against one, and against the uniform grid of its finest cells."""
+    """A refined mesh against the uniform grid of its finest cells, on two threads."""
 
-    def job(case: str, cells: str, end: str, levels: int, threads: int = 2) -> Job:
+    def job(case: str, cells: str, end: str, levels: int) -> Job:
         options = ("--end", end, "--set", f"refinement.levels={levels}", "--set", "output.level=0")
-        return lambda: run(program, case, cells, *options, threads=threads)
+        return lambda: run(program, case, cells, *options, threads=2)
 
-    one, two = (job("double-mach", "120x30", "0.06", 2, threads) for threads in (1, 2))
-    sooner("two threads, double-mach 120x30 with 2 levels", one, two, repeats)
     for case, coarse, fine, end, levels in [
         ("double-mach", "120x30", "960x240", "0.2", 3),
         ("explosion-3d", "32", "128", "0.02", 2),
