@@ -85,6 +85,11 @@ fn rest_and_uniform_flow_stay_as_they_are() {
         ("sedov-sphere", "32", &stream),
         ("implosion", "24", &rings),
         ("atmosphere", "24", &["define.bump=0"]),
+        (
+            "atmosphere",
+            "24",
+            &["define.bump=0", "equations.kind=navier-stokes", "equations.viscosity=0.01"],
+        ),
     ] {
         let levels = if name == "taylor-green" { 1 } else { 2 };
         let overrides = changes.iter().copied().fold(cells(grid), Overrides::set);
@@ -120,6 +125,17 @@ fn closed_boxes_keep_their_mass_and_energy() {
             assert_at_most(&what, (after[k] / before[k] - 1.0).abs(), 1e-13);
         }
     }
+}
+
+#[test]
+fn a_viscous_shock_crosses_a_seam_at_fourth_order() {
+    let [coarse, fine] = ["64", "128"].map(|grid| {
+        let overrides = refined(cells(grid), 1).set("refinement.variables=[]");
+        let run = Run::new("viscous-shock", &overrides.set("refinement.where=x > 0"));
+        run.assert_has_coarse_cells();
+        run.errors("density")[0]
+    });
+    assert_at_most("the error", fine, coarse / 2f64.powf(3.8));
 }
 
 /// The adaptive run must be much nearer to the uniform fine grid's than the grid between is.

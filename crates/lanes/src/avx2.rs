@@ -1,6 +1,6 @@
 //! AVX2 with FMA. A mask is a vector whose lanes have all bits set, or none.
 
-use std::arch::x86_64::{__m256d, _CMP_LE_OQ, _CMP_LT_OQ};
+use std::arch::x86_64::{__m256d, _CMP_LE_OQ, _CMP_LT_OQ, _MM_HINT_T1};
 
 crate::vector::vector! {
     4 lanes in __m256d, with masks in __m256d, on pulp::x86::V3;
@@ -31,4 +31,5 @@ crate::vector::vector! {
     keep_bits: s.avx._mm256_and_pd(a, cast([b; 4])),
     shift_down: cast(s.avx2._mm256_srli_epi64::<52>(cast(a))),
     shift_up: cast(s.avx2._mm256_slli_epi64::<52>(cast(a))),
+    prefetch: s.sse._mm_prefetch::<_MM_HINT_T1>(a.cast()),
 }

@@ -1,6 +1,6 @@
-//! AVX-512, as every processor from Skylake on has it. A mask is a bit for each lane.
+//! AVX-512, the part that Skylake has already. A mask is a bit for each lane.
 
-use std::arch::x86_64::{__m512d, __mmask8, _CMP_LE_OQ, _CMP_LT_OQ};
+use std::arch::x86_64::{__m512d, __mmask8, _CMP_LE_OQ, _CMP_LT_OQ, _MM_HINT_T1};
 
 crate::vector::vector! {
     8 lanes in __m512d, with masks in __mmask8, on pulp::x86::V4;
@@ -28,4 +28,5 @@ crate::vector::vector! {
     keep_bits: s.avx512dq._mm512_and_pd(a, cast([b; 8])),
     shift_down: cast(s.avx512f._mm512_srli_epi64::<52>(cast(a))),
     shift_up: cast(s.avx512f._mm512_slli_epi64::<52>(cast(a))),
+    prefetch: s.sse._mm_prefetch::<_MM_HINT_T1>(a.cast()),
 }

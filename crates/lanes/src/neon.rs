@@ -28,4 +28,5 @@ crate::vector::vector! {
     keep_bits: cast(s.neon.vandq_u64(cast(a), s.neon.vdupq_n_u64(b))),
     shift_down: cast(s.neon.vshrq_n_u64::<52>(cast(a))),
     shift_up: cast(s.neon.vshlq_n_u64::<52>(cast(a))),
+    prefetch: (),
 }

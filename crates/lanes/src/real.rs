@@ -108,6 +108,10 @@ pub trait Lanes: Real {
     ///
     /// This bounds the size of inlined code. Mark the closure `#[inline(always)]`.
     fn isolate<R>(self, work: impl FnOnce() -> R) -> R;
+
+    /// Hints that the number at `place` will soon be needed. It may lie beyond `numbers`, for nothing is read.
+    #[inline(always)]
+    fn prefetch(self, _numbers: &[f64], _place: usize) {}
 }
 
 /// The sum of up to three terms, with the same bits in any order and under a change of sign.

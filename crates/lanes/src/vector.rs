@@ -31,6 +31,7 @@ macro_rules! vector {
         keep_bits: $keep_bits:expr,
         shift_down: $shift_down:expr,
         shift_up: $shift_up:expr,
+        prefetch: $prefetch:expr,
     ) => {
         use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
@@ -159,6 +160,13 @@ macro_rules! vector {
             fn store(self, target: &mut [f64]) {
                 let Some(numbers) = target.first_chunk_mut::<$count>() else { too_short() };
                 *numbers = cast(self.1);
+            }
+
+            #[inline(always)]
+            fn prefetch(self, numbers: &[f64], place: usize) {
+                #[allow(unused_variables)]
+                let ($s, $a) = (self.0, numbers.as_ptr().wrapping_add(place));
+                $prefetch
             }
 
             #[inline(never)]

@@ -22,7 +22,7 @@ impl Layout {
         let row = cells[0].next_multiple_of(VECTOR) + 2 * MARGIN;
         let strides = [1, row, row * (cells[1] + 2 * ghosts[1])];
         // An odd number of cache lines keeps the planes out of each other's cache sets.
-        let plane_size = (strides[2] * (cells[2] + 2 * ghosts[2])) | VECTOR;
+        let plane_size = (strides[2] * (cells[2] + 2 * ghosts[2]) + VECTOR) | VECTOR;
         Self { cells, ghosts, strides, plane_size }
     }
 
@@ -49,6 +49,7 @@ impl Layout {
     /// The place of a cell, counted from the block's start. Ghosts below it have negative indices.
     ///
     /// A row may be read or written from 4 before its first cell to 4 after its cells are rounded up to 8.
+    /// The 8 numbers after those are in the plane too, but may belong to the next row.
     #[inline]
     pub fn index(&self, [x, y, z]: [isize; 3]) -> usize {
         MARGIN.wrapping_add_signed(x)

@@ -233,23 +233,33 @@ impl Ghosts {
         self.copies.is_empty() && self.given.cells.is_empty()
     }
 
-    /// Fills the ghosts of a state, or of its averages alone.
-    pub(crate) fn fill_state(&self, problem: &Problem, field: &mut Field) {
-        self.given.write(field);
+    /// Fills the ghosts in the `planes` of a state from number `first` on. Some then need [`finish_state`](Self::finish_state).
+    pub(crate) fn fill_state(&self, problem: &Problem, first: usize, planes: &mut [&mut [f64]]) {
+        self.given.write(first, planes);
         let variables = problem.variables();
-        for (number, plane) in field.planes_mut().enumerate() {
+        for (number, plane) in (first..).zip(planes) {
             let (variable, rise) = variables.of_plane(number);
             self.copy(plane, variables.momentum_axis(variable, problem.grid.dimensions()), rise);
         }
+    }
+
+    /// Does what needs all planes of a state, or all its averages.
+    pub(crate) fn finish_state(&self, problem: &Problem, field: &mut Field) {
         self.continued.iter().for_each(|ghost| ghost.apply(problem, field));
         self.extrapolated.iter().for_each(|ghost| ghost.apply(problem, field));
     }
 
-    /// Fills the ghosts of the cells' whole rates of change, and then of those that diffusion causes.
-    pub(crate) fn fill_rates(&self, problem: &Problem, field: &mut Field) {
+    /// The same for the cells' whole rates of change, and those that diffusion causes, which follow them.
+    pub(crate) fn fill_rates(
+        &self,
+        problem: &Problem,
+        layout: &Layout,
+        first: usize,
+        planes: &mut [&mut [f64]],
+    ) {
         let variables = problem.variables();
-        self.given.write_rates(problem, field);
-        for (number, plane) in field.planes_mut().enumerate() {
+        for (number, plane) in (first..).zip(planes) {
+            self.given.write_rates(problem, layout.strides(), number, plane);
             self.copy(
                 plane,
                 variables.momentum_axis(number % variables.count, problem.grid.dimensions()),

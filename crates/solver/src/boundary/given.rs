@@ -3,14 +3,12 @@
 use std::ops::Range;
 
 use grp4_lanes::symmetric_sum;
-use grp4_mesh::Field;
 
 use crate::problem::Problem;
 use crate::problem::averaging::{Averager, COARSE, FINE};
 use crate::problem::fault::{Cause, Fault};
 use crate::problem::profile::{Profile, Regularity};
 use crate::state::End;
-use crate::tile::Planes;
 use crate::tile::nudge::limited_rate;
 
 /// One inflow among the boundaries.
@@ -160,14 +158,14 @@ impl GivenGhosts {
         Some((run.cfl_rate, self.cells[run.cells.start].cell, state))
     }
 
-    pub(crate) fn write(&self, field: &mut Field) {
-        let mut planes: Planes = field.planes_mut().collect();
+    /// To the `planes` from number `first` on.
+    pub(crate) fn write(&self, first: usize, planes: &mut [&mut [f64]]) {
         for corner in self.cells.iter().filter(|ghost| ghost.sharers > 1) {
             planes.iter_mut().for_each(|plane| plane[corner.place] = 0.0);
         }
         for (run, state) in self.runs() {
             for &GivenCell { place, sharers, .. } in &self.cells[run.cells.clone()] {
-                let values = planes.iter_mut().zip(state);
+                let values = planes.iter_mut().zip(&state[first..]);
                 match sharers {
                     1 => values.for_each(|(plane, value)| plane[place] = *value),
                     _ => values.for_each(|(plane, value)| plane[place] += value / sharers as f64),
@@ -203,19 +201,22 @@ impl GivenGhosts {
         }
     }
 
-    /// Writes those rates. The rates that diffusion causes follow them, and are continued linearly from inside.
-    pub(crate) fn write_rates(&self, problem: &Problem, field: &mut Field) {
-        let (count, strides) = (problem.equations.variable_count(), field.layout().strides());
-        for (number, plane) in field.planes_mut().enumerate() {
-            self.cells.iter().for_each(|ghost| plane[ghost.place] = 0.0);
-            for (ghost, rates) in self.cells.iter().zip(self.rates.chunks_exact(count)) {
-                let rate = rates
-                    .get(number)
-                    .copied()
-                    .unwrap_or_else(|| continued(problem, ghost, strides, plane));
-                plane[ghost.place] +=
-                    if rate.is_finite() { rate / ghost.sharers as f64 } else { 0.0 };
-            }
+    /// Writes one plane of those rates. The rates that diffusion causes follow them, and are continued linearly from inside.
+    pub(crate) fn write_rates(
+        &self,
+        problem: &Problem,
+        strides: [usize; 3],
+        number: usize,
+        plane: &mut [f64],
+    ) {
+        let count = problem.equations.variable_count();
+        self.cells.iter().for_each(|ghost| plane[ghost.place] = 0.0);
+        for (ghost, rates) in self.cells.iter().zip(self.rates.chunks_exact(count)) {
+            let rate = rates
+                .get(number)
+                .copied()
+                .unwrap_or_else(|| continued(problem, ghost, strides, plane));
+            plane[ghost.place] += if rate.is_finite() { rate / ghost.sharers as f64 } else { 0.0 };
         }
     }
 

@@ -192,14 +192,14 @@ impl Step<'_> {
                     kernel.fall_back(sweep, axis, scratch);
                 }
             }
-            if job.has_sources {
+            if job.clears_sources {
                 scratch.clear_sources(sweep);
             }
             terms.clone().for_each(|term| term.in_cells(sweep, scratch, targets));
             if let Some(tap) = &mut targets.tap {
                 for (axis, faces) in scratch.faces[..dimensions].iter().enumerate() {
-                    job.needs_values.then(|| tap(sweep, Flux::Value, axis, &faces.flux));
-                    job.has_rates().then(|| tap(sweep, Flux::Rate, axis, &faces.flux_rate));
+                    job.needs_values.then(|| tap(sweep, (Flux::Value, 1.0), axis, &faces.flux));
+                    job.has_rates().then(|| tap(sweep, (Flux::Rate, 1.0), axis, &faces.flux_rate));
                 }
             }
             watch.lap(TilePhase::Terms);
@@ -252,7 +252,8 @@ impl Step<'_> {
             tolerance: problem.equations.kernel.tolerance(self.extremes),
             extremes: self.extremes,
             needs_values: stage.result.rate != 0.0 || needs.values,
-            has_sources: needs.source,
+            has_sources: needs.source || needs.own_source,
+            clears_sources: needs.source,
         }
     }
 }

@@ -5,7 +5,7 @@ use grp4_riemann::Grp;
 use super::frame::Frame;
 use super::{extremes, fallback, rates, rough, smooth, tolerance, update};
 use crate::state::{Extremes, turned};
-use crate::tile::{Buffer, Row, Scratch, Sweep, Targets, Tolerance, WrittenCells, gather};
+use crate::tile::{Buffer, Row, Scratch, Sweep, Targets, Tolerance, WrittenCells};
 
 /// All that depends on the law's type.
 pub(crate) trait Kernel: Send + Sync {
@@ -54,17 +54,6 @@ impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
 
     fn solve_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
         let (method, frame) = (sweep.job.method, &Frame::<L, D>::new(&self.0, axis, sweep));
-        let rises = (method.scheme.is_hermite()).then(|| {
-            (sweep.inputs.stored, sweep.job.variables.first_rise(axis), &mut scratch.rises)
-        });
-        for (input, first, buffer) in
-            [(sweep.inputs.input, 0, &mut scratch.cells)].into_iter().chain(rises)
-        {
-            let buffer = &mut buffer.fixed::<N>();
-            on_lanes!(method.instruction_set, |zero| gather::planes::<_, N>(
-                zero, sweep, input, first, axis, buffer
-            ));
-        }
         let has_smooth_faces = method.weights == Weights::Z;
         scratch.rough.0.fill(0);
         if has_smooth_faces {

@@ -5,7 +5,7 @@ use grp4_riemann::{Grp, Solution, rusanov};
 
 use super::frame::{Frame, mirror};
 use crate::tile::arithmetic::{mean, select};
-use crate::tile::{FaceSolution, Scratch, Sweep, gather, marked_vectors};
+use crate::tile::{FaceSolution, Scratch, Sheets, Sweep, gather, marked_vectors};
 
 /// Gives every face of a troubled cell Rusanov's flux of the start state: with the same flux
 /// in every stage, the cell's whole step is the first-order one.
@@ -16,7 +16,8 @@ pub(super) fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize>(
     frame: &Frame<L, D>,
     scratch: &mut Scratch,
 ) {
-    gather::planes::<V, N>(zero, sweep, sweep.inputs.start, 0, frame.axes[0], &mut scratch.cells);
+    let start = Sheets::turned(sweep, sweep.inputs.start, 0, frame.axes[0]);
+    gather::planes::<V, N>(zero, sweep, start, sweep.span.columns(), &mut scratch.cells);
     let (stride, span) = (frame.strides[0], sweep.span.faces(frame.axes[0], 0));
     for row in span.rows() {
         let faces = scratch.troubled.near(row.index, stride, -1..1) & span.column_bits();

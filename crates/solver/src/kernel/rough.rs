@@ -15,7 +15,10 @@ use super::steepening::steepened;
 use super::{monotone, point, slow_shocks};
 use crate::scheme::{Contacts, Method};
 use crate::tile::arithmetic::{add, mean, select, size, subtract, zero_where};
-use crate::tile::{FaceSolution, Scratch, Sweep, Tolerance, lanes_of, marked_vectors};
+use crate::tile::{
+    FaceSolution, Inputs, Scratch, Sheets, Sweep, Tolerance, VECTOR, gather, lanes_of,
+    marked_vectors,
+};
 
 /// Settles which faces are rough, marks those that they read, and tells whether there are any.
 pub(super) fn mark<L, const D: usize>(
@@ -64,7 +67,17 @@ pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
     scratch: &mut Scratch,
 ) {
     let set = sweep.job.method.instruction_set;
-    let tolerance = sweep.job.tolerance;
+    let (tolerance, Inputs { input, stored, .. }) = (sweep.job.tolerance, sweep.inputs);
+    let (axis, needed) = (frame.axes[0], scratch.needed.columns());
+    // The idle lanes of the last vector get true states too, which keeps them off slow paths.
+    let columns = needed.start..sweep.span.columns().end.min(needed.end + VECTOR as isize);
+    let rises = (sweep.job.method.scheme.is_hermite())
+        .then(|| (stored, sweep.job.variables.first_rise(axis), &mut scratch.rises));
+    for (field, first, buffer) in [(input, 0, &mut scratch.cells)].into_iter().chain(rises) {
+        let (sheets, buffer) =
+            (Sheets::<N>::turned(sweep, field, first, axis), &mut buffer.fixed::<N>());
+        on_lanes!(set, |zero| gather::planes(zero, sweep, sheets, columns.clone(), buffer));
+    }
     if sweep.job.method.scheme.is_hermite() {
         on_lanes!(set, |zero| reconstruct::<L, _, N, D, true>(
             zero, sweep, frame, tolerance, scratch
@@ -257,7 +270,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                     face.flux.rate =
                         add(face.flux.rate, frame.laws[0].flux_change(face.state.value, gain));
                 }
-                if RATES && scratch.keeps_points {
+                if RATES && (scratch.keeps_points || scratch.keeps_point_rates) {
                     scratch.points[number].store_where(active, site, solutions[number].state.value);
                     if let Some(&rate) = solutions[number].state.rate.get(1) {
                         scratch.point_rates[number].store_where(active, site, [rate]);

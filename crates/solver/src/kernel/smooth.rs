@@ -14,7 +14,7 @@ use super::spreading::with_spreading;
 use crate::tile::arithmetic::{add, mean, scale, scale_add, size, subtract, zero_where};
 use crate::tile::metric::FaceMetric;
 use crate::tile::{
-    Buffer, FaceSolution, Job, Marks, Scratch, Site, Stride, Strip, StripMut, Sweep, Tolerance,
+    Buffer, FaceSolution, Job, Marks, Scratch, Sheets, Site, Stride, StripMut, Sweep, Tolerance,
     lanes_of,
 };
 
@@ -63,10 +63,12 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
         frame.strides[0],
         sweep.span.faces(frame.axes[0], reach(sweep.job)),
     );
-    let Scratch { cells, rises, states: [states, _], slopes: [slopes, _], walls, solids, .. } =
-        scratch;
-    let (cells, rises, mut states, mut slopes) =
-        (cells.fixed::<N>(), rises.fixed::<N>(), states.fixed::<N>(), slopes.fixed::<N>());
+    let Scratch { means: states, slopes: [slopes, _], walls, solids, .. } = scratch;
+    let (mut states, mut slopes) = (states.fixed::<N>(), slopes.fixed::<N>());
+    let (axis, width, distance) = (frame.axes[0], span.width::<V>(), sweep.distance(frame.axes[0]));
+    let cells = Sheets::<N>::turned(sweep, sweep.inputs.input, 0, axis);
+    let first_rise = if HERMITE { sweep.job.variables.first_rise(axis) } else { 0 };
+    let rises = Sheets::<N>::turned(sweep, sweep.inputs.stored, first_rise, axis);
     let lean = if L::CONTACT.is_some() { sweep.job.method.scheme.upwind_share() } else { 1.0 };
     for row in span.rows() {
         let blocked = if sweep.near_walls {
@@ -75,24 +77,36 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
             0
         };
         let first = row.site(span.columns().start);
-        let averages: [Strip<N>; 6] =
-            each!(k => cells.strip(first.step(stride, k as isize - 3), 0));
-        let rises: [Strip<N>; 4] = each!(k => rises.strip(first.step(stride, k as isize - 2), 0));
+        let place = sweep.place(row, first.column);
+        let averages = cells.around::<4>(place, distance, width);
+        let rises = rises.around::<4>(place, distance, width);
+        let outer = if HERMITE {
+            [averages[0], averages[3]]
+        } else {
+            each!(end => cells.line(place + 5 * end * distance - 3 * distance, width))
+        };
         let (mut states, mut slopes) = (states.strip_mut::<N>(first), slopes.strip_mut::<N>(first));
         // Each eigensystem is started a vector early, so that its root and divisions overlap other work.
-        let mut next_waves = law.waves(mean(averages[2].load(zero, 0), averages[3].load(zero, 0)));
+        let mut next_waves = law.waves(mean(averages[1].load(zero, 0), averages[2].load(zero, 0)));
         for at in span.places::<V>() {
-            let [lower, upper] = each!(side => averages[2 + side].load(zero, at + V::COUNT));
+            let [lower, upper] =
+                each!(side => averages[1 + side].load(zero, (at + V::COUNT).min(width - V::COUNT)));
+            if const { D > 1 } {
+                outer[1].fetch_next(zero, at);
+            }
+            if const { D > 1 && HERMITE } {
+                rises[3].fetch_next(zero, at);
+            }
             let waves = std::mem::replace(&mut next_waves, law.waves(mean(lower, upper)));
-            let line: [[V; N]; 4] = each!(k => averages[1 + k].load(zero, at));
+            let line: [[V; N]; 4] = each!(k => averages[k].load(zero, at));
             let centre = mean(line[1], line[2]);
             let steps: [[V; N]; 3] = each!(k => subtract(line[k + 1], line[k]));
             let stencils: [FaceStencil<V>; N] = if const { HERMITE } {
                 let rises: [[V; N]; 4] = each!(k => rises[k].load(zero, at));
                 each!(k => FaceStencil::hweno5(each!(j => steps[j][k]), each!(j => rises[j][k])))
             } else {
-                let below = subtract(line[0], averages[0].load(zero, at));
-                let above = subtract(averages[5].load(zero, at), line[3]);
+                let below = subtract(line[0], outer[0].load(zero, at));
+                let above = subtract(outer[1].load(zero, at), line[3]);
                 each!(k => FaceStencil::weno5([below[k], steps[0][k], steps[1][k], steps[2][k], above[k]]))
             };
             let faces: [Face<V>; N] = each!(k => stencils[k].linear());
@@ -135,12 +149,11 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     scratch: &mut Scratch,
 ) {
     let (frame, span) = (&frame.clone(), sweep.span.faces(frame.axes[0], 0));
-    let (needs_values, keeps_points) = (sweep.job.needs_values, scratch.keeps_points);
-    let has_sources = sweep.job.has_sources;
+    let (needs_values, keeps_points) = (sweep.job.needs_values, RATES && scratch.keeps_points);
+    let keeps_point_rates = RATES && N > 1 && scratch.keeps_point_rates;
     let course = sweep.course::<V>(frame.axes[0]);
-    let Scratch {
-        states: [states, _], slopes: [slopes, _], faces, points, point_rates, rough, ..
-    } = scratch;
+    let Scratch { means: states, slopes: [slopes, _], faces, points, point_rates, rough, .. } =
+        scratch;
     let (states, slopes, faces) =
         (states.fixed::<N>(), slopes.fixed::<N>(), &mut faces[frame.axes[0]]);
     for row in span.rows() {
@@ -149,9 +162,13 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
         let (mut values, mut fluxes) = (faces.value.strip_mut(first), faces.flux.strip_mut(first));
         let (mut value_rates, mut flux_rates) =
             (faces.value_rate.strip_mut(first), faces.flux_rate.strip_mut(first));
-        let mut points = (RATES && keeps_points).then(
+        let mut points = keeps_points.then(
             #[inline(always)]
-            || (strips::<N>(points, first), strips::<1>(point_rates, first)),
+            || strips::<N>(points, first),
+        );
+        let mut point_rates = keeps_point_rates.then(
+            #[inline(always)]
+            || strips::<1>(point_rates, first),
         );
         for at in span.places::<V>() {
             let (site, column) = (row.site(at as isize), at as isize);
@@ -187,14 +204,11 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 value_rates.store(at, face.state.rate);
                 flux_rates.store(at, face.flux.rate);
             }
-            if let Some((points, rates)) = &mut points {
-                let _: [(); 4] = each!(number => if number < Frame::<L, D>::POINTS {
-                    let state = solutions[number].state.value;
-                    let _: [(); N] = each!(k => if k <= D || has_sources { points[number].set(at, k, state[k]) });
-                    if const { N > 1 } {
-                        rates[number].set(at, 0, solutions[number].state.rate[1 % N]);
-                    }
-                });
+            if let Some(points) = &mut points {
+                let _: [(); 4] = each!(k => if k < Frame::<L, D>::POINTS { points[k].store(at, solutions[k].state.value) });
+            }
+            if let Some(rates) = &mut point_rates {
+                let _: [(); 4] = each!(k => if k < Frame::<L, D>::POINTS { rates[k].set(at, 0, solutions[k].state.rate[1 % N]) });
             }
         }
         rough.0[row.index as usize] = rough_faces & span.column_bits();

@@ -50,7 +50,7 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
         (stage.result.rate != 0.0, job.has_sources, job.metric);
     let mut spacing: [V; D] = each!(axis => zero.constant(-job.inverse_spacing[axis]));
     let width = span.width::<V>();
-    let widths = sweep.along_x::<V>(Table::InverseWidth);
+    let widths = sweep.along_x(Table::InverseWidth);
     // Known as constants, the variables that are never flushed cost nothing.
     let negligible: [Option<f64>; N] = each!(k => {
         let is_momentum = L::MOMENTUM.is_some_and(|first| first <= k && k < first + D);
@@ -85,8 +85,10 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
             if RATES {
                 acceleration = divergence::<L, V, N, D>(flux_rates, spacing, at);
             }
-            if has_sources {
+            if has_sources && needs_values {
                 rate = add(rate, scratch.source.load(zero, site));
+            }
+            if has_sources && RATES {
                 acceleration = add(acceleration, scratch.source_rate.load(zero, site));
             }
             let old: [V; N] = each!(k => zero.load(&start[k][at..]));

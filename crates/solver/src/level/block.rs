@@ -3,11 +3,15 @@ use std::cell::RefCell;
 use grp4_mesh::{Block, Field, Layout};
 
 use super::tiling::Tiling;
+use super::workers::Workers;
 use crate::boundary::{Ghosts, Moment, check_faces, check_solid_wall};
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::state::Kind;
-use crate::tile::{Inputs, Targets, Tile};
+use crate::tile::{Inputs, Planes, Targets, Tile};
+
+/// A smaller block has its ghosts filled before another thread would wake.
+const LEAST_CELLS_TO_SHARE_GHOSTS: usize = 20_000;
 
 thread_local! {
     /// The fields that a thread lends to [hollow](MeshBlock::hollow) blocks.
@@ -180,14 +184,37 @@ impl MeshBlock {
         self.ghosts_and_field(slot).1
     }
 
-    /// Fills a field's ghosts beyond the domain.
-    pub(crate) fn apply_boundaries(&mut self, problem: &Problem, slot: Slot) {
+    /// Fills a field's ghosts beyond the domain. Any `workers` share its planes.
+    pub(crate) fn apply_boundaries(
+        &mut self,
+        problem: &Problem,
+        slot: Slot,
+        workers: Option<&Workers>,
+    ) {
         let (ghosts, field) = self.ghosts_and_field(slot);
-        match slot {
-            _ if ghosts.is_empty() => (),
-            Slot::Input(_) | Slot::Plain => ghosts.fill_state(problem, field),
-            Slot::Rates | Slot::PlainRates => ghosts.fill_rates(problem, field),
-            Slot::Troubled => ghosts.fill_marks(field),
+        if ghosts.is_empty() {
+            return;
+        } else if slot == Slot::Troubled {
+            return ghosts.fill_marks(field);
+        }
+        let (layout, is_state) = (*field.layout(), matches!(slot, Slot::Input(_) | Slot::Plain));
+        let fill = |(first, planes): (usize, &mut [&mut [f64]])| match is_state {
+            true => ghosts.fill_state(problem, first, planes),
+            false => ghosts.fill_rates(problem, &layout, first, planes),
+        };
+        let mut planes: Planes = field.planes_mut().collect();
+        match workers.filter(|_| layout.plane_size() >= LEAST_CELLS_TO_SHARE_GHOSTS) {
+            Some(workers) => {
+                let share = planes.len().div_ceil(workers.count());
+                let jobs =
+                    planes.chunks_mut(share).enumerate().map(|(job, planes)| (job * share, planes));
+                workers.for_each(jobs.len(), jobs, &fill);
+            }
+            None => fill((0, &mut planes)),
+        }
+        drop(planes);
+        if is_state {
+            ghosts.finish_state(problem, field);
         }
     }
 
@@ -306,5 +333,21 @@ impl MeshBlock {
         check_faces(problem, self.extent, time, false)?;
         check_solid_wall(problem, &self.solid_surface, time, false)?;
         self.ghosts.given.sample(problem, Moment::at(time))
+    }
+}
+
+impl Workers {
+    /// Runs `work` on every tile of every block, with the fields of one round. Each thread takes one slab after another.
+    pub(crate) fn for_each_tile(
+        &self,
+        blocks: &mut [MeshBlock],
+        round: Round,
+        work: &(dyn Fn(Inputs, &mut Tile, &mut Targets) + Sync),
+    ) {
+        let count = blocks.iter().map(|block| block.tiling.slab_count()).sum();
+        let slabs = blocks.iter_mut().flat_map(|block| block.slabs(round));
+        self.for_each(count, slabs, &|(inputs, tiles, mut targets)| {
+            tiles.iter_mut().for_each(|tile| work(inputs, tile, &mut targets));
+        });
     }
 }

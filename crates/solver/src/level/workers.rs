@@ -4,9 +4,6 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::block::{MeshBlock, Round};
-use crate::tile::{Inputs, Targets, Tile};
-
 /// Unoptimised, each inlined call keeps its own locals. One pass of the sweep then takes up to 5 MB
 /// of stack, where a thread has 2 MB by default.
 const DEBUG_STACK_BYTES: usize = 64 << 20;
@@ -38,20 +35,6 @@ impl Workers {
 
     pub(super) fn count(&self) -> usize {
         if self.is_shared { rayon::current_num_threads() } else { 1 }
-    }
-
-    /// Runs `work` on every tile of every block, with the fields of one round. Each thread takes one slab after another.
-    pub(crate) fn for_each_tile(
-        &self,
-        blocks: &mut [MeshBlock],
-        round: Round,
-        work: &(dyn Fn(Inputs, &mut Tile, &mut Targets) + Sync),
-    ) {
-        let count = blocks.iter().map(|block| block.tiling.slab_count()).sum();
-        let slabs = blocks.iter_mut().flat_map(|block| block.slabs(round));
-        self.for_each(count, slabs, &|(inputs, tiles, mut targets)| {
-            tiles.iter_mut().for_each(|tile| work(inputs, tile, &mut targets));
-        });
     }
 
     /// Runs `work` on so many `jobs`, in their order.

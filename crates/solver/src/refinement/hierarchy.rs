@@ -214,7 +214,7 @@ impl Hierarchy {
 
     /// Corrects what a stage has written beside the seams. All ranks must call it.
     pub(crate) fn reflux(&mut self, stage: &Stage) {
-        let (exchange, count) = (self.exchange(), self.atlas.finest().variables().count);
+        let (exchange, count) = (self.exchange(), seams::face_length(self.atlas.finest()));
         let Atlas { seams, stores, .. } = &mut self.atlas;
         let (store, length) = (&mut stores[Shelf::Fluxes.number()], &|brick: usize| {
             seams::length(&seams[brick], count)

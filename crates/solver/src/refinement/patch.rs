@@ -68,7 +68,7 @@ impl Patch {
     ) {
         let place = (self.level, self.zone(), GHOSTS as isize);
         atlas.gather(Shelf::of(slot), planes, place, self.block.field_mut(slot));
-        self.block.apply_boundaries(problem, slot);
+        self.block.apply_boundaries(problem, slot, None);
     }
 
     /// Fills the state with a shelf's averages, in its own cells only.
@@ -82,7 +82,7 @@ impl Patch {
         let (zone, lattice) = (self.zone(), &atlas.forest.lattice);
         let is_near = atlas.marks.write(lattice, self.level, zone, &mut self.block.troubled);
         if is_near {
-            self.block.apply_boundaries(&atlas.levels[self.level].problem, Slot::Troubled);
+            self.block.apply_boundaries(&atlas.levels[self.level].problem, Slot::Troubled, None);
         }
         self.block.tiling.tiles[0].near_trouble = is_near;
         is_near
@@ -112,16 +112,28 @@ impl Patch {
         work: impl FnOnce(Inputs, &mut Tile, &mut Targets),
     ) {
         let Self { block, seams, .. } = self;
+        let (length, adds) =
+            (seams::face_length(atlas.finest()), matches!(round, Round::Second(_)));
         let mut tap = outputs.filter(|_| !seams.is_empty()).map(|outputs| {
-            |sweep: &Sweep, flux: Flux, axis: usize, faces: &Buffer| {
+            |sweep: &Sweep, (flux, weight): (Flux, f64), axis: usize, faces: &Buffer| {
                 for (brick, seam, cells) in seams.iter().filter(|own| own.1.axis == axis) {
                     let record = outputs.brick(Shelf::Fluxes, *brick);
-                    record.resize(
-                        seams::length(&atlas.seams[*brick], sweep.job.variables.count),
-                        0.0,
-                    );
-                    let balanced = &atlas.store(Shelf::BalancedFluxes)[*brick];
-                    record_fluxes(sweep, (flux, faces), (seam, *cells), balanced, record);
+                    record.resize(seams::length(&atlas.seams[*brick], length), 0.0);
+                    // The two stages' passages cancel in an equilibrium.
+                    let balanced = match flux {
+                        Flux::Passage => &[][..],
+                        _ => &atlas.store(Shelf::BalancedFluxes)[*brick],
+                    };
+                    let first = flux as usize * sweep.job.variables.count;
+                    let has_mass = flux == Flux::Passage && sweep.job.variables.momentum.is_some();
+                    visit_fluxes(sweep, faces, (seam, *cells), |cell, variable, value| {
+                        // No mass diffuses.
+                        let value = if has_mass && variable == 0 { 0.0 } else { value };
+                        let place = seam.place(cell, length) + first + variable;
+                        let base =
+                            if adds { record[place] } else { -balanced.get(place).unwrap_or(&0.0) };
+                        record[place] = base + weight * value;
+                    });
                 }
             }
         });
@@ -132,29 +144,26 @@ impl Patch {
     }
 }
 
-/// Records the fluxes beside some `cells` of a seam, less those of the equilibrium.
-fn record_fluxes(
+/// Shows each variable's flux beside some `cells` of a seam.
+fn visit_fluxes(
     sweep: &Sweep,
-    (flux, faces): (Flux, &Buffer),
+    faces: &Buffer,
     (seam, cells): (&Seam, Zone),
-    balanced: &[f64],
-    record: &mut [f64],
+    mut visit: impl FnMut([isize; 3], usize, f64),
 ) {
     let (variables, own) = (sweep.job.variables, Zone::of(sweep.inputs.block));
     let (stride, last) = (sweep.span.stride(seam.axis), sweep.tile.cells().map(|n| n as isize - 1));
-    let first = if flux == Flux::Value { 0 } else { variables.count };
     for cell in cells.indices() {
         // A sweep over less than the patch stands for all of it: the flow is uniform.
         let [x, y, z] = own.within(cell);
         let site = sweep.span.site([x.min(last[0]), y.min(last[1]), z.min(last[2])]);
-        let (site, first) =
-            (site.step(stride, seam.end as isize), seam.place(cell, variables.count) + first);
-        for (variable, place) in (first..first + variables.count).enumerate() {
-            let value = faces.get(0.0, site, turned(variables.momentum, seam.axis, variable));
-            record[place] = match flux {
-                Flux::DiffusedRate => record[place] - value,
-                _ => value - balanced.get(place).unwrap_or(&0.0),
-            };
+        let face = site.step(stride, seam.end as isize);
+        for variable in 0..variables.count {
+            visit(
+                cell,
+                variable,
+                faces.get(0.0, face, turned(variables.momentum, seam.axis, variable)),
+            );
         }
     }
 }

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::atlas::Atlas;
 use super::restriction::sum_of_corners;
-use super::seams::Seam;
+use super::seams::{Seam, face_length};
 use super::store::{Outputs, Shelf};
 use super::zone::Zone;
 use crate::tile::arithmetic::sum_over_axes;
@@ -35,7 +35,7 @@ pub(super) fn correct(
     let (count, size, dimensions) =
         (equations.variable_count(), zone.count(), equations.dimensions());
     let fluid = &atlas.store(Shelf::Fluid)[brick];
-    let (mut gains, mut state) = (vec![[0.0; 3]; 2 * count], vec![0.0; count]);
+    let (mut gains, mut state) = (vec![[0.0; 3]; face_length(atlas.finest())], vec![0.0; count]);
     for (number, seam) in seams.iter().enumerate() {
         // A cell on several seams takes them all at once, so that no axis comes first.
         for cell in seam.cells.indices() {
@@ -56,6 +56,11 @@ pub(super) fn correct(
                         each!(order => sum_over_axes(dimensions, gains[order * count + variable]));
                     let stored = &mut planes[variable * size + place];
                     *stored += update.rate * rate + update.acceleration * acceleration;
+                    if let Some(&passed) =
+                        gains.get(2 * count + variable).filter(|_| shelf == atlas.result())
+                    {
+                        *stored += sum_over_axes(dimensions, passed);
+                    }
                     *value = *stored;
                 }
             }
@@ -66,7 +71,7 @@ pub(super) fn correct(
     }
 }
 
-/// Adds what the fine fluxes through one face change in a cell's rates, and in their time derivatives.
+/// Adds what the fine fluxes through one face change in a cell, for each number of their record.
 fn add_gains(atlas: &Atlas, brick: usize, seam: &Seam, cell: [isize; 3], gains: &mut [[f64; 3]]) {
     let (&Seam { axis, end, .. }, Some(finer)) = (seam, seam.finer) else { return };
     let is_across =
@@ -76,7 +81,7 @@ fn add_gains(atlas: &Atlas, brick: usize, seam: &Seam, cell: [isize; 3], gains: 
         .find(is_across)
         .expect("a rank has a copy of each brick across its seams");
     let level = &atlas.levels[atlas.forest.bricks[brick].key.level];
-    let (problem, count, sign) = (&*level.problem, gains.len() / 2, 2.0 * end as f64 - 1.0);
+    let (problem, count, sign) = (&*level.problem, gains.len(), 2.0 * end as f64 - 1.0);
     let factor = match &problem.metric {
         Some(metric) => {
             let [width, spread] = [Table::InverseWidth, Table::Spread]

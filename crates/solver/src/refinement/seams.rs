@@ -3,6 +3,7 @@
 use super::forest::Forest;
 use super::lattice::Key;
 use super::zone::Zone;
+use crate::problem::Problem;
 
 /// One side of a brick that borders on a coarser leaf, or of a part that borders on a finer brick.
 #[derive(Clone, Copy)]
@@ -18,16 +19,21 @@ pub(super) struct Seam {
 }
 
 impl Seam {
-    /// Where the fluxes of `count` variables through a cell's face lie, and then their time derivatives.
+    /// Where the record of a cell's face lies, if each has `count` numbers.
     #[inline]
     pub(super) fn place(&self, cell: [isize; 3], count: usize) -> usize {
-        2 * count * (self.before + self.cells.number(cell))
+        count * (self.before + self.cells.number(cell))
     }
+}
+
+/// The numbers for each face: the variables' fluxes, their time derivatives and, with a second pass, their passages.
+pub(super) fn face_length(problem: &Problem) -> usize {
+    problem.variables().count * (2 + usize::from(problem.rate_planes() > 0))
 }
 
 /// The numbers that a brick with these seams records.
 pub(super) fn length(seams: &[Seam], count: usize) -> usize {
-    seams.last().map_or(0, |last| 2 * count * (last.before + last.cells.count()))
+    seams.last().map_or(0, |last| count * (last.before + last.cells.count()))
 }
 
 pub(super) fn find(forest: &Forest, brick: usize) -> Vec<Seam> {

@@ -1,5 +1,6 @@
 //! The numbers of bricks, and copying boxes of them.
 
+use grp4_lanes::{InstructionSet, Lanes, on_lanes};
 use grp4_mesh::{Field, Layout};
 use smallvec::SmallVec;
 
@@ -173,16 +174,22 @@ pub(super) fn copy_box<'a, 'b>(
     // Rows are so short that a call for each would cost more than the copying.
     let [columns, rows, layers] = zone.cells();
     match columns {
-        8 => copy_rows(planes, places, [8, rows, layers]),
-        7 => copy_rows(planes, places, [7, rows, layers]),
-        4 => copy_rows(planes, places, [4, rows, layers]),
-        3 => copy_rows(planes, places, [3, rows, layers]),
-        _ => copy_rows(planes, places, [columns, rows, layers]),
+        8 => on_lanes!(InstructionSet::best(), |zero| copy_rows(
+            zero,
+            planes,
+            places,
+            [8, rows, layers]
+        )),
+        7 => copy_rows(0.0, planes, places, [7, rows, layers]),
+        4 => copy_rows(0.0, planes, places, [4, rows, layers]),
+        3 => copy_rows(0.0, planes, places, [3, rows, layers]),
+        _ => copy_rows(0.0, planes, places, [columns, rows, layers]),
     }
 }
 
 #[inline(always)]
-fn copy_rows<'a, 'b>(
+fn copy_rows<'a, 'b, V: Lanes>(
+    zero: V,
     planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
     [Places(from), Places(to)]: [Places; 2],
     [columns, rows, layers]: [usize; 3],
@@ -192,8 +199,18 @@ fn copy_rows<'a, 'b>(
             let (mut read, mut write) = (from[0] + layer * from[2], to[0] + layer * to[2]);
             for _ in 0..rows {
                 let (source_row, target_row) = (read as u32 as usize, write as u32 as usize);
-                target[target_row..target_row + columns]
-                    .copy_from_slice(&source[source_row..source_row + columns]);
+                let (source, target) = (
+                    &source[source_row..source_row + columns],
+                    &mut target[target_row..target_row + columns],
+                );
+                match V::COUNT {
+                    1 => target.copy_from_slice(source),
+                    _ => {
+                        for at in (0..columns).step_by(V::COUNT) {
+                            zero.load(&source[at..]).store(&mut target[at..]);
+                        }
+                    }
+                }
                 (read, write) = (read + from[1], write + to[1]);
             }
         }

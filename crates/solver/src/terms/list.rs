@@ -71,6 +71,7 @@ impl Terms {
             values: any(|needs| needs.values),
             points: any(|needs| needs.points),
             source: any(|needs| needs.source),
+            own_source: any(|needs| needs.own_source),
             limits: any(|needs| needs.limits),
         };
         Self { list, needs, has_second_pass: false, bodies: None }

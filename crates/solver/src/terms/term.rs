@@ -56,6 +56,8 @@ pub(crate) struct Needs {
     pub(crate) points: bool,
     /// `Scratch::source` and `Scratch::source_rate`, cleared, for [`Term::in_cells`] to add to.
     pub(crate) source: bool,
+    /// The same with stale contents, unless another term needs them cleared.
+    pub(crate) own_source: bool,
     /// Calls of [`Term::find_limits`].
     pub(crate) limits: bool,
 }

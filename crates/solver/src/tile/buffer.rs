@@ -9,7 +9,7 @@ use super::span::{Site, Stride};
 /// The numbers in one variable's row: room for the stencils, and for a last vector that runs over.
 pub(crate) const ROW: usize = 144;
 /// The place of column 0 in a row.
-const MARGIN: isize = 8;
+pub(super) const MARGIN: isize = 8;
 
 /// Several variables for each site: a row of each, and then the next row.
 #[derive(Default)]
@@ -28,16 +28,27 @@ impl<'a> Buffer<'a> {
         Self { numbers: front, pitch: (variables * ROW) as isize }
     }
 
-    /// A copy of the reference. As a local it stays in registers, whatever is stored through others.
-    #[inline(always)]
-    pub(crate) fn local(&mut self) -> Buffer<'_> {
-        Buffer { numbers: self.numbers, pitch: self.pitch }
-    }
-
-    /// The same for a buffer of just `N` variables, whose addressing then has constants only.
+    /// A copy of the reference, for a buffer of just `N` variables. Its addressing then has constants only.
     #[inline(always)]
     pub(crate) fn fixed<const N: usize>(&mut self) -> Buffer<'_> {
         Buffer { numbers: self.numbers, pitch: (N * ROW) as isize }
+    }
+
+    #[inline(always)]
+    pub(super) fn pitch(&self) -> usize {
+        self.pitch as u32 as usize
+    }
+
+    /// From a site's place in the first variable, `count` numbers.
+    #[inline(always)]
+    pub(super) fn run(&self, site: Site, count: usize) -> &[f64] {
+        &self.numbers[self.places(site, 0..1, 0).start..][..count]
+    }
+
+    #[inline(always)]
+    pub(super) fn run_mut(&mut self, site: Site, count: usize) -> &mut [f64] {
+        let first = self.places(site, 0..1, 0).start;
+        &mut self.numbers[first..][..count]
     }
 
     /// Through `u32`, adding a width cannot overflow, which halves the bounds checks.

@@ -1,39 +1,37 @@
 //! Copying a tile and its surroundings out of the block's fields.
 
-use grp4_lanes::{Lanes, Mask, each, on_lanes};
-use grp4_mesh::Field;
+use std::ops::Range;
+
+use grp4_lanes::{Lanes, Mask, on_lanes};
 
 use super::buffer::{Buffer, ROW};
 use super::marks::Marks;
+use super::sheets::Sheets;
 use super::sweep::Sweep;
-use crate::state::turned;
 
 /// Rows are copied from this column on, in whole runs of [`RUN`] numbers.
 const FIRST_COLUMN: isize = -4;
 const RUN: usize = 8;
 const END: usize = RUN / 2;
 
-/// Copies `N` planes of `field` from `first` on, with the momentum along `axis` swapped into first place.
+/// Copies some `columns` of the `sheets`, and four more on each side.
 #[inline(always)]
 pub(crate) fn planes<V: Lanes, const N: usize>(
     zero: V,
     sweep: &Sweep,
-    field: &Field,
-    first: usize,
-    axis: usize,
+    sheets: Sheets<N>,
+    columns: Range<isize>,
     buffer: &mut Buffer,
 ) {
-    let width = sweep.span.columns().len().next_multiple_of(RUN) + RUN;
-    let planes: [&[f64]; N] =
-        each!(k => field.plane(first + turned(sweep.job.variables.momentum, axis, k)));
+    let first = columns.start / RUN as isize * RUN as isize;
+    let (width, first) =
+        ((first..columns.end).len().next_multiple_of(RUN) + RUN, first + FIRST_COLUMN);
     for row in sweep.span.with_halo().rows() {
-        let (place, targets) = (
-            sweep.place(row, FIRST_COLUMN),
-            buffer.window_mut(row.site(FIRST_COLUMN), 0..N, width),
-        );
-        for (plane, target) in planes.iter().zip(targets.chunks_mut(ROW)) {
+        let line = sheets.line(sweep.place(row, first), width);
+        let targets = buffer.window_mut(row.site(first), 0..N, width);
+        for (source, target) in line.rows.into_iter().zip(targets.chunks_mut(ROW)) {
             // The ends go on their own, so that the rest keeps to whole cache lines.
-            let (source, last) = (&plane[place..][..width], width - END);
+            let last = width - END;
             target[..END].copy_from_slice(&source[..END]);
             let vectors = source[END..last].chunks_exact(V::COUNT);
             for (source, target) in vectors.zip(target[END..].chunks_exact_mut(V::COUNT)) {

@@ -10,6 +10,13 @@ use super::span::{FIRST_BIT, Site, Stride};
 pub(crate) struct Marks<'a>(pub(crate) &'a mut [u128]);
 
 impl Marks<'_> {
+    /// From the first column that any row marks to just past the last.
+    pub(crate) fn columns(&self) -> Range<isize> {
+        let bits = self.0.iter().fold(0, |any, row| any | row);
+        bits.trailing_zeros() as isize - FIRST_BIT
+            ..(u128::BITS - bits.leading_zeros()) as isize - FIRST_BIT
+    }
+
     /// The bit of a column, and of the lanes from there on.
     #[inline(always)]
     pub(crate) fn place(column: isize, lanes: u64) -> u128 {
@@ -40,6 +47,13 @@ impl Marks<'_> {
     pub(crate) fn include(&mut self, site: Site, bits: u128) {
         self.0[site.row as usize] |=
             if site.column >= 0 { bits << site.column } else { bits >> -site.column };
+    }
+
+    /// A row of marks, moved so that `site` lies in column 0.
+    #[inline(always)]
+    pub(crate) fn row_from(&self, site: Site) -> u128 {
+        let bits = self.0[site.row as usize];
+        if site.column >= 0 { bits >> site.column } else { bits << -site.column }
     }
 
     /// The marks from `site` on, one for each lane.

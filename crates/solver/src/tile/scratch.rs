@@ -12,9 +12,6 @@ use super::span::{Site, VECTOR};
 use super::sweep::Sweep;
 use crate::state::Variables;
 
-/// See [`Scratch::with_spare`].
-const SPARE: usize = 4;
-
 /// What the sweep along one axis leaves on its faces, as means over their Gauss points. The momentum
 /// along that axis comes first.
 #[derive(Default)]
@@ -50,20 +47,24 @@ impl Faces<'_> {
 }
 
 pub(crate) struct Scratch<'a> {
-    /// The averages and rises around the tile, in the frame of the axis being swept.
+    /// The averages and rises around the rough faces, in the frame of the axis being swept.
     pub(crate) cells: Buffer<'a>,
     pub(crate) rises: Buffer<'a>,
-    /// The face averages of the state and its normal slope, on the left and on the right.
-    /// Smooth faces need only one of each, and borrow the left ones.
+    /// The face averages of the state on smooth faces, and on those that these read.
+    pub(crate) means: Buffer<'a>,
+    /// Those of the state and its normal slope on rough faces, on the left and on the right. Smooth faces borrow the left slopes.
     pub(crate) states: [Buffer<'a>; 2],
     pub(crate) slopes: [Buffer<'a>; 2],
     pub(crate) faces: [Faces<'a>; 3],
-    /// The state at each Gauss point of the faces being swept, if a term on this tile needs it. Without
-    /// sources, only a gas's density and momentum are kept.
+    /// The state at each Gauss point of the faces being swept, if a term on this tile needs it.
     pub(crate) points: [Buffer<'a>; 4],
     pub(crate) keeps_points: bool,
-    /// With them, as the only variable, the time derivative of the normal momentum.
+    /// The same for the time derivative of the normal momentum. With it, rough faces keep their `points`.
     pub(crate) point_rates: [Buffer<'a>; 4],
+    pub(crate) keeps_point_rates: bool,
+    /// For each tracer around the tile: ρY/ρ, and by how much that exceeds the mean of Y.
+    pub(crate) ratios: Buffer<'a>,
+    pub(crate) biases: Buffer<'a>,
     /// What terms add to each cell's rate of change, and its time derivative.
     pub(crate) source: Buffer<'a>,
     pub(crate) source_rate: Buffer<'a>,
@@ -89,12 +90,11 @@ impl Scratch<'_> {
         }
     }
 
-    /// Lends the room that the solved faces no longer need, since it is still in the cache: for
-    /// [`SPARE`] variables, and for one.
-    pub(crate) fn with_spare(&mut self, work: impl FnOnce(&mut Self, &mut Buffer, &mut Buffer)) {
-        let (mut wide, mut narrow) = (take(&mut self.rises), take(&mut self.slopes[0]));
-        work(self, &mut wide.fixed::<SPARE>(), &mut narrow.fixed::<1>());
-        (self.rises, self.slopes[0]) = (wide, narrow);
+    /// Lends room for `N` of the law's variables that the solved faces no longer need, since it is still in the cache.
+    pub(crate) fn with_spare<const N: usize>(&mut self, work: impl FnOnce(&mut Self, &mut Buffer)) {
+        let mut spare = take(&mut self.slopes[0]);
+        work(self, &mut spare.fixed::<N>());
+        self.slopes[0] = spare;
     }
 
     /// Lends buffers of `rows` rows, with stale contents, and cleared marks.
@@ -105,52 +105,53 @@ impl Scratch<'_> {
         work: impl FnOnce(&mut Scratch),
     ) {
         let Variables { count, law, .. } = variables;
-        with_numbers(
-            (5 * law + law.max(SPARE) + (6 + 4 * dimensions) * count + 4) * rows * ROW,
-            |mut numbers| {
-                with_bits(6 * rows, |bits| {
-                    // A 1-D tile is so small that building these in loops would show in its time.
-                    macro_rules! take {
-                        ($variables:expr) => {
-                            Buffer::take(&mut numbers, rows, $variables)
-                        };
-                    }
-                    macro_rules! faces {
-                        ($axis:literal) => {
-                            if $axis < dimensions {
-                                Faces {
-                                    value: take!(count),
-                                    value_rate: take!(count),
-                                    flux: take!(count),
-                                    flux_rate: take!(count),
-                                }
-                            } else {
-                                Faces::default()
+        with_numbers((5 * law + (8 + 4 * dimensions) * count + 4) * rows * ROW, |mut numbers| {
+            with_bits(6 * rows, |bits| {
+                // A 1-D tile is so small that building these in loops would show in its time.
+                macro_rules! take {
+                    ($variables:expr) => {
+                        Buffer::take(&mut numbers, rows, $variables)
+                    };
+                }
+                macro_rules! faces {
+                    ($axis:literal) => {
+                        if $axis < dimensions {
+                            Faces {
+                                value: take!(count),
+                                value_rate: take!(count),
+                                flux: take!(count),
+                                flux_rate: take!(count),
                             }
-                        };
-                    }
-                    let mut bits = bits.chunks_exact_mut(rows);
-                    let mut marks = || Marks(bits.next().unwrap_or_default());
-                    work(&mut Scratch {
-                        cells: take!(law),
-                        rises: take!(law.max(SPARE)),
-                        states: [take!(law), take!(law)],
-                        slopes: [take!(law), take!(law)],
-                        faces: [faces!(0), faces!(1), faces!(2)],
-                        keeps_points: false,
-                        points: [take!(count), take!(count), take!(count), take!(count)],
-                        point_rates: [take!(1), take!(1), take!(1), take!(1)],
-                        source: take!(count),
-                        source_rate: take!(count),
-                        walls: marks(),
-                        solids: marks(),
-                        troubled: marks(),
-                        layer: marks(),
-                        rough: marks(),
-                        needed: marks(),
-                    });
+                        } else {
+                            Faces::default()
+                        }
+                    };
+                }
+                let mut bits = bits.chunks_exact_mut(rows);
+                let mut marks = || Marks(bits.next().unwrap_or_default());
+                work(&mut Scratch {
+                    cells: take!(law),
+                    rises: take!(law),
+                    means: take!(law),
+                    states: [take!(law), take!(law)],
+                    slopes: [take!(law), take!(law)],
+                    faces: [faces!(0), faces!(1), faces!(2)],
+                    keeps_points: false,
+                    keeps_point_rates: false,
+                    points: [take!(count), take!(count), take!(count), take!(count)],
+                    point_rates: [take!(1), take!(1), take!(1), take!(1)],
+                    ratios: take!(count - law),
+                    biases: take!(count - law),
+                    source: take!(count),
+                    source_rate: take!(count),
+                    walls: marks(),
+                    solids: marks(),
+                    troubled: marks(),
+                    layer: marks(),
+                    rough: marks(),
+                    needed: marks(),
                 });
-            },
-        );
+            });
+        });
     }
 }

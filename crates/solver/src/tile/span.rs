@@ -130,6 +130,19 @@ impl Span {
         (0..self.width::<V>() / V::COUNT).map(|vector| vector * V::COUNT)
     }
 
+    /// The same for sites with a halo. All vectors but the outer two begin on a cache line, and none reaches
+    /// further than it must. So they may overlap.
+    #[inline(always)]
+    pub(crate) fn aligned_places<V: Lanes>(self) -> impl Iterator<Item = usize> {
+        let count = (self.high[0] - self.low[0]) as usize;
+        let (lead, last) = (
+            self.low[0].rem_euclid(V::COUNT as isize) as usize,
+            count.saturating_sub(V::COUNT).min(LENGTH - V::COUNT),
+        );
+        (0..(lead + count).div_ceil(V::COUNT))
+            .map(move |vector| (vector * V::COUNT).saturating_sub(lead).min(last))
+    }
+
     /// The columns, in whole vectors.
     #[inline(always)]
     pub(crate) fn width<V: Lanes>(self) -> usize {
@@ -149,6 +162,11 @@ impl Span {
     pub(crate) fn slice(mut self, axis: usize, index: isize) -> Self {
         (self.low[axis], self.high[axis]) = (index, index + 1);
         self
+    }
+
+    /// The same, unless it lies outside.
+    pub(crate) fn layer(self, axis: usize, index: isize) -> Option<Self> {
+        (self.low[axis]..self.high[axis]).contains(&index).then(|| self.slice(axis, index))
     }
 
     /// The site at a cell of the tile.

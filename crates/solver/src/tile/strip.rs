@@ -1,5 +1,7 @@
 //! One row of a buffer, for a loop along it. Its length is a constant, so the loop needs no bounds checks.
 
+use std::ops::Range;
+
 use grp4_lanes::{Lanes, each};
 
 use super::buffer::{Buffer, ROW};
@@ -10,6 +12,12 @@ use super::span::{LENGTH, Site};
 pub(crate) struct Strip<'a, const N: usize>(&'a [f64]);
 
 pub(crate) struct StripMut<'a, const N: usize>(&'a mut [f64]);
+
+/// All variables, however many. A buffer's bands are equally long, so they share their bounds checks.
+#[derive(Clone, Copy)]
+pub(crate) struct Band<'a>(&'a [f64]);
+
+pub(crate) struct BandMut<'a>(&'a mut [f64]);
 
 /// No loop reaches the bound. It only tells the compiler that the vector fits.
 #[inline(always)]
@@ -29,6 +37,17 @@ impl Buffer<'_> {
         StripMut(self.window_mut(site, 0..N, LENGTH))
     }
 
+    /// From a site near the start of its row.
+    #[inline(always)]
+    pub(crate) fn band(&self, site: Site) -> Band<'_> {
+        Band(self.run(site, self.pitch() - (ROW - LENGTH)))
+    }
+
+    #[inline(always)]
+    pub(crate) fn band_mut(&mut self, site: Site) -> BandMut<'_> {
+        BandMut(self.run_mut(site, self.pitch() - (ROW - LENGTH)))
+    }
+
     /// The first variable to read, and a later one to write.
     #[inline(always)]
     pub(crate) fn strip_pair(
@@ -42,7 +61,44 @@ impl Buffer<'_> {
     }
 }
 
-impl<const N: usize> Strip<'_, N> {
+/// The numbers of `N` variables from number `first` on.
+#[inline(always)]
+fn variables<const N: usize>(first: usize) -> Range<usize> {
+    let start = first as u32 as usize * ROW;
+    start..start + (N - 1) * ROW + LENGTH
+}
+
+impl<'a> Band<'a> {
+    #[inline(always)]
+    pub(crate) fn strip<const N: usize>(self, first: usize) -> Strip<'a, N> {
+        Strip(&self.0[variables::<N>(first)])
+    }
+}
+
+impl<'a> BandMut<'a> {
+    /// The first `count` variables. If that is a constant, they need no further checks.
+    #[inline(always)]
+    pub(crate) fn front(self, count: usize) -> Self {
+        Self(&mut self.0[..(count - 1) * ROW + LENGTH])
+    }
+
+    #[inline(always)]
+    pub(crate) fn strip_mut<const N: usize>(&mut self, first: usize) -> StripMut<'_, N> {
+        StripMut(&mut self.0[variables::<N>(first)])
+    }
+
+    #[inline(always)]
+    pub(crate) fn set<V: Lanes>(&mut self, at: usize, variable: usize, value: V) {
+        self.strip_mut::<1>(variable).set(at, 0, value);
+    }
+}
+
+impl<'a, const N: usize> Strip<'a, N> {
+    #[inline(always)]
+    pub(super) fn new(numbers: &'a [f64]) -> Self {
+        Self(&numbers[variables::<N>(0)])
+    }
+
     #[inline(always)]
     pub(crate) fn get<V: Lanes>(self, zero: V, at: usize, variable: usize) -> V {
         zero.load(&self.0[place::<V>(at, variable)..])
@@ -54,7 +110,12 @@ impl<const N: usize> Strip<'_, N> {
     }
 }
 
-impl<const N: usize> StripMut<'_, N> {
+impl<'a, const N: usize> StripMut<'a, N> {
+    #[inline(always)]
+    pub(super) fn new(numbers: &'a mut [f64]) -> Self {
+        Self(&mut numbers[variables::<N>(0)])
+    }
+
     #[inline(always)]
     pub(crate) fn set<V: Lanes>(&mut self, at: usize, variable: usize, value: V) {
         value.store(&mut self.0[place::<V>(at, variable)..]);

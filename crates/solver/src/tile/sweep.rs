@@ -50,8 +50,9 @@ pub(crate) struct Job<'a> {
     pub(crate) tolerance: Tolerance,
     /// Whether the faces' values are used. The second of two stages has use for time derivatives only.
     pub(crate) needs_values: bool,
-    /// Whether a term adds to `Scratch::source`.
+    /// Whether any term writes `Scratch::source`, and whether that starts from zero.
     pub(crate) has_sources: bool,
+    pub(crate) clears_sources: bool,
 }
 
 impl Job<'_> {
@@ -151,6 +152,12 @@ impl<'a> Sweep<'a> {
         (first + column + row.y * rows + row.z * layers) as usize
     }
 
+    /// The distance there between neighbours along an axis.
+    #[inline(always)]
+    pub(crate) fn distance(&self, axis: usize) -> usize {
+        [1, self.places[1], self.places[2]][axis] as usize
+    }
+
     /// The tile's cells that touch a side of the domain.
     pub(crate) fn cells_at_side(
         &self,
@@ -172,9 +179,9 @@ impl<'a> Sweep<'a> {
 
     /// A table's entries for the tile's columns and a vector more, if they differ.
     #[inline(always)]
-    pub(crate) fn along_x<V: Lanes>(&self, table: Table) -> Option<&'a [f64]> {
+    pub(crate) fn along_x(&self, table: Table) -> Option<&'a [f64]> {
         let metric = self.job.metric.filter(|metric| metric.varies[0])?;
-        Some(metric.along_x(table, self.origin[0], self.span.columns().len() + V::COUNT))
+        Some(metric.along_x(table, self.origin[0], self.span.columns().len() + VECTOR))
     }
 
     /// How the metric of the faces across an axis changes along their rows, if it does.

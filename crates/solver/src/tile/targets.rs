@@ -1,5 +1,7 @@
 //! The planes that a tile writes.
 
+use std::ops::Range;
+
 use grp4_lanes::{Lanes, Mask};
 use grp4_mesh::{Block, Geometry, Grid, Layout};
 use smallvec::SmallVec;
@@ -15,12 +17,12 @@ pub(crate) type Planes<'a> = SmallVec<[&'a mut [f64]; 20]>;
 pub(crate) enum Flux {
     Value,
     Rate,
-    /// What a second pass takes from the rate.
-    DiffusedRate,
+    /// An amount that passes in the result, and not in the probe.
+    Passage,
 }
 
-/// Sees the final fluxes through the faces along an axis.
-pub(crate) type Tap<'a> = &'a mut (dyn FnMut(&Sweep, Flux, usize, &Buffer) + Send + 'a);
+/// Sees the fluxes through the faces along an axis, with their weight. Those of a second pass add to the first's.
+pub(crate) type Tap<'a> = &'a mut (dyn FnMut(&Sweep, (Flux, f64), usize, &Buffer) + Send + 'a);
 
 /// The stretch of the probe's and the result's planes that one slab may write.
 pub(crate) struct Targets<'a> {
@@ -35,6 +37,17 @@ pub(crate) struct Targets<'a> {
 }
 
 impl<'a> Targets<'a> {
+    /// Some of its `planes`, for an [`Ahead`](super::Ahead).
+    pub(crate) fn run<'b>(
+        &self,
+        planes: &'b Planes,
+        numbers: Range<usize>,
+    ) -> (&'b [f64], usize, usize) {
+        planes
+            .get(numbers.start)
+            .map_or_else(Default::default, |plane| (&**plane, self.first, numbers.len()))
+    }
+
     /// Splits off the places before `end`.
     pub(crate) fn split_off(&mut self, end: usize) -> Self {
         let count = end - self.first;

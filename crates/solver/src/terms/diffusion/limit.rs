@@ -35,24 +35,17 @@ pub(super) fn find<V: Lanes>(
 ) {
     let (dimensions, count) = (cells.grid.dimensions(), cells.tile.cells()[0]);
     let (mut largest, mut temperatures, mut viscosities) = ([zero; 3], [0.0; ROW], [0.0; ROW]);
-    if let ViscosityLaw::Constant(viscosity) = law {
-        viscosities.fill(*viscosity);
-    }
     for (place, _) in cells.rows() {
-        if let ViscosityLaw::OfTemperature(law) = law {
-            for column in (0..count).step_by(V::COUNT) {
-                let volume = cells.get(zero, 0, place + column).recip();
-                let velocity: [V; 3] = each!(k => if k < dimensions { cells.get(zero, 1 + k, place + column) * volume } else { zero });
-                let kinetic =
-                    sum_over_axes(dimensions, each!(k => velocity[k] * velocity[k])) * 0.5;
-                let internal = (cells.get(zero, 1 + dimensions, place + column) - gas.p_infinity)
-                    * volume
-                    - kinetic;
-                (internal * ((gas.gamma - 1.0) / gas.gas_constant))
-                    .store(&mut temperatures[column..]);
-            }
-            law(&temperatures[..count], &mut viscosities[..count]);
+        for column in (0..count).step_by(V::COUNT) {
+            let volume = cells.get(zero, 0, place + column).recip();
+            let velocity: [V; 3] = each!(k => if k < dimensions { cells.get(zero, 1 + k, place + column) * volume } else { zero });
+            let kinetic = sum_over_axes(dimensions, each!(k => velocity[k] * velocity[k])) * 0.5;
+            let internal = (cells.get(zero, 1 + dimensions, place + column) - gas.p_infinity)
+                * volume
+                - kinetic;
+            (internal * ((gas.gamma - 1.0) / gas.gas_constant)).store(&mut temperatures[column..]);
         }
+        law.evaluate(&temperatures[..count], &mut viscosities[..count]);
         for column in (0..count).step_by(V::COUNT) {
             let (fluid, viscosity) =
                 (zero.mask(cells.fluid(zero, place, column)), zero.load(&viscosities[column..]));

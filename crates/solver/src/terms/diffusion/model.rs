@@ -3,11 +3,15 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use grp4_lanes::each;
+use grp4_time::Integrator;
+
 use crate::problem::Problem;
 use crate::problem::opening::Material;
 use crate::problem::viscosity::{Viscosity, ViscosityLaw};
+use crate::state::{Variables, turned};
+use crate::tile::Sweep;
 use crate::tile::metric::Metric;
-use crate::tile::{Buffer, Sweep};
 
 #[derive(Clone)]
 pub(super) enum Medium {
@@ -33,45 +37,33 @@ impl Model {
 
 /// One pass over a tile.
 ///
-/// Its buffers number the quantities that diffuse as the state does its variables, less the density:
-/// the velocity, θ = (p + p∞)/ρ = RT and the tracers, or a scalar law's one variable. The viscosity
-/// comes after them, if it varies.
+/// Its buffers number the primitives as the state does its variables: the velocity, θ = RT and the
+/// tracers, or a scalar law's one variable. The density's place is left for it or for the viscosity.
 pub(super) struct Pass<'a> {
     pub(super) model: &'a Model,
     pub(super) sweep: &'a Sweep<'a>,
     pub(super) dimensions: usize,
-    /// The quantities that diffuse, and the state's variable for the first of them.
-    pub(super) count: usize,
-    pub(super) first_variable: usize,
+    pub(super) variables: Variables,
     /// The viscosity or diffusivity, if it is the same on every face.
     pub(super) uniform: Option<f64>,
 }
 
 impl<'a> Pass<'a> {
     pub(super) fn new(model: &'a Model, sweep: &'a Sweep<'a>) -> Self {
-        let (uniform, first_variable) = match &model.medium {
-            Medium::Gas(_, Viscosity { law: ViscosityLaw::Constant(viscosity), .. })
-                if !sweep.job.limits.is_rarefied() =>
-            {
-                (Some(*viscosity), 1)
+        let uniform = match &model.medium {
+            Medium::Gas(_, Viscosity { law: ViscosityLaw::Constant(viscosity), .. }) => {
+                Some(*viscosity).filter(|_| !sweep.job.limits.is_rarefied())
             }
-            Medium::Gas(..) => (None, 1),
-            Medium::Scalar(diffusivity) => (Some(*diffusivity), 0),
+            Medium::Gas(..) => None,
+            Medium::Scalar(diffusivity) => Some(*diffusivity),
         };
-        let count = sweep.job.variables.count - first_variable;
-        Self {
-            model,
-            sweep,
-            dimensions: sweep.job.grid.dimensions(),
-            count,
-            first_variable,
-            uniform,
-        }
+        let (dimensions, variables) = (sweep.job.grid.dimensions(), sweep.job.variables);
+        Self { model, sweep, dimensions, variables, uniform }
     }
 
     #[inline(always)]
     pub(super) fn is_gas(&self) -> bool {
-        self.first_variable == 1
+        matches!(self.model.medium, Medium::Gas(..))
     }
 
     /// Whether the cells and the viscosity are all alike.
@@ -86,38 +78,61 @@ impl<'a> Pass<'a> {
         self.sweep.job.metric.filter(|metric| metric.curved_axis.is_some() && self.is_gas())
     }
 
-    /// The quantities that a buffer of primitives holds.
-    pub(super) fn primitives(&self) -> usize {
-        self.count + usize::from(self.uniform.is_none())
-    }
-
-    pub(super) fn tracers(&self) -> Range<usize> {
-        if self.is_gas() { self.dimensions + 1..self.count } else { 0..0 }
-    }
-
-    /// A quantity's number once the velocity along `axis` is swapped into first place.
+    /// The variables that diffuse.
     #[inline(always)]
-    pub(super) fn turned(&self, axis: usize, quantity: usize) -> usize {
-        crate::state::turned(self.is_gas().then_some(0), axis, quantity)
+    pub(super) fn diffusing(&self) -> Range<usize> {
+        usize::from(self.is_gas())..self.variables.count
+    }
+
+    /// Those, after the viscosity if it varies.
+    #[inline(always)]
+    pub(super) fn primitives(&self) -> Range<usize> {
+        if self.uniform.is_some() { self.diffusing() } else { 0..self.variables.count }
+    }
+
+    /// Those that only diffuse down their own slopes: a scalar law's, or tracers. Each has its diffusivity, over the viscosity if that varies.
+    pub(super) fn passive(&self) -> impl Iterator<Item = (usize, f64)> + use<> {
+        let (variables, share) = match &self.model.medium {
+            Medium::Gas(_, viscosity) => {
+                (self.variables.tracers(), viscosity.schmidt.map_or(0.0, f64::recip))
+            }
+            Medium::Scalar(_) => (0..1, 1.0),
+        };
+        variables.zip(std::iter::repeat(share * self.uniform.unwrap_or(1.0)))
+    }
+
+    /// A variable's number once the velocity along `axis` is swapped into first place.
+    #[inline(always)]
+    pub(super) fn turned(&self, axis: usize, variable: usize) -> usize {
+        turned(self.variables.momentum, axis, variable)
+    }
+
+    /// The result gains the divergence of G − g times this, which moves that flux from the step's start to its middle.
+    #[inline(always)]
+    pub(super) fn shift(&self) -> f64 {
+        let job = self.sweep.job;
+        match (job.method.scheme.integrator(), job.stage.index) {
+            (Integrator::TwoStage, 0) => -job.step,
+            (Integrator::TwoStage, _) => job.step,
+            _ => 0.0,
+        }
     }
 }
 
-/// What a pass takes from the fluxes on the faces along each axis, and the hoop stress's force in the cells.
-pub(super) struct Taken<'a, const D: usize> {
-    pub(super) fluxes: [Buffer<'a>; D],
-    pub(super) force: Option<Buffer<'a>>,
+/// Numbers along the normal and the tangents of the faces across an axis, in the order of the grid's axes. Or the other way round.
+#[inline(always)]
+pub(super) fn turn<T: Copy>(axis: usize, numbers: [T; 3]) -> [T; 3] {
+    [numbers[axis], numbers[if axis == 1 { 0 } else { 1 }], numbers[if axis == 2 { 0 } else { 2 }]]
 }
 
-/// The room that a pass works in. All but the last two hold `Dual` numbers.
-pub(super) struct Room<'a> {
-    /// The primitives of each cell's averages, and then its density.
-    pub(super) raw: Buffer<'a>,
-    /// The cell averages of the primitives.
-    pub(super) cells: Buffer<'a>,
-    /// Their means on the faces along one axis, and their normal slopes per cell width.
-    pub(super) values: Buffer<'a>,
-    pub(super) slopes: Buffer<'a>,
-    /// V in the cells, and on those faces. The first pass has no use for them.
-    pub(super) cell_rates: Buffer<'a>,
-    pub(super) face_rates: Buffer<'a>,
+/// A stencil's reach along the grid's axes, from that along the `normal` of the faces across an axis and along each `tangent`.
+#[inline(always)]
+pub(super) fn reach<const D: usize>(axis: usize, normal: usize, tangent: usize) -> [usize; 3] {
+    turn(axis, [normal, if D > 1 { tangent } else { 0 }, if D > 2 { tangent } else { 0 }])
+}
+
+/// The way so many faces along the normal, and so many along one direction.
+#[inline(always)]
+pub(super) fn way(axis: usize, normal: isize, direction: usize, count: isize) -> [isize; 3] {
+    turn(axis, each!(k => if k == 0 { normal } else { 0 } + if k == direction { count } else { 0 }))
 }

@@ -2,125 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use grp4_lanes::{Lanes, Real, each};
-
-use crate::tile::{Buffer, ROW, Site};
-
-/// A value and, if `K` is 2, its time derivative.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Dual<V, const K: usize>(pub(super) [V; K]);
-
-impl<V: Real, const K: usize> Dual<V, K> {
-    /// A value that does not change.
-    #[inline(always)]
-    pub(super) fn steady(value: V) -> Self {
-        Self(each!(k => if k == 0 { value } else { value.zero() }))
-    }
-
-    #[inline(always)]
-    pub(super) fn value(self) -> V {
-        self.0[0]
-    }
-
-    #[inline(always)]
-    pub(super) fn zero(self) -> Self {
-        Self::steady(self.value().zero())
-    }
-
-    /// Times a factor that does not change.
-    #[inline(always)]
-    pub(super) fn times(self, factor: V) -> Self {
-        Self(each!(k => self.0[k] * factor))
-    }
-
-    #[inline(always)]
-    pub(super) fn recip(self) -> Self {
-        let inverse = self.value().recip();
-        Self(each!(k => if k == 0 { inverse } else { -self.0[k] * inverse * inverse }))
-    }
-
-    #[inline(always)]
-    pub(super) fn select(mask: V::Mask, then: Self, otherwise: Self) -> Self {
-        Self(each!(k => V::select(mask, then.0[k], otherwise.0[k])))
-    }
-}
-
-impl<V: Lanes, const K: usize> Dual<V, K> {
-    /// `COUNT` of them from number `first` on. Each takes `K` of a buffer's variables.
-    #[inline(always)]
-    pub(super) fn load<const COUNT: usize>(
-        zero: V,
-        buffer: &Buffer,
-        site: Site,
-        first: usize,
-    ) -> [Self; COUNT] {
-        let window = buffer.window(site, K * first..K * (first + COUNT), V::COUNT);
-        each!(n => Self(each!(k => zero.load(&window[(K * n + k) * ROW..]))))
-    }
-
-    #[inline(always)]
-    pub(super) fn get(zero: V, buffer: &Buffer, site: Site, number: usize) -> Self {
-        Self::load::<1>(zero, buffer, site, number)[0]
-    }
-
-    #[inline(always)]
-    pub(super) fn store<const COUNT: usize>(
-        buffer: &mut Buffer,
-        site: Site,
-        first: usize,
-        duals: [Self; COUNT],
-    ) {
-        let window = buffer.window_mut(site, K * first..K * (first + COUNT), V::COUNT);
-        let _: [[(); K]; COUNT] =
-            each!(n => each!(k => duals[n].0[k].store(&mut window[(K * n + k) * ROW..])));
-    }
-}
-
-macro_rules! linear {
-    ($($operator:ident $method:ident),*) => {$(
-        impl<V: Real, const K: usize> $operator for Dual<V, K> {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self(each!(k => self.0[k].$method(other.0[k])))
-            }
-        }
-
-        impl<T: Number, const D: usize> $operator for OnFace<T, D> {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self(each!(k => self.0[k].$method(other.0[k])))
-            }
-        }
-    )*};
-}
-
-linear!(Add add, Sub sub);
-
-impl<V: Real, const K: usize> Mul<f64> for Dual<V, K> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, factor: f64) -> Self {
-        Self(each!(k => self.0[k] * factor))
-    }
-}
-
-impl<V: Real, const K: usize> Mul for Dual<V, K> {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, other: Self) -> Self {
-        let mut product = [self.0[0] * other.0[0]; K];
-        if const { K > 1 } {
-            product[K - 1] = self.0[0].mul_add(other.0[K - 1], self.0[K - 1] * other.0[0]);
-        }
-        Self(product)
-    }
-}
+use grp4_lanes::{Real, each, symmetric_sum};
 
 pub(super) trait Number:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
@@ -132,66 +14,131 @@ impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f64, Ou
 {
 }
 
+/// A value with its time derivative.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Dual<V> {
+    pub(super) value: V,
+    pub(super) rate: V,
+}
+
+impl<V: Real> Dual<V> {
+    #[inline(always)]
+    pub(super) fn new([value, rate]: [V; 2]) -> Self {
+        Self { value, rate }
+    }
+
+    /// A value that does not change.
+    #[inline(always)]
+    pub(super) fn steady(value: V) -> Self {
+        Self { value, rate: value.zero() }
+    }
+
+    /// Times a factor that does not change.
+    #[inline(always)]
+    pub(super) fn times(self, factor: V) -> Self {
+        Self { value: self.value * factor, rate: self.rate * factor }
+    }
+
+    #[inline(always)]
+    pub(super) fn recip(self) -> Self {
+        let inverse = self.value.recip();
+        Self { value: inverse, rate: -self.rate * inverse * inverse }
+    }
+
+    #[inline(always)]
+    pub(super) fn select(mask: V::Mask, then: Self, otherwise: Self) -> Self {
+        Self {
+            value: V::select(mask, then.value, otherwise.value),
+            rate: V::select(mask, then.rate, otherwise.rate),
+        }
+    }
+
+    /// The sum over `D` axes, with the same bits in any order of them.
+    #[inline(always)]
+    pub(super) fn sum<const D: usize>(terms: [Self; D]) -> Self {
+        Self {
+            value: symmetric_sum::<V, D>(each!(axis => terms[axis].value)),
+            rate: symmetric_sum::<V, D>(each!(axis => terms[axis].rate)),
+        }
+    }
+}
+
 /// A quantity's mean over a face in `D` dimensions, and then its rise across the face along each tangent.
 ///
 /// The mean of a product gains a twelfth of the product of the rises. That is as accurate as Gauss
 /// points, and needs the rises to second order only.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct OnFace<T, const D: usize>(pub(super) [T; D]);
+pub(super) struct OnFace<V, const D: usize>(pub(super) [V; D]);
 
-impl<T: Copy, const D: usize> OnFace<T, D> {
+impl<V: Real, const D: usize> OnFace<V, D> {
     #[inline(always)]
-    pub(super) fn mean(self) -> T {
+    pub(super) fn mean(self) -> V {
         self.0[0]
-    }
-
-    #[inline(always)]
-    pub(super) fn map<U: Copy>(self, change: impl Fn(T) -> U) -> OnFace<U, D> {
-        OnFace(each!(k => change(self.0[k])))
     }
 }
 
-impl<T: Number, const D: usize> Mul<f64> for OnFace<T, D> {
+macro_rules! linear {
+    ($($operator:ident $method:ident $operand:ty, |$other:ident, $k:ident| $parts:expr, $part:expr;)*) => {$(
+        impl<V: Real> $operator<$operand> for Dual<V> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, $other: $operand) -> Self {
+                let [value, rate] = $parts;
+                Self { value: self.value.$method(value), rate: self.rate.$method(rate) }
+            }
+        }
+
+        impl<V: Real, const D: usize> $operator<$operand> for OnFace<V, D> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, $other: $operand) -> Self {
+                Self(each!($k => self.0[$k].$method($part)))
+            }
+        }
+    )*};
+}
+
+linear! {
+    Add add Self, |other, k| [other.value, other.rate], other.0[k];
+    Sub sub Self, |other, k| [other.value, other.rate], other.0[k];
+    Mul mul f64, |factor, k| [factor; 2], factor;
+}
+
+impl<V: Real> Mul for Dual<V> {
     type Output = Self;
 
     #[inline(always)]
-    fn mul(self, factor: f64) -> Self {
-        Self(each!(k => self.0[k] * factor))
+    fn mul(self, other: Self) -> Self {
+        Self {
+            value: self.value * other.value,
+            rate: self.value.mul_add(other.rate, self.rate * other.value),
+        }
     }
 }
 
-impl<T: Number, const D: usize> Mul for OnFace<T, D> {
+impl<V: Real, const D: usize> Mul for OnFace<V, D> {
     type Output = Self;
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
         let (a, b) = (self.0, other.0);
-        let mut product = [a[0] * b[0]; D];
-        if const { D == 2 } {
-            product[0] = product[0] + a[D - 1] * b[D - 1] * (1.0 / 12.0);
-        } else if const { D == 3 } {
-            product[0] = product[0] + (a[D / 2] * b[D / 2] + a[D - 1] * b[D - 1]) * (1.0 / 12.0);
-            product[D / 2] = a[0] * b[D / 2] + a[D / 2] * b[0];
-        }
-        if const { D > 1 } {
-            product[D - 1] = a[0] * b[D - 1] + a[D - 1] * b[0];
-        }
-        Self(product)
+        Self(each!(k => match (k, D) {
+            (0, 1) => a[0] * b[0],
+            (0, 2) => (a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, a[0] * b[0]),
+            (0, _) => (a[D / 2] * b[D / 2] + a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, a[0] * b[0]),
+            _ => a[0].mul_add(b[k], a[k] * b[0]),
+        }))
     }
 }
 
-/// The sum over `D` axes, with the same bits in any order of them.
+/// The sum of a term for each direction. The `own` one comes last, so that swapping the others keeps the bits.
 #[inline(always)]
-pub(super) fn sum<V: Real, const K: usize, const D: usize>(terms: [Dual<V, K>; D]) -> Dual<V, K> {
-    Dual(each!(k => grp4_lanes::symmetric_sum::<V, D>(each!(axis => terms[axis].0[k]))))
-}
-
-/// The sum of a vector's products, with the tangents' first.
-#[inline(always)]
-pub(super) fn dot<T: Copy + std::ops::Add<Output = T>, const D: usize>(products: [T; D]) -> T {
+pub(super) fn sum_around<T: Number, const D: usize>(own: usize, terms: [T; D]) -> T {
     match D {
-        1 => products[0],
-        2 => products[0] + products[D - 1],
-        _ => products[0] + (products[D / 2] + products[D - 1]),
+        1 => terms[0],
+        2 => terms[0] + terms[D - 1],
+        _ => terms[own] + (terms[(own + 1) % D] + terms[(own + 2) % D]),
     }
 }

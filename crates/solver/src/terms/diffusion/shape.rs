@@ -4,7 +4,7 @@ use grp4_lanes::{Lanes, each};
 use grp4_reconstruction::GAUSS_OFFSET;
 
 use super::model::Pass;
-use super::numbers::{Dual, OnFace, dot};
+use super::numbers::{OnFace, sum_around};
 use crate::tile::Row;
 use crate::tile::metric::{Metric, Place, Table};
 
@@ -15,8 +15,8 @@ pub(super) struct Shape<V, const D: usize> {
     pub(super) scales: [[V; 2]; D],
     /// Unless all cells are alike.
     tilts: Option<[V; D]>,
-    /// The direction of any curved axis, and A′/A.
-    pub(super) curvature: Option<(usize, [V; 2])>,
+    /// A′/A, if the last axis is curved.
+    pub(super) curvature: Option<[V; 2]>,
 }
 
 impl<V: Lanes, const D: usize> Shape<V, D> {
@@ -35,17 +35,14 @@ impl<V: Lanes, const D: usize> Shape<V, D> {
         let curvature = match pass.curved() {
             None => None,
             Some(_) if axes[0] == D - 1 => {
-                Some((0, [metric.get(zero, Table::Curvature(Place::LowerFace), D - 1, cell), zero]))
+                Some([metric.get(zero, Table::Curvature(Place::LowerFace), D - 1, cell), zero])
             }
-            Some(_) => Some((
+            Some(_) => Some(across_cell(
+                zero,
+                metric,
+                each!(end => Table::Curvature(Place::POINTS[end])),
                 D - 1,
-                across_cell(
-                    zero,
-                    metric,
-                    each!(end => Table::Curvature(Place::POINTS[end])),
-                    D - 1,
-                    cell,
-                ),
+                cell,
             )),
         };
         Self {
@@ -58,33 +55,36 @@ impl<V: Lanes, const D: usize> Shape<V, D> {
         }
     }
 
+    /// Whether it changes along a row of faces.
+    #[inline(always)]
+    pub(super) fn varies_along_x(pass: &Pass) -> bool {
+        pass.sweep.job.metric.is_some_and(|metric| metric.varies[0])
+    }
+
     /// A quantity times one that varies along one direction only.
     #[inline(always)]
-    pub(super) fn times<const K: usize>(
+    pub(super) fn times(
         &self,
-        face: OnFace<Dual<V, K>, D>,
+        face: OnFace<V, D>,
         direction: usize,
         [mean, rise]: [V; 2],
-    ) -> OnFace<Dual<V, K>, D> {
-        let mut product = face.map(
-            #[inline(always)]
-            |dual| dual.times(mean),
-        );
+    ) -> OnFace<V, D> {
+        let mut product = OnFace(each!(k => face.0[k] * mean));
         if direction > 0 && self.tilts.is_some() {
-            product.0[0] = product.0[0] + face.0[direction].times(rise * (1.0 / 12.0));
-            product.0[direction] = product.0[direction] + face.0[0].times(rise);
+            product.0[0] = face.0[direction].mul_add(rise * (1.0 / 12.0), product.0[0]);
+            product.0[direction] = face.0[0].mul_add(rise, product.0[direction]);
         }
         product
     }
 
-    /// The mean over the face's area: of the value, or of the time derivative if there is one.
+    /// The mean over the face's area.
     #[inline(always)]
-    pub(super) fn mean<const K: usize>(&self, face: OnFace<Dual<V, K>, D>) -> V {
-        let parts: [V; D] = each!(k => face.0[k].0[K - 1]);
+    pub(super) fn mean(&self, OnFace(parts): OnFace<V, D>) -> V {
         match self.tilts {
-            Some(tilts) => {
-                dot::<V, D>(each!(k => if k == 0 { parts[0] } else { parts[k] * tilts[k] }))
-            }
+            Some(tilts) => sum_around::<V, D>(
+                0,
+                each!(k => if k == 0 { parts[0] } else { parts[k] * tilts[k] }),
+            ),
             None => parts[0],
         }
     }

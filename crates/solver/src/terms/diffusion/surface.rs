@@ -3,13 +3,13 @@
 use std::array::from_fn;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::faces::{self, with_fluxes};
-use super::model::{Model, Pass, Room};
-use super::walls::no_slip_beside;
+use super::first;
+use super::held::no_slip_beside;
+use super::model::{Model, Pass};
 use crate::problem::Problem;
 use crate::state::End;
 use crate::terms::term::{Needs, Term};
-use crate::tile::{Buffer, Scratch, Sweep, Targets};
+use crate::tile::{Buffer, Scratch, Stack, Sweep, Targets};
 
 /// Some of a viscous problem's walls.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,10 +55,10 @@ impl SurfaceProbe {
     }
 
     fn collect<const D: usize, const P: usize>(&self, pass: &Pass, scratch: &Scratch) {
-        let inspect = &mut |axis, room: &Room, taken: &Buffer| {
-            self.collect_along(pass, axis, scratch, room, taken)
+        let inspect = &mut |scratch: &Scratch, axis, means: &Stack<2>, taken: &Buffer| {
+            self.collect_along(pass, axis, scratch, means, taken)
         };
-        with_fluxes::<D>(pass, |taken| faces::solve::<1, D, P>(pass, scratch, taken, inspect));
+        first::inspect::<D, P>(pass, scratch, inspect);
     }
 
     fn collect_along(
@@ -66,7 +66,7 @@ impl SurfaceProbe {
         pass: &Pass,
         axis: usize,
         scratch: &Scratch,
-        room: &Room,
+        means: &Stack<2>,
         taken: &Buffer,
     ) {
         let (sweep, grid, stride) = (pass.sweep, pass.sweep.job.grid, pass.sweep.span.stride(axis));
@@ -93,14 +93,13 @@ impl SurfaceProbe {
             let face = site.step(stride, end as isize);
             let stress = |k: usize| {
                 if k < pass.dimensions {
-                    taken.get(0.0, face, 1 + pass.turned(axis, k))
+                    taken.get(0.0, face, pass.turned(axis, 1 + k))
                 } else {
                     0.0
                 }
             };
-            let work: f64 = (0..pass.dimensions)
-                .map(|k| stress(k) * room.values.get(0.0, face, pass.turned(axis, k)))
-                .sum();
+            let work: f64 =
+                (0..pass.dimensions).map(|k| stress(k) * means.get(0.0, face, 1 + k, 0)).sum();
             let (geometry, level) =
                 (sweep.job.geometry, sweep.job.geometry.position(axis, cell[axis], 0.5 * outward));
             let size = |k: usize| {

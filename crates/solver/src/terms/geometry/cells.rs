@@ -205,7 +205,9 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
     (scratch, targets): (&mut Scratch, &Targets),
 ) {
     let Scratch { faces, source, source_rate, troubled, .. } = scratch;
-    let (width, factor) = (sweep.span.width::<V>(), gas.gamma - 1.0);
+    let (width, factor, adds) =
+        (sweep.span.width::<V>(), gas.gamma - 1.0, sweep.job.clears_sources);
+    let is_read = adds || sweep.job.stage.result.rate != 0.0;
     for row in sweep.span.rows() {
         let (place, troubled) = (sweep.place(row, 0), troubled.0[row.index as usize]);
         let averages: [&[f64]; N] = each!(k => &sweep.inputs.input.plane(k)[place..][..width]);
@@ -250,7 +252,7 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
                     shape.inverse_widths[0],
                 ),
             };
-            let mut rate: [V; N] = source.load(zero, at);
+            let mut rate: [V; N] = if adds { source.load(zero, at) } else { [zero; N] };
             if orders.value {
                 let mut sums = add(fluxes[0], fluxes[1]);
                 let pressure = (internal - hidden.min(most))
@@ -268,7 +270,9 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
                     let held = inertia + held(rate[D] - inertia, fluxes, D, shape.spread, weight);
                     rate[D] = V::select(weight.above_zero(), held, rate[D]);
                 }
-                source.store(at, rate);
+                if is_read {
+                    source.store(at, rate);
+                }
             }
             if !orders.rate {
                 continue;
@@ -312,14 +316,13 @@ pub(super) fn of_gas<V: Lanes, const D: usize, const N: usize>(
                 force_rate = V::select(flat, zero, force_rate);
             }
             let [lower, upper]: [[V; N]; 2] = flux_rates[D - 1].load(zero, D - 1, at);
-            let mut gains: [V; N] = source_rate.load(zero, at);
+            let gains: [V; N] = if adds { source_rate.load(zero, at) } else { [zero; N] };
             let mut own: [V; N] = each!(k => -((lower[k] + upper[k]) * shape.spread));
             own[D] = own[D] + force_rate;
             if let Some(weight) = shock {
                 own[D] = held(own[D], [lower, upper], D, shape.spread, weight);
             }
-            gains = add(gains, own);
-            source_rate.store(at, gains);
+            source_rate.store(at, add(gains, own));
         }
     }
 }

@@ -54,14 +54,15 @@ impl Centre {
         scratch: &mut Scratch,
     ) {
         let (site, across) = (row.site(column), sweep.span.stride(D - 1));
+        let momenta = sweep.inputs.input.plane(D);
         let is_solid = |site| scratch.solids.lanes::<f64>(site) != 0;
         // The central slope of fourth order, of a momentum that is odd.
         let slope = |shift: isize| {
-            let beside = row.site(column + shift);
-            let cell = if is_solid(beside) { site } else { beside };
-            let first = scratch.cells.get(0.0, cell, 1);
-            let next = cell.step(across, 1);
-            let second = if is_solid(next) { 3.0 * first } else { scratch.cells.get(0.0, next, 1) };
+            let column = if is_solid(row.site(column + shift)) { column } else { column + shift };
+            let (place, next) = (sweep.place(row, column), row.site(column).step(across, 1));
+            let first = momenta[place];
+            let second =
+                if is_solid(next) { 3.0 * first } else { momenta[place + sweep.distance(D - 1)] };
             (15.0 * first - second) / 6.0
         };
         let (mean, span) = (slope(0), if D > 1 { slope(1) - slope(-1) } else { 0.0 });

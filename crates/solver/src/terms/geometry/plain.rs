@@ -119,7 +119,7 @@ impl Pass<'_> {
         let Self { metric, sweep, row, axis, is_first, gaps } = *self;
         let (input, start, width) = (sweep.inputs.input, columns.start as isize, columns.len());
         let (cell, first) = (sweep.cell(row, start), sweep.place(row, start));
-        let stride = if ALONG_X { 1 } else { input.layout().strides()[axis] };
+        let stride = if ALONG_X { 1 } else { sweep.distance(axis) };
         let tables: [&[f64]; 5] = each!(k => if ALONG_X { metric.along_x(Table::Unweighting(k), cell[0], width) } else { &[] });
         let weights: [V; 5] = each!(k => if ALONG_X { zero } else { metric.get(zero, Table::Unweighting(k), axis, cell) });
         macro_rules! correction {
@@ -138,6 +138,8 @@ impl Pass<'_> {
             let sums = &mut sums.result[variable][first - sums.first..][..width];
             for lanes in vectors() {
                 let values: [V; 5] = each!(k => zero.load(&cells[k][lanes.clone()]));
+                zero.prefetch(cells[4], lanes.start + sweep.distance(1));
+                zero.prefetch(sums, lanes.start + sweep.distance(1));
                 let before = if is_first { values[2] } else { zero.load(&sums[lanes.clone()]) };
                 (correction!(values, lanes.clone()) + before).store(&mut sums[lanes]);
             }

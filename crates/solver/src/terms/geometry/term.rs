@@ -15,6 +15,7 @@ pub(in crate::terms) struct Curvature {
     metric: Arc<Metric>,
     /// Without one, the law is scalar.
     gas: Option<Material>,
+    has_scalars: bool,
     has_other_sources: bool,
 }
 
@@ -26,6 +27,7 @@ impl Curvature {
         Some(Self {
             metric: problem.metric.clone().filter(|metric| metric.curved_axis.is_some())?,
             gas: problem.equations.material(),
+            has_scalars: !problem.equations.is_gas || problem.equations.tracer_count() > 0,
             has_other_sources: problem.has_sources(),
         })
     }
@@ -46,7 +48,12 @@ impl Curvature {
 
 impl Term for Curvature {
     fn needs(&self) -> Needs {
-        Needs { values: true, source: true, ..Needs::default() }
+        Needs {
+            values: true,
+            source: self.has_scalars || self.has_other_sources,
+            own_source: true,
+            ..Needs::default()
+        }
     }
 
     /// Uniform gas is steady if it moves along the axis only. Uniform columns begin at one end of the tile's halo.

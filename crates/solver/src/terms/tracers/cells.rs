@@ -115,33 +115,36 @@ pub(super) fn update<V: Lanes, const D: usize>(
                 stage.probe.map(|update| (update, &mut targets.probe[variable][places.clone()]));
             let result = &mut targets.result[variable][places];
             let fluxes =
-                Sides::<D>::new(sweep, each!(axis => &scratch.faces[axis].flux), row, variable);
-            let flux_rates = Sides::<D>::new(
-                sweep,
-                each!(axis => &scratch.faces[axis].flux_rate),
-                row,
-                variable,
-            );
+                Sides::<D>::new(sweep, each!(axis => &scratch.faces[axis].flux), row).of(variable);
+            let flux_rates =
+                Sides::<D>::new(sweep, each!(axis => &scratch.faces[axis].flux_rate), row)
+                    .of(variable);
             let mut total = zero;
             for at in sweep.span.places::<V>() {
                 let column = at as isize;
-                let mut rate = if needs_values { -fluxes.divergence(zero, at) } else { zero };
-                let mut acceleration =
-                    if has_rates { -flux_rates.divergence(zero, at) } else { zero };
+                let mut rate = if needs_values { -fluxes.planar(zero, at) } else { zero };
+                let mut acceleration = if has_rates { -flux_rates.planar(zero, at) } else { zero };
                 if has_sources {
                     rate = rate + scratch.source.get(zero, row.site(column), variable);
                     acceleration =
                         acceleration + scratch.source_rate.get(zero, row.site(column), variable);
                 }
                 let frozen = (solids != 0).then(|| lanes_of::<V>(solids, column));
-                let old = zero.load(&start[at..]);
-                let base = if stage.index == 0 { old } else { zero.load(&result[at..]) };
+                zero.prefetch(result, at + sweep.distance(1));
+                let base = zero.load(if stage.index == 0 { &start[at..] } else { &result[at..] });
                 let new = advanced(base, [rate, acceleration], stage.result, negligible, frozen);
                 new.store(&mut result[at..]);
                 total = total + new;
                 if let Some((update, probe)) = &mut probe {
-                    advanced(old, [rate, acceleration], *update, negligible, frozen)
-                        .store(&mut probe[at..]);
+                    zero.prefetch(probe, at + sweep.distance(1));
+                    advanced(
+                        zero.load(&start[at..]),
+                        [rate, acceleration],
+                        *update,
+                        negligible,
+                        frozen,
+                    )
+                    .store(&mut probe[at..]);
                 }
             }
             if (!total.finite()).any() {

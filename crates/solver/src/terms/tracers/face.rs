@@ -2,7 +2,7 @@
 
 use grp4_lanes::{Lanes, Real};
 
-use crate::tile::{Buffer, Job, Row, Scratch, Site, Stride, Sweep};
+use crate::tile::{Buffer, Job, Row, Scratch, Sheets, Site, Stride, Sweep};
 
 /// A tracer that passes 0 or 1 by this share of its range is no mass fraction, and is not held to that bound.
 const STRAY: f64 = 0.25;
@@ -13,12 +13,65 @@ pub(super) struct Pass<'a> {
     pub(super) sweep: &'a Sweep<'a>,
     pub(super) axis: usize,
     pub(super) variable: usize,
-    /// ρY around the tile.
-    pub(super) cells: &'a Buffer<'a>,
-    /// Along the normal and the tangents.
+    /// The averages of ρ, and the momentum along the normal and the tangents.
+    pub(super) cells: Sheets<'a, 4>,
+    /// Along those directions.
     pub(super) strides: [Stride; 3],
     pub(super) axes: [usize; 3],
     pub(super) bounds: Bounds,
+}
+
+/// The planes of [`Pass::cells`].
+pub(super) const DENSITY: usize = 0;
+pub(super) const MOMENTUM: usize = 1;
+
+/// A vector of cells, in the tile and in the planes.
+#[derive(Clone, Copy)]
+pub(super) struct Cell {
+    pub(super) site: Site,
+    pub(super) place: usize,
+}
+
+impl<'a> Pass<'a> {
+    pub(super) fn new(sweep: &'a Sweep<'a>, axis: usize, variable: usize) -> Self {
+        let mut axes = [0, 1, 2];
+        axes.swap(0, axis);
+        let [normal, near, far] = axes.map(|axis| 1 + axis.min(sweep.job.grid.dimensions() - 1));
+        Self {
+            sweep,
+            axis,
+            variable,
+            cells: Sheets::new(sweep.inputs.input, [0, normal, near, far]),
+            strides: axes.map(|axis| sweep.span.stride(axis)),
+            axes,
+            bounds: Bounds::new(sweep.job, variable),
+        }
+    }
+
+    /// Its number among the tracers.
+    #[inline(always)]
+    pub(super) fn tracer(&self) -> usize {
+        self.variable - self.sweep.job.variables.law
+    }
+
+    #[inline(always)]
+    pub(super) fn cell(&self, row: Row, column: isize) -> Cell {
+        Cell { site: row.site(column), place: self.sweep.place(row, column) }
+    }
+
+    #[inline(always)]
+    pub(super) fn step(&self, Cell { site, place }: Cell, direction: usize, count: isize) -> Cell {
+        let distance = self.sweep.distance(self.axes[direction]) as isize;
+        Cell {
+            site: site.step(self.strides[direction], count),
+            place: place.wrapping_add_signed(count * distance),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn get<V: Lanes>(&self, zero: V, cell: Cell, plane: usize) -> V {
+        self.cells.get(zero, cell.place, plane)
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -3,8 +3,10 @@
 //! A tracer's flux is the mass flux times Y from upwind, so a uniform one stays uniform
 //! (Larrouturou, J. Comput. Phys. 95, 1991). It needs no waves and no rises.
 
+mod carrier;
 mod cells;
 mod face;
+mod fractions;
 mod rough;
 mod smooth;
 mod term;

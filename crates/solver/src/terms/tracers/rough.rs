@@ -3,10 +3,10 @@
 use grp4_lanes::{Lanes, each};
 use grp4_reconstruction::{FaceStencil, Weighting};
 
-use super::face::{FIRST, FRACTIONS, OFFSETS, Pass, upwind};
+use super::carrier;
+use super::face::{Cell, DENSITY, FIRST, FRACTIONS, MOMENTUM, OFFSETS, Pass, upwind};
 use crate::kernel::steepened;
 use crate::scheme::Contacts;
-use crate::tile::arithmetic::gauss_mean;
 use crate::tile::metric::Table;
 use crate::tile::{Buffer, Row, Scratch, Site, marked_vectors};
 
@@ -28,11 +28,11 @@ pub(super) fn solve<V: Lanes, const D: usize>(
     let weighting = Weighting::new(job.method.weights, zero.constant(pass.bounds.range));
     for (column, lanes) in marked_vectors::<V>(rough) {
         let site = row.site(column);
-        let cells: [Site; 6] = each!(k => site.step(pass.strides[0], k as isize - 3));
-        let mut line: [V; 6] = each!(k => fraction_in(zero, pass, scratch, cells[k]));
+        let cells: [Cell; 6] = each!(k => pass.step(pass.cell(row, column), 0, k as isize - 3));
+        let mut line: [V; 6] = each!(k => scratch.ratios.get(zero, cells[k].site, pass.tracer()));
         if pass.sweep.near_walls {
             // Beyond a solid the last fluid cell's fraction goes on.
-            let solid: [u64; 6] = each!(k => scratch.solids.lanes::<V>(cells[k]));
+            let solid: [u64; 6] = each!(k => scratch.solids.lanes::<V>(cells[k].site));
             let pairs = [
                 (2, 3, solid[2]),
                 (3, 2, solid[3]),
@@ -54,11 +54,11 @@ pub(super) fn solve<V: Lanes, const D: usize>(
         };
 
         let faces = &scratch.faces[pass.axis];
-        // The density and the momentum. The second of two stages keeps them at the Gauss points only.
-        let gas: [V; 4] = each!(k => match k {
-            _ if k > D => zero,
-            _ if job.needs_values => faces.value.get(zero, site, k),
-            _ => gauss_mean(1 << (D - 1), #[inline(always)] |number| [scratch.points[number].get(zero, site, k)])[0],
+        // The density and the momentum. The second of two stages does not keep them with the faces' values.
+        let gas: [V; 4] = each!(k => match (k > D, job.needs_values) {
+            (true, _) => zero,
+            (false, true) => faces.value.get(zero, site, k),
+            (false, false) => carrier::mean::<V, D>(zero, scratch, site, k),
         });
         let mass_flux = if job.needs_values { faces.flux.get(zero, site, 0) } else { gas[1] };
         let volume = gas[0].max(zero.constant(f64::MIN_POSITIVE)).recip();
@@ -122,32 +122,27 @@ fn outlets<V: Lanes, const D: usize>(
 fn steepest<V: Lanes, const D: usize>(
     pass: &Pass,
     scratch: &Scratch,
-    cell: Site,
+    cell: Cell,
     mass_flux: V,
     outlets: [V; D],
 ) -> V {
     let zero = mass_flux.zero();
     let flows: [[V; 2]; 3] = each!(k => if k < D {
-        let own = scratch.cells.get(zero, cell, 1 + k);
+        let own = pass.get(zero, cell, MOMENTUM + k);
         let [lower, upper]: [V; 2] = each!(end => {
-            let next = cell.step(pass.strides[k], 2 * end as isize - 1);
-            let flow = (own + scratch.cells.get(zero, next, 1 + k)) * (end as f64 - 0.5);
-            if pass.sweep.near_walls { V::select(zero.mask(scratch.solids.lanes::<V>(next)), zero, flow) } else { flow }
+            let next = pass.step(cell, k, 2 * end as isize - 1);
+            let flow = (own + pass.get(zero, next, MOMENTUM + k)) * (end as f64 - 0.5);
+            if pass.sweep.near_walls { V::select(zero.mask(scratch.solids.lanes::<V>(next.site)), zero, flow) } else { flow }
         });
         let out = (lower.max(zero) + upper.max(zero)).max(if k == 0 { mass_flux.abs() } else { own.abs() });
         [out * outlets[k % D], (lower + upper) * outlets[k % D]]
     } else {
         [zero; 2]
     });
-    let share = scratch.cells.get(zero, cell, 0).recip() * (MARGIN * pass.sweep.job.step);
+    let share = pass.get(zero, cell, DENSITY).recip() * (MARGIN * pass.sweep.job.step);
     let [out, net]: [V; 2] = each!(n => (flows[0][n] + (flows[1][n] + flows[2][n])) * share);
     let least = (net.max(zero) * -4.0 + 1.0).max(zero) * STEEPEST[1];
     (out.max(zero.constant(0.1)).recip() - 1.0).min(zero.constant(STEEPEST[0])).max(least)
-}
-
-#[inline(always)]
-fn fraction_in<V: Lanes>(zero: V, pass: &Pass, scratch: &Scratch, cell: Site) -> V {
-    pass.cells.get(zero, cell, 0) / scratch.cells.get(zero, cell, 0)
 }
 
 /// Van Leer's monotonised central slope along a tangent.
@@ -156,14 +151,14 @@ fn limited_slope<V: Lanes>(
     pass: &Pass,
     scratch: &Scratch,
     own: V,
-    cell: Site,
+    cell: Cell,
     direction: usize,
 ) -> V {
     let zero = own.zero();
     let [below, above]: [V; 2] = each!(end => {
-        let next = cell.step(pass.strides[direction], 2 * end as isize - 1);
-        let fraction = fraction_in(zero, pass, scratch, next);
-        if pass.sweep.near_walls { V::select(zero.mask(scratch.solids.lanes::<V>(next)), own, fraction) } else { fraction }
+        let next = pass.step(cell, direction, 2 * end as isize - 1);
+        let fraction = scratch.ratios.get(zero, next.site, pass.tracer());
+        if pass.sweep.near_walls { V::select(zero.mask(scratch.solids.lanes::<V>(next.site)), own, fraction) } else { fraction }
     });
     let (behind, ahead) = (own - below, above - own);
     ((behind + ahead) * 0.5)

@@ -1,11 +1,11 @@
 use grp4_lanes::{InstructionSet, on_lanes};
 
-use super::face::{self, Bounds, FRACTIONS, Pass};
-use super::{cells, rough, smooth};
+use super::face::{self, FRACTIONS, Pass};
+use super::{cells, fractions, rough, smooth};
 use crate::problem::Problem;
 use crate::state::{Extremes, Limits, Variables};
 use crate::terms::term::{Needs, Term};
-use crate::tile::{Buffer, ROW, Row, Scratch, Sweep, Targets, WrittenCells, gather, with_numbers};
+use crate::tile::{Buffer, ROW, Row, Scratch, Sweep, Targets, WrittenCells, with_numbers};
 
 pub(in crate::terms) struct Tracers {
     variables: Variables,
@@ -67,43 +67,37 @@ impl Tracers {
 
 impl Term for Tracers {
     fn needs(&self) -> Needs {
-        Needs { points: true, limits: true, ..Needs::default() }
+        Needs { limits: true, ..Needs::default() }
     }
 
     fn changes_uniform_flow(&self, _: &Sweep) -> bool {
         false
     }
 
+    fn prepare(&self, sweep: &Sweep, scratch: &mut Scratch) {
+        scratch.keeps_point_rates = true;
+        for variable in self.variables.tracers().filter(|_| sweep.inputs.rates.is_none()) {
+            match sweep.job.grid.dimensions() {
+                1 => on_lanes!(self.set, |zero| fractions::fill::<_, 1>(
+                    zero, sweep, variable, scratch
+                )),
+                2 => on_lanes!(self.set, |zero| fractions::fill::<_, 2>(
+                    zero, sweep, variable, scratch
+                )),
+                _ => on_lanes!(self.set, |zero| fractions::fill::<_, 3>(
+                    zero, sweep, variable, scratch
+                )),
+            }
+        }
+    }
+
     fn on_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
-        let mut axes = [0, 1, 2];
-        axes.swap(0, axis);
         with_numbers(FRACTIONS * ROW, |mut numbers| {
             let fractions = &mut Buffer::take(&mut numbers, 1, FRACTIONS);
-            scratch.with_spare(|scratch, means, cells| {
+            scratch.with_spare::<{ smooth::MEANS }>(|scratch, means| {
                 for variable in self.variables.tracers() {
-                    on_lanes!(self.set, |zero| gather::planes::<_, 1>(
-                        zero,
-                        sweep,
-                        sweep.inputs.input,
-                        variable,
-                        0,
-                        cells
-                    ));
-                    let pass = &Pass {
-                        sweep,
-                        axis,
-                        variable,
-                        cells,
-                        strides: axes.map(|axis| sweep.span.stride(axis)),
-                        axes,
-                        bounds: Bounds::new(sweep.job, variable),
-                    };
-                    on_lanes!(self.set, |zero| smooth::reconstruct(
-                        zero,
-                        pass,
-                        scratch,
-                        &mut means.fixed::<{ smooth::MEANS }>()
-                    ));
+                    let pass = &Pass::new(sweep, axis, variable);
+                    on_lanes!(self.set, |zero| smooth::reconstruct(zero, pass, scratch, means));
                     let solve = [Self::solve::<1, 2>, Self::solve::<2, 3>, Self::solve::<3, 4>]
                         [sweep.job.grid.dimensions() - 1];
                     solve(self, pass, scratch, means, fractions);
