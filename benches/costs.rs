@@ -1,6 +1,7 @@
 //! What each feature does to the time of a cell-step. Arguments choose rows by a part of their labels.
 //!
-//! The two simulations take turns ten times a second, so that a busy machine slows both alike.
+//! The two simulations take turns many times a second, and on the same thread where both have one. So a
+//! busy machine slows both alike.
 
 use std::time::Instant;
 
@@ -9,8 +10,8 @@ use grp4_solver::Simulation;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// The least time of one turn, and the turns of each simulation.
-const TURN_SECONDS: f64 = 0.1;
-const TURNS: usize = 31;
+const TURN_SECONDS: f64 = 0.04;
+const TURNS: usize = 61;
 
 /// A built-in case, its cells, the time at which the timing starts, and changes to it.
 type Flow = (&'static str, &'static str, f64, &'static [&'static str]);
@@ -32,12 +33,8 @@ const STRETCHED: &[&str] =
     &["domain.x_spacing=2 + cos(pi*x/5)", "domain.y_spacing=2 + cos(pi*y/5)"];
 const CYLINDRICAL: &[&str] = &["domain.geometry=cylindrical"];
 const TRACER: &str = "equations.tracers=['dye']";
-const REFINED: &[&str] = &[
-    "domain.cells=[160, 160]",
-    "refinement.levels=1",
-    "refinement.variables=[]",
-    "refinement.where=hypot(x - 5, y - 5) < 3",
-];
+const REFINED: &[&str] =
+    &["refinement.levels=1", "refinement.variables=[]", "refinement.where=hypot(x - 5, y - 5) < 3"];
 
 const FEATURES: [(&str, Flow, &[&str]); 12] = [
     ("viscosity", VORTEX, VISCOUS),
@@ -64,11 +61,17 @@ fn main() {
     let chosen: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let features = FEATURES.map(|(label, flow, changes)| (label, flow, changes, 1));
     let threaded = THREADED.map(|(label, flow)| (label, flow, &[][..], 2));
+    let [single, double] = [1, 2].map(|threads| {
+        ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start")
+    });
     for (label, flow, changes, threads) in features.into_iter().chain(threaded) {
+        let label = format!("{label}, {} {}", flow.0, flow.1);
         if chosen.is_empty() || chosen.iter().any(|part| label.contains(part)) {
-            let ratios = ratios([Runner::new(flow, &[], 1), Runner::new(flow, changes, threads)]);
+            let pool = if threads == 1 { &single } else { &double };
+            let ratios =
+                ratios([Runner::new(flow, &[], &single), Runner::new(flow, changes, pool)]);
             let [low, median, high] = [1, 2, 3].map(|quarter| ratios[quarter * TURNS / 4]);
-            println!("{label}, {} {}: {median:.3} ({low:.3} to {high:.3})", flow.0, flow.1);
+            println!("{label}: {median:.3} ({low:.3} to {high:.3})");
         }
     }
 }
@@ -91,17 +94,16 @@ fn ratios(mut runners: [Runner; 2]) -> Vec<f64> {
     ratios
 }
 
-struct Runner {
-    pool: ThreadPool,
+struct Runner<'a> {
+    pool: &'a ThreadPool,
     simulation: Simulation,
 }
 
-impl Runner {
-    fn new((name, cells, start, common): Flow, changes: &[&str], threads: usize) -> Self {
+impl<'a> Runner<'a> {
+    fn new((name, cells, start, common): Flow, changes: &[&str], pool: &'a ThreadPool) -> Self {
         let settings = common.iter().chain(changes);
         let overrides = settings.fold(Overrides::new().cells(cells), |all, one| all.set(one));
         let case = Case::load(name, &overrides).expect("a built-in case loads");
-        let pool = ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start");
         let mut simulation = pool.install(|| case.simulation()).expect("a built-in case builds");
         pool.install(|| simulation.advance_to(start)).expect("a built-in case runs");
         Self { pool, simulation }
