@@ -24,6 +24,7 @@ const CHANNEL: Flow = (
     0.0,
     &["boundary.y_low=wall", "boundary.y_high=outflow", "initial.velocity_y=swirl*east"],
 );
+const TAYLOR_GREEN: Flow = ("taylor-green", "32", 0.0, &[]);
 const DOUBLE_MACH: Flow = ("double-mach", "240x60", 0.05, &[]);
 const IMPLOSION: Flow = ("implosion", "120", 0.05, &[]);
 
@@ -33,12 +34,10 @@ const STRETCHED: &[&str] =
     &["domain.x_spacing=2 + cos(pi*x/5)", "domain.y_spacing=2 + cos(pi*y/5)"];
 const CYLINDRICAL: &[&str] = &["domain.geometry=cylindrical"];
 const TRACER: &str = "equations.tracers=['dye']";
-const REFINED: &[&str] =
-    &["refinement.levels=1", "refinement.variables=[]", "refinement.where=hypot(x - 5, y - 5) < 3"];
 
-const FEATURES: [(&str, Flow, &[&str]); 12] = [
+const FEATURES: [(&str, Flow, &[&str]); 11] = [
     ("viscosity", VORTEX, VISCOUS),
-    ("viscosity", ("taylor-green", "32", 0.0, &[]), VISCOUS),
+    ("viscosity", TAYLOR_GREEN, VISCOUS),
     ("smooth tracer", VORTEX, &[TRACER, "initial.dye=0.5 + 0.4*sin(pi*x/5)"]),
     ("tracer with a front", DOUBLE_MACH, &[TRACER, "initial.dye=x > 0.5"]),
     ("stretched", VORTEX, STRETCHED),
@@ -48,7 +47,12 @@ const FEATURES: [(&str, Flow, &[&str]); 12] = [
     ("sharp contacts", ("blast-waves", "800", 0.01, &[]), SHARP),
     ("sharp contacts", ("titarev-toro", "1000", 1.0, &[]), SHARP),
     ("sharp contacts", DOUBLE_MACH, SHARP),
-    ("refinement", VORTEX, REFINED),
+];
+
+/// These get one more level in a fixed region. Each goes against the uniform grids of both its cell sizes.
+const REFINED: [(Flow, &str, &str); 2] = [
+    (VORTEX, "480", "refinement.where=hypot(x - 5, y - 5) < 3"),
+    (TAYLOR_GREEN, "64", "refinement.where=x^2 + y^2 + z^2 < 4"),
 ];
 
 /// These go on two threads, against one.
@@ -59,20 +63,29 @@ const THREADED: [(&str, Flow); 2] = [
 
 fn main() {
     let chosen: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let features = FEATURES.map(|(label, flow, changes)| (label, flow, changes, 1));
-    let threaded = THREADED.map(|(label, flow)| (label, flow, &[][..], 2));
-    let [single, double] = [1, 2].map(|threads| {
+    let [single, double] = &[1, 2].map(|threads| {
         ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start")
     });
-    for (label, flow, changes, threads) in features.into_iter().chain(threaded) {
-        let label = format!("{label}, {} {}", flow.0, flow.1);
+    let compare = |label: &str, plain: Flow, (flow, changes, pool): (Flow, &[&str], _)| {
+        let label = format!("{label}, {} {}", plain.0, plain.1);
         if chosen.is_empty() || chosen.iter().any(|part| label.contains(part)) {
-            let pool = if threads == 1 { &single } else { &double };
             let ratios =
-                ratios([Runner::new(flow, &[], &single), Runner::new(flow, changes, pool)]);
+                ratios([Runner::new(plain, &[], single), Runner::new(flow, changes, pool)]);
             let [low, median, high] = [1, 2, 3].map(|quarter| ratios[quarter * TURNS / 4]);
             println!("{label}: {median:.3} ({low:.3} to {high:.3})");
         }
+    };
+    for (label, flow, changes) in FEATURES {
+        compare(label, flow, (flow, changes, single));
+    }
+    for (flow, finest, region) in REFINED {
+        let changes = &["refinement.levels=1", "refinement.variables=[]", region];
+        for cells in [flow.1, finest] {
+            compare("refinement", (flow.0, cells, flow.2, flow.3), (flow, changes, single));
+        }
+    }
+    for (label, flow) in THREADED {
+        compare(label, flow, (flow, &[], double));
     }
 }
 

@@ -119,12 +119,14 @@ impl Field {
     }
 
     /// All planes.
+    #[inline]
     pub fn planes(&self) -> impl ExactSizeIterator<Item = &[f64]> {
         let size = self.layout.plane_size;
         self.data[self.first..][..self.planes * size].chunks_exact(size)
     }
 
     /// All planes, to write.
+    #[inline]
     pub fn planes_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [f64]> {
         let size = self.layout.plane_size;
         self.data[self.first..][..self.planes * size].chunks_exact_mut(size)

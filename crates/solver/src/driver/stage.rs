@@ -159,7 +159,7 @@ impl Step<'_> {
         } else if has_tap {
             self.sweep(&whole.corner(), terms, targets, &mut [0], watch);
         }
-        if job.stage.probe.is_none() && !self.terms.has_second_pass {
+        if job.stage.probe.is_none() && !self.terms.has_second_pass && !tile.is_corrected {
             find_extremes(self.problem, self.terms, self.end, inputs, tile, targets);
         }
         watch.lap(TilePhase::Update);
@@ -179,6 +179,7 @@ impl Step<'_> {
             watch.lap(TilePhase::Faces);
             scratch.keeps_points =
                 self.terms.needs.points && terms.clone().any(|term| term.needs().points);
+            scratch.keeps_point_rates = self.terms.needs.point_rates;
             if sweep.near_trouble {
                 gather::marks(sweep, sweep.inputs.troubled, 1.0, &mut scratch.troubled);
             }
@@ -229,7 +230,7 @@ impl Step<'_> {
             watch.lap(TilePhase::Terms);
             self.problem.equations.kernel.check(sweep, scratch, targets, &mut tile.failed);
         });
-        if job.stage.probe.is_none() {
+        if job.stage.probe.is_none() && !tile.is_corrected {
             find_extremes(self.problem, self.terms, self.end, inputs, tile, targets);
         }
         watch.lap(TilePhase::Update);

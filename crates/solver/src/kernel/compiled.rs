@@ -41,6 +41,8 @@ pub(crate) trait Kernel: Send + Sync {
     fn to_conserved(&self, states: &mut [f64]);
     fn to_primitive(&self, states: &mut [f64]);
     fn admits(&self, state: &[f64]) -> bool;
+    /// The same for one state after another.
+    fn admits_all(&self, states: &[f64]) -> bool;
     fn signal_speed(&self, state: &[f64], axis: usize) -> f64;
 }
 
@@ -117,6 +119,10 @@ impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
 
     fn admits(&self, state: &[f64]) -> bool {
         state.try_into().is_ok_and(|state: [f64; N]| self.0.admits(state))
+    }
+
+    fn admits_all(&self, states: &[f64]) -> bool {
+        states.as_chunks().0.iter().fold(true, |all, &state: &[f64; N]| all & self.0.admits(state))
     }
 
     fn signal_speed(&self, state: &[f64], axis: usize) -> f64 {

@@ -25,5 +25,5 @@ mod update;
 
 pub(crate) use compiled::{Compiled, Kernel};
 pub(crate) use scalar::Scalar;
-pub(crate) use steepening::steepened;
+pub(crate) use steepening::{lenient, steepened};
 pub(crate) use update::KEPT_SHARE;

@@ -11,7 +11,7 @@ use super::images::{Line, folded_line};
 use super::limiters::{is_far_from_linear, keep_physical, undershoots};
 use super::polynomial::{FacePolynomial, Point, weighted_mean};
 use super::spreading::with_spreading;
-use super::steepening::steepened;
+use super::steepening::{lenient, steepened};
 use super::{monotone, point, slow_shocks};
 use crate::scheme::{Contacts, Method};
 use crate::tile::arithmetic::{add, mean, select, size, subtract, zero_where};
@@ -159,13 +159,27 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                 let least: [V; N] = each!(k => stencils[k].least_smoothness());
                 weightings = each!(k => weighting.tolerating(size(least) - least[k]));
             }
-            let fields: [Face<V>; N] = each!(k => if Some(k) == L::CONTACT && contacts == Contacts::Sharp {
-                let steps = each!(j => steps[j][k]);
-                let rises = if HERMITE { Some(each!(j => waves.split(line.slopes[j])[k])) } else { None };
-                zero.isolate(#[inline(always)] move || steepened(steps, rises, &weighting, scale))
-            } else {
-                stencils[k].weighted(&weightings[k])
-            });
+            let sharp = L::CONTACT.filter(|_| contacts == Contacts::Sharp);
+            if let Some(k) = sharp {
+                weightings[k] = lenient(weighting);
+            }
+            let mut fields: [Face<V>; N] = each!(k => stencils[k].weighted(&weightings[k]));
+            if let Some(k) = sharp {
+                fields[k] = steepened(
+                    fields[k],
+                    each!(j => steps[j][k]),
+                    #[inline(always)]
+                    || {
+                        if HERMITE {
+                            Some(each!(j => waves.split(line.slopes[j])[k]))
+                        } else {
+                            None
+                        }
+                    },
+                    weightings[k],
+                    scale,
+                );
+            }
             let offsets =
                 [waves.join(each!(k => fields[k].left)), waves.join(each!(k => fields[k].right))];
             let slopes = [

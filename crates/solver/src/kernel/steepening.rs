@@ -1,7 +1,7 @@
 //! Sharp contacts: a hyperbolic tangent in place of the polynomial, where that leaves smaller jumps
 //! at the faces (Sun, Inaba and Xiao, J. Comput. Phys. 322, 2016).
 
-use grp4_lanes::{Mask, Real, each};
+use grp4_lanes::{Lanes, Mask, Real, each};
 use grp4_reconstruction::{Face, FaceStencil, Weighting};
 
 /// Candidates keep their linear weights down to this share of the largest factor.
@@ -13,32 +13,47 @@ const MOST_VARIATION: f64 = 3.0;
 /// β of tanh(βx/h).
 const STEEPNESS: f64 = 2.0;
 
-/// One field on the face in the middle of six cells, from their `steps` and any `rises`. Its size is about `scale`.
+/// The weighting of a field whose fronts are kept sharp.
 #[inline(always)]
-pub(crate) fn steepened<V: Real>(
+pub(crate) fn lenient<V: Real>(weighting: Weighting<V>) -> Weighting<V> {
+    weighting.lenient(LENIENCY)
+}
+
+/// Steepens one field on the `face` in the middle of six cells, from their `steps` and any `rises`. Its size is about `scale`.
+#[inline(always)]
+pub(crate) fn steepened<V: Lanes>(
+    face: Face<V>,
     steps: [V; 5],
-    rises: Option<[V; 6]>,
-    weighting: &Weighting<V>,
+    rises: impl FnOnce() -> Option<[V; 6]>,
+    weighting: Weighting<V>,
     scale: V,
 ) -> Face<V> {
-    let stencil = match rises {
-        Some(rises) => FaceStencil::hweno5(each!(k => steps[k + 1]), each!(k => rises[k + 1])),
-        None => FaceStencil::weno5(steps),
-    };
-    let weighting = &weighting.lenient(LENIENCY);
-    let mut face = stencil.weighted(weighting);
     let [net, variation] = [total(steps).abs(), total(each!(k => steps[k].abs()))];
     let is_front = (scale * LEAST_VARIATION).less(variation) & variation.less(net * MOST_VARIATION);
     if !is_front.any() {
         return face;
     }
+    let rises = rises();
+    scale.isolate(
+        #[inline(always)]
+        move || at_front(face, is_front, steps, rises, &weighting),
+    )
+}
 
+#[inline(always)]
+fn at_front<V: Real>(
+    mut face: Face<V>,
+    is_front: V::Mask,
+    steps: [V; 5],
+    rises: Option<[V; 6]>,
+    weighting: &Weighting<V>,
+) -> Face<V> {
     // Without rises the faces beside this one are only estimated, which is enough for the choice.
     let rises: [V; 6] = match rises {
         Some(rises) => rises,
         None => each!(k => {
             let (below, above) = (steps[k.max(1) - 1], steps[k.min(4)]);
-            below.min(above).max(below.max(above).min(scale.zero()))
+            below.min(above).max(below.max(above).min(below.zero()))
         }),
     };
     let polynomial: [V; 3] = each!(k => {

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use grp4_mesh::{Field, Layout};
-use smallvec::SmallVec;
 
+use super::footprint::{Footprint, copy_shared};
 use super::forest::Forest;
 use super::halving::Halving;
 use super::interpolation::{Cells, REACH};
 use super::marks::Marks;
 use super::seams::Seam;
-use super::store::{Places, Shelf, Store, copy_box, copy_to_field};
+use super::store::{Shelf, Store};
 use super::zone::Zone;
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
@@ -43,6 +43,8 @@ pub(crate) struct Atlas {
     pub(super) forest: Forest,
     /// For each brick that this rank owns or has a copy of.
     pub(super) seams: Vec<Vec<Seam>>,
+    /// For the same: whether it covers cells that no coarser leaf reads.
+    pub(super) is_inner: Vec<bool>,
     pub(super) stores: [Store; Shelf::COUNT],
     pub(super) marks: Marks,
 }
@@ -101,31 +103,17 @@ impl Atlas {
         }) && finer.all(|overlap| self.forest.find(overlap.key).is_none())
     }
 
-    /// Fills the first `planes` of a field whose own cells are `zone`, and `reach` layers of its
-    /// ghosts within the domain. What the level lacks is interpolated.
+    /// Fills the first `planes` of a field whose own cells are a level's `zone`, as far as its
+    /// `footprint` reaches. What the level lacks is interpolated.
     pub(super) fn gather(
         &self,
         shelf: Shelf,
         planes: [usize; 2],
-        (level, zone, reach): (usize, Zone, isize),
+        (level, zone, footprint): (usize, Zone, &Footprint),
         field: &mut Field,
     ) {
-        let (lattice, store) = (&self.forest.lattice, self.store(shelf));
-        let mut gaps: SmallVec<[Zone; 8]> = SmallVec::new();
-        for overlap in lattice.cover(level, zone.grown(lattice.dimensions, reach)) {
-            match self.forest.find(overlap.key) {
-                Some(brick) => {
-                    let numbers = &store[brick][..(planes[0] + planes[1]) * overlap.brick.count()];
-                    copy_to_field(numbers, overlap.brick, overlap.shared, zone, field);
-                }
-                // Gaps that are interpolated as one share their stencils.
-                None => match gaps.iter_mut().find(|gap| gap.makes_a_box_with(overlap.shared)) {
-                    Some(gap) => *gap = gap.hull(overlap.shared),
-                    None => gaps.push(overlap.shared),
-                },
-            }
-        }
-        for gap in gaps {
+        footprint.read((0, self.store(shelf)), planes[0] + planes[1], field);
+        for &gap in &footprint.gaps {
             self.interpolated(shelf, planes, level, level - 1, gap).write_field(gap, zone, field);
         }
     }
@@ -174,8 +162,9 @@ impl Atlas {
         let (dimensions, planes) = (problem.grid.dimensions(), [problem.variables().count, 0]);
         let (layout, wide) = (Layout::new(dimensions, zone.cells()), zone.grown(dimensions, reach));
         let mut averages = Field::new(layout, planes[0]);
-        if own == level {
-            self.gather(shelf, planes, (level, zone, reach), &mut averages);
+        let footprint = (own == level).then(|| Footprint::new(&self.forest, level, zone, reach));
+        if let Some(footprint) = &footprint {
+            self.gather(shelf, planes, (level, zone, footprint), &mut averages);
         } else {
             self.interpolated(shelf, planes, level, own, wide).write_field(
                 wide,
@@ -186,11 +175,9 @@ impl Atlas {
         let fluid = problem.has_solid().then(|| {
             // Where the level ends no wall is near, so the cells beyond are like those within.
             let mut fluid = Field::new(layout, 1);
+            footprint.inspect(|own| own.read((0, self.store(Shelf::Fluid)), 1, &mut fluid));
             for overlap in self.forest.lattice.cover(level, wide) {
-                let brick = self.forest.find(overlap.key).filter(|_| own == level);
-                if let Some(brick) = brick {
-                    let numbers = &self.store(Shelf::Fluid)[brick];
-                    copy_to_field(numbers, overlap.brick, overlap.shared, zone, &mut fluid);
+                if own == level && self.forest.find(overlap.key).is_some() {
                     continue;
                 }
                 let nearest =
@@ -224,16 +211,21 @@ impl Atlas {
         for overlap in self.forest.lattice.cover(level, zone) {
             let Some(brick) = self.forest.find(overlap.key) else { continue };
             let source = self.store(shelf)[brick].chunks_exact(overlap.brick.count()).nth(plane);
-            let places = [overlap.brick, zone].map(|whole| Places::dense(whole, overlap.shared));
-            copy_box(source.into_iter().zip([&mut *values]), places, overlap.shared);
+            copy_shared(
+                source.into_iter().zip([&mut *values]),
+                [overlap.brick, zone],
+                overlap.shared,
+            );
         }
     }
 
     /// A state's averages in one cell within four of a leaf that this rank owns on the same level.
     pub(crate) fn read_cell(&self, level: usize, cell: [isize; 3], averages: &mut [f64]) {
-        let layout = Layout::new(1, [1; 3]);
+        let layout = Layout::new(self.forest.lattice.dimensions, [1; 3]);
         let mut field = Field::new(layout, averages.len());
-        self.gather(Shelf::State(0), [averages.len(), 0], (level, Zone::cell(cell), 0), &mut field);
+        let zone = Zone::cell(cell);
+        let place = (level, zone, &Footprint::new(&self.forest, level, zone, 0));
+        self.gather(Shelf::State(0), [averages.len(), 0], place, &mut field);
         let planes = averages.iter_mut().zip(field.planes());
         planes.for_each(|(value, plane)| *value = plane[layout.index([0; 3])]);
     }

@@ -12,15 +12,16 @@ use crate::tile::MOST_COLUMNS;
 pub(crate) type Keys = FxHashSet<Key>;
 
 /// The bricks in a cluster along each axis, in one, two and three dimensions. Its parts fit the bits of a `u128`.
-const CLUSTER: [[usize; 3]; 3] = [[15, 1, 1], [8, 4, 1], [4, 2, 2]];
+const CLUSTER: [[usize; 3]; 3] = [[15, 1, 1], [15, 2, 1], [4, 2, 2]];
 /// The most cells of a patch, which is swept as one tile.
 const PATCH: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 40, 1], [64, 16, 16]];
 
-#[derive(Clone, Copy)]
 pub(super) struct Brick {
     pub(super) key: Key,
     pub(super) zone: Zone,
     pub(super) cluster: usize,
+    /// Its stretch of the forest's list of children.
+    children: Range<usize>,
 }
 
 /// The bricks of one level within one window of the lattice. One rank owns them, and one thread at a time writes them.
@@ -40,6 +41,7 @@ pub(super) struct Forest {
     pub(super) bricks: Vec<Brick>,
     pub(super) clusters: Vec<Cluster>,
     numbers: FxHashMap<Key, usize>,
+    children: Vec<usize>,
 }
 
 /// Adds level 0, and the bricks that leave a margin of one part around each finer one.
@@ -71,23 +73,35 @@ impl Forest {
             |key: Key| Key { index: [0, 1, 2].map(|axis| key.index[axis] / shape[axis]), ..key };
         let mut sorted: Vec<_> = keys.iter().map(|&key| (window(key), key)).collect();
         sorted.sort_unstable_by_key(|(window, key)| (key.level, window.index, key.index));
+        let numbers: FxHashMap<_, _> = sorted.iter().map(|own| own.1).zip(0..).collect();
         let (mut bricks, mut clusters) = (Vec::with_capacity(keys.len()), Vec::new());
+        let mut children = Vec::with_capacity(keys.len());
         for members in sorted.chunk_by(|a, b| a.0 == b.0) {
             let (window, first) = (members[0].0, bricks.len());
             let (mut leaves, mut leaf_cells) = (0, 0);
             for &(_, key) in members {
-                bricks.push(Brick { key, zone: lattice.zone(key), cluster: clusters.len() });
-                for part in lattice.children(key).filter(|child| !keys.contains(child)) {
+                let first_child = children.len();
+                for part in lattice.children(key) {
+                    if let Some(&child) = numbers.get(&part) {
+                        children.push(child);
+                        continue;
+                    }
                     let within = [0, 1, 2].map(|axis| part.index[axis] % (2 * shape[axis]));
                     leaves |= 1 << bit(lattice.dimensions, within);
                     leaf_cells += lattice.part(part).count();
                 }
+                let (cluster, children) = (clusters.len(), first_child..children.len());
+                bricks.push(Brick { key, zone: lattice.zone(key), cluster, children });
             }
             let bricks = first..bricks.len();
             clusters.push(Cluster { window, bricks, leaves, leaf_cells, owner: 0 });
         }
-        let numbers = bricks.iter().map(|brick| brick.key).zip(0..).collect();
-        Self { lattice, bricks, clusters, numbers }
+        Self { lattice, bricks, clusters, numbers, children }
+    }
+
+    /// The bricks that cover a brick's parts.
+    pub(super) fn children(&self, brick: &Brick) -> &[usize] {
+        &self.children[brick.children.clone()]
     }
 
     #[inline]
@@ -122,9 +136,17 @@ impl Forest {
         self.find(part).is_none() && self.find(part.parent()).is_some()
     }
 
+    /// Whether a brick has others of its level on all sides, and these are as wide as any stencil.
+    pub(super) fn is_surrounded(&self, brick: usize) -> bool {
+        let (&Brick { key, zone, .. }, lattice) = (&self.bricks[brick], &*self.lattice);
+        let mut around = lattice.cover(key.level, zone.grown(lattice.dimensions, 1));
+        zone.cells()[..lattice.dimensions].iter().all(|&cells| cells >= 2 * PART)
+            && around.all(|overlap| self.numbers.contains_key(&overlap.key))
+    }
+
     /// The bricks whose cells are read on behalf of one: for its ghosts, its covered parts and its seams.
     pub(super) fn sources(&self, brick: usize) -> impl Iterator<Item = usize> {
-        let (Brick { key, zone, .. }, lattice) = (self.bricks[brick], &*self.lattice);
+        let (&Brick { key, zone, .. }, lattice) = (&self.bricks[brick], &*self.lattice);
         let around = |level, zone: Zone| {
             let near = zone.grown(lattice.dimensions, PART as isize);
             lattice.cover(level, near).map(|overlap| overlap.key)

@@ -8,14 +8,14 @@ use grp4_time::Stage;
 use smallvec::SmallVec;
 
 use super::atlas::{Atlas, Resolution};
+use super::footprint::copy_shared;
 use super::forest::{Forest, Keys};
 use super::lattice::Lattice;
 use super::patch::Patch;
-use super::restriction::Restriction;
 use super::routes::{Routes, gather_all};
-use super::store::{Outputs, Places, Shelf, copy_box};
+use super::store::{Outputs, Shelf};
 use super::zone::Zone;
-use super::{reflux, seams};
+use super::{reflux, restriction, seams};
 use crate::level::Workers;
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
@@ -55,6 +55,7 @@ impl Hierarchy {
             levels: Resolution::list(problems),
             forest: Forest::new(lattice, &Keys::default()),
             seams: Vec::new(),
+            is_inner: Vec::new(),
             stores: Default::default(),
             marks: Default::default(),
         };
@@ -144,7 +145,7 @@ impl Hierarchy {
         }
     }
 
-    /// Brings a shelf's covered cells and other ranks' copies up to date with its leaves. All ranks must call it.
+    /// Brings a shelf's [covered cells](restriction::cover) and other ranks' copies up to date with its leaves. All ranks must call it.
     pub(crate) fn spread(&mut self, shelf: Shelf) {
         for level in (0..=self.atlas.top()).rev() {
             if level < self.atlas.top() {
@@ -157,41 +158,17 @@ impl Hierarchy {
     fn restrict(&mut self, shelf: Shelf, level: usize) {
         let mut store = std::mem::take(&mut self.atlas.stores[shelf.number()]);
         let Self { atlas, holdings, workers, .. } = &*self;
-        let (forest, Resolution { problem, halving, .. }) = (&atlas.forest, &atlas.levels[level]);
+        let forest = &atlas.forest;
         let (mut parents, children) = store.split_at_mut(forest.first_of(level + 1));
-        let (first_child, [averages, rises]) = (parents.len(), shelf.planes(problem));
-        let halving = Some(halving).filter(|halving| shelf.is_weighted() && !halving.is_even());
+        let children = (parents.len(), &*children);
         let clusters = holdings.iter().rev().map(|holding| &forest.clusters[holding.cluster]);
         let clusters = clusters.filter(|cluster| cluster.window.level == level);
         let count = clusters.clone().count();
         let jobs = clusters
             .filter_map(|cluster| Some((cluster, parents.split_off_mut(cluster.bricks.start..)?)));
         workers.for_each(count, jobs, &|(cluster, parents)| {
-            for (brick, parents) in forest.bricks[cluster.bricks.clone()].iter().zip(parents) {
-                parents.resize((averages + rises) * brick.zone.count(), 0.0);
-                for child in forest.lattice.children(brick.key).filter_map(|key| forest.find(key)) {
-                    let (dimensions, zone) = (forest.lattice.dimensions, forest.bricks[child].zone);
-                    let restriction = Restriction { dimensions, child: zone, parent: brick.zone };
-                    let fluid = atlas.store(Shelf::Fluid).get(child).map(|fluid| &fluid[..]);
-                    let fluid = fluid.filter(|fluid| fluid.iter().any(|&share| share < 1.0));
-                    let weights = (halving.is_some() || fluid.is_some())
-                        .then(|| restriction.weights(halving, fluid));
-                    let planes = children[child - first_child].chunks_exact(zone.count());
-                    for (plane, (from, to)) in
-                        planes.zip(parents.chunks_exact_mut(brick.zone.count())).enumerate()
-                    {
-                        match &weights {
-                            Some(weights) if plane < averages => {
-                                restriction.weighted_means(from, weights, to)
-                            }
-                            _ => restriction.means(
-                                from,
-                                if plane < averages { 1.0 } else { 2.0 },
-                                to,
-                            ),
-                        }
-                    }
-                }
+            for (brick, parents) in cluster.bricks.clone().zip(parents) {
+                restriction::cover(atlas, shelf, children, (brick, parents));
             }
         });
         self.atlas.stores[shelf.number()] = store;
@@ -305,12 +282,8 @@ impl Hierarchy {
             let (numbers, size) =
                 (&mut stores[Shelf::State(0).number()][brick], overlap.brick.count());
             numbers.resize(planes.len() * size, 0.0);
-            let places = [zone, overlap.brick].map(|whole| Places::dense(whole, overlap.shared));
-            copy_box(
-                planes.iter().copied().zip(numbers.chunks_exact_mut(size)),
-                places,
-                overlap.shared,
-            );
+            let planes = planes.iter().copied().zip(numbers.chunks_exact_mut(size));
+            copy_shared(planes, [zone, overlap.brick], overlap.shared);
         }
     }
 

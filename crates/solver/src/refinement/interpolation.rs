@@ -9,7 +9,7 @@ use grp4_mesh::Field;
 use super::halving::{EVEN, Halving, Split};
 use super::restriction::sum_of_four;
 use super::store::Shelf;
-use super::zone::Zone;
+use super::zone::{Places, Zone};
 use crate::problem::Problem;
 use crate::tile::VECTOR;
 
@@ -40,18 +40,15 @@ impl Cells {
 
     /// Takes the `shared` cells from the planes of a brick.
     pub(super) fn read_brick(&mut self, numbers: &[f64], brick: Zone, shared: Zone) {
-        let ([averages, rises], pitch, size) = (self.planes, self.pitch, brick.count());
-        for row in shared.rows() {
-            let (from, to) = (brick.number(row), self.zone.number(row));
-            let cells = self.numbers[to * pitch..].chunks_exact_mut(pitch).take(shared.cells()[0]);
-            for (cell, mut place) in cells.zip(from..) {
-                let (front, back) = cell.split_at_mut(averages.next_multiple_of(VECTOR));
-                for group in [&mut front[..averages], &mut back[..rises]] {
-                    for value in group {
-                        (*value, place) = (numbers[place], place + size);
-                    }
+        let places = [self.zone, brick].map(|whole| Places::dense(whole, shared));
+        let (cells, pitch) = (shared.cells(), self.pitch);
+        for (plane, slot) in numbers.chunks(brick.count()).zip(self.slots()) {
+            Places::pair_rows(places, cells, |[own, from]| {
+                let mut own = own * pitch + slot;
+                for &value in &plane[from..from + cells[0]] {
+                    (self.numbers[own], own) = (value, own + pitch);
                 }
-            }
+            });
         }
     }
 
@@ -63,38 +60,29 @@ impl Cells {
         }
     }
 
-    /// Writes the `shared` cells to planes in which each row begins at its `place`.
-    fn write<'a>(
-        &self,
-        planes: impl Iterator<Item = &'a mut [f64]>,
-        shared: Zone,
-        place: impl Fn([isize; 3]) -> usize,
-    ) {
-        let rows: smallvec::SmallVec<[[usize; 2]; 32]> =
-            shared.rows().map(|row| [self.zone.number(row) * self.pitch, place(row)]).collect();
-        let columns = shared.cells()[0];
+    /// Writes the `shared` cells to their `places` in some planes.
+    fn write<'a>(&self, planes: impl Iterator<Item = &'a mut [f64]>, shared: Zone, places: Places) {
+        let (places, cells) = ([Places::dense(self.zone, shared), places], shared.cells());
         for (plane, slot) in planes.zip(self.slots()) {
-            for &[from, to] in &rows {
-                let mut from = from + slot;
-                for value in &mut plane[to..to + columns] {
-                    (*value, from) = (self.numbers[from], from + self.pitch);
+            Places::pair_rows(places, cells, |[own, to]| {
+                let mut own = own * self.pitch + slot;
+                for value in &mut plane[to..to + cells[0]] {
+                    (*value, own) = (self.numbers[own], own + self.pitch);
                 }
-            }
+            });
         }
     }
 
     /// To a field whose own cells are `zone`.
     pub(super) fn write_field(&self, shared: Zone, zone: Zone, field: &mut Field) {
-        let layout = *field.layout();
-        self.write(field.planes_mut(), shared, |row| layout.index(zone.within(row)));
+        let places = Places::padded(field.layout(), zone, shared);
+        self.write(field.planes_mut(), shared, places);
     }
 
     /// All of it, as the planes of a brick.
     pub(super) fn into_brick(self) -> Vec<f64> {
-        let mut numbers = vec![0.0; self.slots().count() * self.zone.count()];
-        self.write(numbers.chunks_exact_mut(self.zone.count()), self.zone, |row| {
-            self.zone.number(row)
-        });
+        let (zone, mut numbers) = (self.zone, vec![0.0; self.slots().count() * self.zone.count()]);
+        self.write(numbers.chunks_exact_mut(zone.count()), zone, Places::dense(zone, zone));
         numbers
     }
 
@@ -147,7 +135,7 @@ impl Division<'_> {
         }
         let [averages, rises] = parents.planes;
         let first_rise = averages.next_multiple_of(VECTOR);
-        let mut trial = vec![0.0; problem.equations.law_count()];
+        let mut trial = vec![0.0; problem.equations.law_count() << D];
         for cell in zone.indices() {
             let room: [[isize; 2]; D] = each!(axis => match periodic[axis] {
                 true => [REACH; 2],
@@ -296,13 +284,12 @@ fn keep_physical<const D: usize>(
     (children, offsets): Family,
 ) {
     let (parent, variables) = (&stencil.numbers[stencil.place..][..pitch], problem.variables());
-    let is_physical = |&offset: &usize| {
+    for (trial, &offset) in trial.chunks_exact_mut(variables.law).zip(offsets) {
         for ((trial, child), parent) in trial.iter_mut().zip(&children[offset..]).zip(parent) {
             *trial = 2.0 * child - parent;
         }
-        problem.equations.kernel.admits(trial)
-    };
-    if problem.equations.has_positives && !offsets.iter().all(is_physical) {
+    }
+    if problem.equations.has_positives && !problem.equations.kernel.admits_all(trial) {
         for &offset in offsets {
             let (averages, rises) = children[offset..][..pitch].split_at_mut(variables.count);
             averages.copy_from_slice(&parent[..variables.count]);

@@ -7,6 +7,7 @@
 mod atlas;
 mod averages;
 mod criterion;
+mod footprint;
 mod forest;
 mod halving;
 mod hierarchy;

@@ -3,6 +3,7 @@
 use grp4_mesh::GHOSTS;
 
 use super::atlas::Atlas;
+use super::footprint::Footprint;
 use super::seams::{self, Seam};
 use super::store::{Outputs, Shelf};
 use super::zone::Zone;
@@ -10,13 +11,16 @@ use crate::level::{MeshBlock, Round, Slot};
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::state::turned;
-use crate::tile::{Buffer, Flux, Inputs, Sweep, Targets, Tile};
+use crate::tile::{Buffer, Flux, Inputs, Site, Sweep, Targets, Tile};
 
 pub(crate) struct Patch {
     pub(crate) level: usize,
     pub(crate) block: MeshBlock,
     /// What its boundaries have found wrong since this was last taken.
     pub(crate) fault: Option<Fault>,
+    /// Where its own cells are stored, and those with its ghosts.
+    own: Footprint,
+    with_ghosts: Footprint,
     /// The seams along its sides, each with its brick and with those of its cells that are the patch's.
     seams: Vec<(usize, Seam, Zone)>,
 }
@@ -30,27 +34,30 @@ impl Patch {
                 .map(|is| is || periodic[axis])
         });
         let block = MeshBlock::hollow(problem, zone.block(), linked);
-        Self { level, block, fault: None, seams: Vec::new() }
+        let (own, with_ghosts, seams) = Default::default();
+        Self { level, block, fault: None, own, with_ghosts, seams }
     }
 
     pub(crate) fn zone(&self) -> Zone {
         Zone::of(self.block.extent)
     }
 
-    pub(super) fn find_seams(&mut self, atlas: &Atlas) {
-        let (zone, forest) = (self.zone(), &atlas.forest);
+    /// Finds its bricks and seams on a new mesh.
+    pub(super) fn locate(&mut self, atlas: &Atlas) {
+        let zone = self.zone();
+        [self.own, self.with_ghosts] = [0, GHOSTS as isize]
+            .map(|reach| Footprint::new(&atlas.forest, self.level, zone, reach));
         self.seams.clear();
-        for brick in
-            forest.lattice.cover(self.level, zone).filter_map(|overlap| forest.find(overlap.key))
-        {
+        for brick in self.own.bricks() {
             let own = |seam: &Seam| Some((brick, *seam, seam.cells.meet(zone)?));
             self.seams.extend(atlas.seams[brick].iter().filter_map(own));
         }
+        self.block.tiling.tiles[0].is_corrected =
+            self.seams.iter().any(|own| own.1.finer.is_some());
     }
 
-    /// Whether finer fluxes correct some of its cells.
     pub(crate) fn is_corrected(&self) -> bool {
-        self.seams.iter().any(|(_, seam, _)| seam.finer.is_some())
+        self.block.tiling.tiles[0].is_corrected
     }
 
     /// Fills a field with its ghosts.
@@ -66,14 +73,15 @@ impl Patch {
         planes: [usize; 2],
         problem: &Problem,
     ) {
-        let place = (self.level, self.zone(), GHOSTS as isize);
+        let place = (self.level, self.zone(), &self.with_ghosts);
         atlas.gather(Shelf::of(slot), planes, place, self.block.field_mut(slot));
         self.block.apply_boundaries(problem, slot, None);
     }
 
     /// Fills the state with a shelf's averages, in its own cells only.
     pub(crate) fn load_averages(&mut self, atlas: &Atlas, shelf: Shelf) {
-        let (planes, place) = ([atlas.finest().variables().count, 0], (self.level, self.zone(), 0));
+        let (planes, place) =
+            ([atlas.finest().variables().count, 0], (self.level, self.zone(), &self.own));
         atlas.gather(shelf, planes, place, self.block.field_mut(Slot::Input(0)));
     }
 
@@ -89,18 +97,14 @@ impl Patch {
     }
 
     /// Fills a field's own cells from a shelf that is being written.
-    pub(crate) fn reload(&mut self, atlas: &Atlas, slot: Slot, outputs: &mut Outputs) {
-        let place = (self.level, self.zone());
-        outputs.load(&atlas.forest, Shelf::of(slot), place, self.block.field_mut(slot));
+    pub(crate) fn reload(&mut self, slot: Slot, outputs: &mut Outputs) {
+        let ((first, bricks), field) =
+            (outputs.bricks(Shelf::of(slot)), self.block.field_mut(slot));
+        self.own.read((first, bricks), field.plane_count(), field);
     }
 
-    pub(crate) fn save(&self, atlas: &Atlas, slot: Slot, outputs: &mut Outputs) {
-        outputs.save(
-            &atlas.forest,
-            Shelf::of(slot),
-            (self.level, self.zone()),
-            self.block.field(slot),
-        );
+    pub(crate) fn save(&self, slot: Slot, outputs: &mut Outputs) {
+        self.own.write(self.block.field(slot), outputs.bricks(Shelf::of(slot)));
     }
 
     /// Does a round's `work` on its tile. If there are `outputs`, the fluxes through its seams go there.
@@ -125,14 +129,20 @@ impl Patch {
                         _ => &atlas.store(Shelf::BalancedFluxes)[*brick],
                     };
                     let first = flux as usize * sweep.job.variables.count;
-                    let has_mass = flux == Flux::Passage && sweep.job.variables.momentum.is_some();
-                    visit_fluxes(sweep, faces, (seam, *cells), |cell, variable, value| {
-                        // No mass diffuses.
-                        let value = if has_mass && variable == 0 { 0.0 } else { value };
-                        let place = seam.place(cell, length) + first + variable;
-                        let base =
-                            if adds { record[place] } else { -balanced.get(place).unwrap_or(&0.0) };
-                        record[place] = base + weight * value;
+                    visit_faces(sweep, (seam, *cells), |cell, face| {
+                        let variables = sweep.job.variables;
+                        for (variable, place) in
+                            (0..variables.count).zip(seam.place(cell, length) + first..)
+                        {
+                            let value =
+                                faces.get(0.0, face, turned(variables.momentum, axis, variable));
+                            let base = if adds {
+                                record[place]
+                            } else {
+                                -balanced.get(place).unwrap_or(&0.0)
+                            };
+                            record[place] = base + weight * value;
+                        }
                     });
                 }
             }
@@ -144,26 +154,18 @@ impl Patch {
     }
 }
 
-/// Shows each variable's flux beside some `cells` of a seam.
-fn visit_fluxes(
+/// Shows the faces of some `cells` on a seam.
+fn visit_faces(
     sweep: &Sweep,
-    faces: &Buffer,
     (seam, cells): (&Seam, Zone),
-    mut visit: impl FnMut([isize; 3], usize, f64),
+    mut visit: impl FnMut([isize; 3], Site),
 ) {
-    let (variables, own) = (sweep.job.variables, Zone::of(sweep.inputs.block));
+    let own = Zone::of(sweep.inputs.block);
     let (stride, last) = (sweep.span.stride(seam.axis), sweep.tile.cells().map(|n| n as isize - 1));
     for cell in cells.indices() {
         // A sweep over less than the patch stands for all of it: the flow is uniform.
         let [x, y, z] = own.within(cell);
         let site = sweep.span.site([x.min(last[0]), y.min(last[1]), z.min(last[2])]);
-        let face = site.step(stride, seam.end as isize);
-        for variable in 0..variables.count {
-            visit(
-                cell,
-                variable,
-                faces.get(0.0, face, turned(variables.momentum, seam.axis, variable)),
-            );
-        }
+        visit(cell, site.step(stride, seam.end as isize));
     }
 }

@@ -2,7 +2,7 @@
 
 use grp4_lanes::each;
 use grp4_time::{Stage, Update};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::atlas::Atlas;
 use super::restriction::sum_of_corners;
@@ -35,7 +35,8 @@ pub(super) fn correct(
     let (count, size, dimensions) =
         (equations.variable_count(), zone.count(), equations.dimensions());
     let fluid = &atlas.store(Shelf::Fluid)[brick];
-    let (mut gains, mut state) = (vec![[0.0; 3]; face_length(atlas.finest())], vec![0.0; count]);
+    let mut gains: SmallVec<[_; 16]> = smallvec![[0.0; 3]; face_length(atlas.finest())];
+    let mut state: SmallVec<[_; 8]> = smallvec![0.0; count];
     for (number, seam) in seams.iter().enumerate() {
         // A cell on several seams takes them all at once, so that no axis comes first.
         for cell in seam.cells.indices() {

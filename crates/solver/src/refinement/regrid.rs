@@ -329,13 +329,17 @@ impl Hierarchy {
         );
 
         let mut all_seams = vec![Vec::new(); forest.bricks.len()];
+        let mut is_inner = vec![false; forest.bricks.len()];
         let own = self
             .holdings
             .iter()
             .flat_map(|holding| forest.clusters[holding.cluster].bricks.clone());
-        own.chain(self.copies.incoming())
-            .for_each(|brick| all_seams[brick] = seams::find(forest, brick));
-        self.atlas.seams = all_seams;
+        for brick in own.chain(self.copies.incoming()) {
+            all_seams[brick] = seams::find(forest, brick);
+            is_inner[brick] = all_seams[brick].iter().all(|seam| seam.finer.is_some())
+                && forest.is_surrounded(brick);
+        }
+        (self.atlas.seams, self.atlas.is_inner) = (all_seams, is_inner);
         self.for_each_cluster(&[], &|atlas, holding, _| {
             let cluster = &atlas.forest.clusters[holding.cluster];
             let (level, is_new) = (cluster.window.level, holding.patches.is_empty());
@@ -347,7 +351,7 @@ impl Hierarchy {
                     planned.and_then(|()| patch.block.prepare_boundaries(problem, time)).err();
                 holding.patches.push(patch);
             }
-            holding.patches.iter_mut().for_each(|patch| patch.find_seams(atlas));
+            holding.patches.iter_mut().for_each(|patch| patch.locate(atlas));
         });
         self.try_each(|_, patch| patch.fault.take().map_or(Ok(()), Err))
     }

@@ -1,8 +1,11 @@
 //! From cells to their parents.
 
-use grp4_lanes::{Real, each};
+use grp4_lanes::{Real, each, on_lanes};
 
+use super::atlas::{Atlas, Resolution};
 use super::halving::Halving;
+use super::lattice::PART;
+use super::store::Shelf;
 use super::zone::Zone;
 
 /// The sum of four terms, with the same bits in any order and under a change of sign.
@@ -24,16 +27,51 @@ pub(super) fn sum_of_corners(dimensions: usize, corner: impl Fn(usize) -> f64) -
     }
 }
 
+/// Gives a brick's covered cells the means of their children, which begin with the brick numbered `first`.
+/// What lasts only for a stage is skipped where no leaf reads it.
+pub(super) fn cover(
+    atlas: &Atlas,
+    shelf: Shelf,
+    (first, children): (usize, &[Vec<f64>]),
+    (brick, parents): (usize, &mut Vec<f64>),
+) {
+    let (forest, brick) = (&atlas.forest, &atlas.forest.bricks[brick]);
+    let Resolution { problem, halving, .. } = &atlas.levels[brick.key.level];
+    let (dimensions, [averages, rises]) = (forest.lattice.dimensions, shelf.planes(problem));
+    let halving = Some(halving).filter(|halving| shelf.is_weighted() && !halving.is_even());
+    let lasts =
+        [Shelf::State(0), atlas.result(), Shelf::Equilibrium, Shelf::Fluid].contains(&shelf);
+    parents.resize((averages + rises) * brick.zone.count(), 0.0);
+    let parents = parents.split_at_mut(averages * brick.zone.count());
+    for &child in forest.children(brick).iter().filter(|&&child| lasts || !atlas.is_inner[child]) {
+        let zone = forest.bricks[child].zone;
+        let restriction = Restriction { dimensions, child: zone, parent: brick.zone };
+        let fluid = atlas.store(Shelf::Fluid).get(child).map(|fluid| &fluid[..]);
+        let fluid = fluid.filter(|fluid| fluid.iter().any(|&share| share < 1.0));
+        let children = children[child - first].split_at(averages * zone.count());
+        let means = |children, factor, parents: &mut [f64]| {
+            let set = problem.method.instruction_set;
+            on_lanes!(set, |_zero| restriction.means(children, factor, parents));
+        };
+        if halving.is_some() || fluid.is_some() {
+            restriction.weighted_means(children.0, &restriction.weights(halving, fluid), parents.0);
+        } else {
+            means(children.0, 1.0, parents.0);
+        }
+        means(children.1, 2.0, parents.1);
+    }
+}
+
 /// A brick, and the one that holds its parents.
-pub(super) struct Restriction {
-    pub(super) dimensions: usize,
-    pub(super) child: Zone,
-    pub(super) parent: Zone,
+struct Restriction {
+    dimensions: usize,
+    child: Zone,
+    parent: Zone,
 }
 
 impl Restriction {
     /// Each child's share of its parent's fluid, or of its volume if it has none.
-    pub(super) fn weights(&self, halving: Option<&Halving>, fluid: Option<&[f64]>) -> Vec<f64> {
+    fn weights(&self, halving: Option<&Halving>, fluid: Option<&[f64]>) -> Vec<f64> {
         let share = |cell: [isize; 3], axis: usize| {
             let halving = halving.filter(|_| axis < self.dimensions);
             halving
@@ -55,26 +93,26 @@ impl Restriction {
         weights
     }
 
-    /// Writes the children's means, times a `factor`, to one plane of the parents.
-    pub(super) fn means(&self, children: &[f64], factor: f64, parents: &mut [f64]) {
+    /// Writes the children's means, times a `factor`, to each plane of the parents.
+    #[inline(always)]
+    fn means(&self, children: &[f64], factor: f64, parents: &mut [f64]) {
         let factor = factor / f64::from(1 << self.dimensions);
-        match self.dimensions {
-            1 => {
-                self.combine(children, parents, |_, child| factor * sum_of_corners(1, |k| child[k]))
-            }
-            2 => {
-                self.combine(children, parents, |_, child| factor * sum_of_corners(2, |k| child[k]))
-            }
-            _ => {
-                self.combine(children, parents, |_, child| factor * sum_of_corners(3, |k| child[k]))
-            }
+        let mean = |dimensions: usize| {
+            #[inline(always)]
+            move |_, child: [f64; 8]| factor * sum_of_corners(dimensions, |k| child[k])
+        };
+        // Known as constants, the usual rows become vectors.
+        match (self.dimensions, self.child.cells()[0] / 2) {
+            (2, PART) => self.combine(PART, children, parents, mean(2)),
+            (3, PART) => self.combine(PART, children, parents, mean(3)),
+            (dimensions, columns) => self.combine(columns, children, parents, mean(dimensions)),
         }
     }
 
     /// The same with [`weights`](Self::weights). Equal children keep their bits.
-    pub(super) fn weighted_means(&self, children: &[f64], weights: &[f64], parents: &mut [f64]) {
+    fn weighted_means(&self, children: &[f64], weights: &[f64], parents: &mut [f64]) {
         let (offsets, dimensions) = (self.offsets(), self.dimensions);
-        self.combine(children, parents, |first, child| {
+        self.combine(self.child.cells()[0] / 2, children, parents, |first, child| {
             let mean = sum_of_corners(dimensions, |k| child[k] * weights[first + offsets[k]]);
             let own = child[..1 << dimensions].iter();
             let (least, most) = own.fold((child[0], child[0]), |(least, most), &value| {
@@ -93,25 +131,29 @@ impl Restriction {
         each!(child => (child & 1) + (child >> 1 & 1) * row + (child >> 2) * layer)
     }
 
-    /// Gives each parent a function of its first child's place and of its children.
+    /// Gives each parent a function of its first child's place and of its children. Its rows have so many `columns`.
     #[inline(always)]
     fn combine(
         &self,
+        columns: usize,
         children: &[f64],
         parents: &mut [f64],
         value: impl Fn(usize, [f64; 8]) -> f64,
     ) {
         let (part, offsets) = (self.child.coarser(self.dimensions, 1), self.offsets());
-        let ([columns, rows, layers], [width, height, _]) = (part.cells(), self.parent.cells());
-        let corner = self.parent.number(part.low);
-        for z in 0..layers {
-            for y in 0..rows {
-                let first = 2 * (y * offsets[2] + z * offsets[4]);
-                let lines: [&[[f64; 2]]; 4] =
-                    each!(k => &children[first + offsets[2 * k]..].as_chunks().0[..columns]);
-                let row = &mut parents[corner + width * (y + height * z)..][..columns];
-                for x in 0..columns {
-                    row[x] = value(first + 2 * x, each!(k => lines[k >> 1][x][k & 1]));
+        let ([_, rows, layers], [width, height, _]) = (part.cells(), self.parent.cells());
+        let (corner, planes) =
+            (self.parent.number(part.low), children.chunks_exact(self.child.count()));
+        for (children, parents) in planes.zip(parents.chunks_exact_mut(self.parent.count())) {
+            for z in 0..layers {
+                for y in 0..rows {
+                    let first = 2 * (y * offsets[2] + z * offsets[4]);
+                    let lines: [&[[f64; 2]]; 4] =
+                        each!(k => &children[first + offsets[2 * k]..].as_chunks().0[..columns]);
+                    let row = &mut parents[corner + width * (y + height * z)..][..columns];
+                    for x in 0..columns {
+                        row[x] = value(first + 2 * x, each!(k => lines[k >> 1][x][k & 1]));
+                    }
                 }
             }
         }

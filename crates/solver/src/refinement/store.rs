@@ -1,11 +1,7 @@
-//! The numbers of bricks, and copying boxes of them.
+//! The numbers of bricks.
 
-use grp4_lanes::{InstructionSet, Lanes, on_lanes};
-use grp4_mesh::{Field, Layout};
 use smallvec::SmallVec;
 
-use super::forest::Forest;
-use super::zone::Zone;
 use crate::level::Slot;
 use crate::problem::Problem;
 use crate::scheme::MOST_STATES;
@@ -93,126 +89,14 @@ pub(crate) struct Outputs<'a> {
 }
 
 impl Outputs<'_> {
-    /// A brick's numbers, which must be on one of its shelves.
-    pub(super) fn brick(&mut self, shelf: Shelf, brick: usize) -> &mut Vec<f64> {
+    /// The number of its first brick, and its bricks on one of its shelves.
+    pub(super) fn bricks(&mut self, shelf: Shelf) -> (usize, Bricks<'_>) {
         let place = self.shelves.iter().position(|own| own.0 == shelf).unwrap_or(usize::MAX);
-        &mut self.shelves[place].1[brick - self.first]
+        (self.first, self.shelves[place].1)
     }
 
-    /// Copies the cells of a field, which lie in `zone`, to their bricks.
-    pub(super) fn save(&mut self, forest: &Forest, shelf: Shelf, at: (usize, Zone), field: &Field) {
-        self.each_brick(forest, shelf, at, field.plane_count(), |numbers, brick, shared| {
-            let places =
-                [Places::padded(field.layout(), at.1, shared), Places::dense(brick, shared)];
-            copy_box(field.planes().zip(numbers.chunks_exact_mut(brick.count())), places, shared);
-        });
-    }
-
-    /// The other way round.
-    pub(super) fn load(
-        &mut self,
-        forest: &Forest,
-        shelf: Shelf,
-        at: (usize, Zone),
-        field: &mut Field,
-    ) {
-        self.each_brick(forest, shelf, at, field.plane_count(), |numbers, brick, shared| {
-            copy_to_field(numbers, brick, shared, at.1, field);
-        });
-    }
-
-    fn each_brick(
-        &mut self,
-        forest: &Forest,
-        shelf: Shelf,
-        (level, zone): (usize, Zone),
-        planes: usize,
-        mut work: impl FnMut(&mut [f64], Zone, Zone),
-    ) {
-        for overlap in forest.lattice.cover(level, zone) {
-            let Some(brick) = forest.find(overlap.key) else { continue };
-            let numbers = self.brick(shelf, brick);
-            numbers.resize(planes * overlap.brick.count(), 0.0);
-            work(numbers, overlap.brick, overlap.shared);
-        }
-    }
-}
-
-/// Copies the `shared` cells of a `brick` to a field whose own cells are `zone`, as far as both have planes.
-pub(super) fn copy_to_field(
-    numbers: &[f64],
-    brick: Zone,
-    shared: Zone,
-    zone: Zone,
-    field: &mut Field,
-) {
-    let places = [Places::dense(brick, shared), Places::padded(field.layout(), zone, shared)];
-    copy_box(numbers.chunks_exact(brick.count()).zip(field.planes_mut()), places, shared);
-}
-
-/// Where a box begins in a plane, and the distances between its rows and layers.
-#[derive(Clone, Copy)]
-pub(super) struct Places([usize; 3]);
-
-impl Places {
-    pub(super) fn dense(whole: Zone, part: Zone) -> Self {
-        let [columns, rows, _] = whole.cells();
-        Self([whole.number(part.low), columns, columns * rows])
-    }
-
-    fn padded(layout: &Layout, own: Zone, part: Zone) -> Self {
-        Self([layout.index(own.within(part.low)), layout.strides()[1], layout.strides()[2]])
-    }
-}
-
-/// Copies a box from the first of each pair of planes to the second.
-pub(super) fn copy_box<'a, 'b>(
-    planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
-    places: [Places; 2],
-    zone: Zone,
-) {
-    // Rows are so short that a call for each would cost more than the copying.
-    let [columns, rows, layers] = zone.cells();
-    match columns {
-        8 => on_lanes!(InstructionSet::best(), |zero| copy_rows(
-            zero,
-            planes,
-            places,
-            [8, rows, layers]
-        )),
-        7 => copy_rows(0.0, planes, places, [7, rows, layers]),
-        4 => copy_rows(0.0, planes, places, [4, rows, layers]),
-        3 => copy_rows(0.0, planes, places, [3, rows, layers]),
-        _ => copy_rows(0.0, planes, places, [columns, rows, layers]),
-    }
-}
-
-#[inline(always)]
-fn copy_rows<'a, 'b, V: Lanes>(
-    zero: V,
-    planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
-    [Places(from), Places(to)]: [Places; 2],
-    [columns, rows, layers]: [usize; 3],
-) {
-    for (source, target) in planes {
-        for layer in 0..layers {
-            let (mut read, mut write) = (from[0] + layer * from[2], to[0] + layer * to[2]);
-            for _ in 0..rows {
-                let (source_row, target_row) = (read as u32 as usize, write as u32 as usize);
-                let (source, target) = (
-                    &source[source_row..source_row + columns],
-                    &mut target[target_row..target_row + columns],
-                );
-                match V::COUNT {
-                    1 => target.copy_from_slice(source),
-                    _ => {
-                        for at in (0..columns).step_by(V::COUNT) {
-                            zero.load(&source[at..]).store(&mut target[at..]);
-                        }
-                    }
-                }
-                (read, write) = (read + from[1], write + to[1]);
-            }
-        }
+    pub(super) fn brick(&mut self, shelf: Shelf, brick: usize) -> &mut Vec<f64> {
+        let (first, bricks) = self.bricks(shelf);
+        &mut bricks[brick - first]
     }
 }

@@ -1,4 +1,4 @@
-use grp4_mesh::Block;
+use grp4_mesh::{Block, Layout};
 
 /// A box of one level's cells, which may reach beyond the domain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,5 +119,38 @@ impl Zone {
                 (z + 1 < high[2]).then_some([low[0], low[1], z + 1])
             }
         })
+    }
+}
+
+/// Where a box begins in a plane, and the distances between its rows and layers.
+#[derive(Clone, Copy)]
+pub(super) struct Places(pub(super) [usize; 3]);
+
+impl Places {
+    /// In a plane without ghosts.
+    pub(super) fn dense(whole: Zone, part: Zone) -> Self {
+        let [columns, rows, _] = whole.cells();
+        Self([whole.number(part.low), columns, columns * rows])
+    }
+
+    /// In a field whose own cells are `own`.
+    pub(super) fn padded(layout: &Layout, own: Zone, part: Zone) -> Self {
+        Self([layout.index(own.within(part.low)), layout.strides()[1], layout.strides()[2]])
+    }
+
+    /// Shows where each row of a box of `cells` begins in two planes.
+    #[inline(always)]
+    pub(super) fn pair_rows(
+        [Self(a), Self(b)]: [Self; 2],
+        cells: [usize; 3],
+        mut visit: impl FnMut([usize; 2]),
+    ) {
+        for layer in 0..cells[2] {
+            let mut row = [a[0] + layer * a[2], b[0] + layer * b[2]];
+            for _ in 0..cells[1] {
+                visit(row);
+                row = [row[0] + a[1], row[1] + b[1]];
+            }
+        }
     }
 }

@@ -70,6 +70,7 @@ impl Terms {
         let needs = Needs {
             values: any(|needs| needs.values),
             points: any(|needs| needs.points),
+            point_rates: any(|needs| needs.point_rates),
             source: any(|needs| needs.source),
             own_source: any(|needs| needs.own_source),
             limits: any(|needs| needs.limits),

@@ -54,6 +54,8 @@ pub(crate) struct Needs {
     pub(crate) values: bool,
     /// `Scratch::points`.
     pub(crate) points: bool,
+    /// `Scratch::point_rates`.
+    pub(crate) point_rates: bool,
     /// `Scratch::source` and `Scratch::source_rate`, cleared, for [`Term::in_cells`] to add to.
     pub(crate) source: bool,
     /// The same with stale contents, unless another term needs them cleared.

@@ -19,6 +19,8 @@ pub(crate) struct Tile {
     pub(crate) has_trouble: bool,
     /// Whether it reads cells of another rank.
     pub(crate) at_seam: bool,
+    /// Whether finer fluxes correct some of its cells after each stage.
+    pub(crate) is_corrected: bool,
     /// The columns in which the flow is not uniform, so far in this step.
     pub(crate) busy: Range<usize>,
     /// For each of its block's states.
@@ -27,7 +29,7 @@ pub(crate) struct Tile {
     pub(crate) failed: Vec<u128>,
     pub(crate) extremes: Extremes,
     pub(crate) limits: Limits,
-    /// The time spent on it since the ranks were last balanced.
+    /// The time spent on it in this step, if ranks are to be balanced.
     pub(crate) seconds: f64,
     /// The time that faces, terms and update took since they were last booked.
     pub(crate) laps: [f64; 3],
@@ -45,6 +47,7 @@ impl Tile {
             near_trouble: false,
             has_trouble: false,
             at_seam: false,
+            is_corrected: false,
             busy: 0..0,
             calm: Default::default(),
             extremes: Extremes::new(variables.count),

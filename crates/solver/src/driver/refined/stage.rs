@@ -170,7 +170,7 @@ fn run_round(
                 step.work_on_tile(job, round, inputs, tile, targets, watch);
                 tile.book(watch.seconds);
             });
-            written.iter().for_each(|&slot| patch.save(atlas, slot, outputs));
+            written.iter().for_each(|&slot| patch.save(slot, outputs));
             if matches!(round, Round::Second(_))
                 || matches!(round, Round::First(_)) && !step.terms.has_second_pass
             {
@@ -233,10 +233,8 @@ fn load_written(
             Round::First(_) if slot == Slot::Rates => {
                 patch.block.field_mut(slot).planes_mut().for_each(|plane| plane.fill(0.0))
             }
-            Round::First(1..) if Shelf::of(slot) == atlas.result() => {
-                patch.reload(atlas, slot, outputs)
-            }
-            Round::Second(_) => patch.reload(atlas, slot, outputs),
+            Round::First(1..) if Shelf::of(slot) == atlas.result() => patch.reload(slot, outputs),
+            Round::Second(_) => patch.reload(slot, outputs),
             _ => (),
         }
     }

@@ -27,9 +27,15 @@ impl<'a, const D: usize> Taken<'a, D> {
     }
 
     /// Shows the fluxes, times a `weight`, to any tap.
-    pub(super) fn show(&self, pass: &Pass, targets: &mut Targets, flux: Flux, weight: f64) {
-        if let Some(tap) = targets.tap.as_mut().filter(|_| weight != 0.0) {
-            (0..D).for_each(|axis| tap(pass.sweep, (flux, weight), axis, &self.fluxes[axis]));
+    pub(super) fn show(&mut self, pass: &Pass, targets: &mut Targets, flux: Flux, weight: f64) {
+        let Some(tap) = targets.tap.as_mut().filter(|_| weight != 0.0) else { return };
+        for (axis, fluxes) in self.fluxes.iter_mut().enumerate() {
+            // No mass diffuses, so nothing has written its passage.
+            let span = pass.sweep.span.faces(axis, 0);
+            for row in span.rows().take_while(|_| flux == Flux::Passage && pass.is_gas()) {
+                fluxes.window_mut(row.site(0), 0..1, span.columns().len()).fill(0.0);
+            }
+            tap(pass.sweep, (flux, weight), axis, fluxes);
         }
     }
 

@@ -15,7 +15,7 @@ pub(in crate::terms) struct Curvature {
     metric: Arc<Metric>,
     /// Without one, the law is scalar.
     gas: Option<Material>,
-    has_scalars: bool,
+    has_tracers: bool,
     has_other_sources: bool,
 }
 
@@ -27,7 +27,7 @@ impl Curvature {
         Some(Self {
             metric: problem.metric.clone().filter(|metric| metric.curved_axis.is_some())?,
             gas: problem.equations.material(),
-            has_scalars: !problem.equations.is_gas || problem.equations.tracer_count() > 0,
+            has_tracers: problem.equations.tracer_count() > 0,
             has_other_sources: problem.has_sources(),
         })
     }
@@ -50,7 +50,7 @@ impl Term for Curvature {
     fn needs(&self) -> Needs {
         Needs {
             values: true,
-            source: self.has_scalars || self.has_other_sources,
+            source: self.gas.is_none() || self.has_tracers || self.has_other_sources,
             own_source: true,
             ..Needs::default()
         }

@@ -19,7 +19,7 @@ pub(super) fn fall_back(sweep: &Sweep, axis: usize, scratch: &mut Scratch) {
             marked_columns(scratch.troubled.near(row.index, stride, -1..1) & span.column_bits())
         {
             let (site, above) = (row.site(column), sweep.place(row, column));
-            let below = above - start.layout().strides()[axis];
+            let below = above - sweep.distance(axis);
             let is_wall =
                 [site.step(stride, -1), site].map(|cell| scratch.walls.lanes::<f64>(cell) != 0);
             let places =

@@ -5,7 +5,7 @@ use grp4_reconstruction::{FaceStencil, Weighting};
 
 use super::carrier;
 use super::face::{Cell, DENSITY, FIRST, FRACTIONS, MOMENTUM, OFFSETS, Pass, upwind};
-use crate::kernel::steepened;
+use crate::kernel::{lenient, steepened};
 use crate::scheme::Contacts;
 use crate::tile::metric::Table;
 use crate::tile::{Buffer, Row, Scratch, Site, marked_vectors};
@@ -49,7 +49,11 @@ pub(super) fn solve<V: Lanes, const D: usize>(
             Contacts::Plain => FaceStencil::weno5(steps).weighted(&weighting),
             Contacts::Sharp => zero.isolate(
                 #[inline(always)]
-                move || steepened(steps, None, &weighting, range),
+                move || {
+                    let weighting = lenient(weighting);
+                    let face = FaceStencil::weno5(steps).weighted(&weighting);
+                    steepened(face, steps, || None, weighting, range)
+                },
             ),
         };
 

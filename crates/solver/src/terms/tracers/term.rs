@@ -67,7 +67,7 @@ impl Tracers {
 
 impl Term for Tracers {
     fn needs(&self) -> Needs {
-        Needs { limits: true, ..Needs::default() }
+        Needs { point_rates: true, limits: true, ..Needs::default() }
     }
 
     fn changes_uniform_flow(&self, _: &Sweep) -> bool {
@@ -75,7 +75,6 @@ impl Term for Tracers {
     }
 
     fn prepare(&self, sweep: &Sweep, scratch: &mut Scratch) {
-        scratch.keeps_point_rates = true;
         for variable in self.variables.tracers().filter(|_| sweep.inputs.rates.is_none()) {
             match sweep.job.grid.dimensions() {
                 1 => on_lanes!(self.set, |zero| fractions::fill::<_, 1>(

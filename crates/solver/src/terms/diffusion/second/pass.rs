@@ -42,7 +42,7 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
         output.rates.show(pass, targets, Flux::Rate, -1.0);
         output
             .values
-            .iter()
+            .iter_mut()
             .for_each(|values| values.show(pass, targets, Flux::Passage, pass.shift()));
     });
 }

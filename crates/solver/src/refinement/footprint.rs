@@ -1,0 +1,162 @@
+//! The bricks under a field, and copying between the two.
+
+use grp4_lanes::{InstructionSet, Lanes, on_lanes};
+use grp4_mesh::{Field, Layout};
+
+use super::forest::Forest;
+use super::zone::{Places, Zone};
+use crate::tile::VECTOR;
+
+/// Where a box of one level's cells is stored. It holds until the mesh changes.
+#[derive(Default)]
+pub(super) struct Footprint {
+    pieces: Vec<Piece>,
+    /// What the level lacks of the box.
+    pub(super) gaps: Vec<Zone>,
+}
+
+/// The cells that a brick shares with the field.
+#[derive(Clone, Copy)]
+struct Piece {
+    brick: usize,
+    /// The cells of the whole brick.
+    size: usize,
+    stored: Places,
+    in_field: Places,
+    cells: [usize; 3],
+}
+
+impl Footprint {
+    /// For a field whose own cells are `zone`, and `reach` layers of its ghosts within the domain.
+    pub(super) fn new(forest: &Forest, level: usize, zone: Zone, reach: isize) -> Self {
+        let (dimensions, mut footprint) = (forest.lattice.dimensions, Self::default());
+        let Self { pieces, gaps } = &mut footprint;
+        let layout = Layout::new(dimensions, zone.cells());
+        for overlap in forest.lattice.cover(level, zone.grown(dimensions, reach)) {
+            let (whole, shared) = (overlap.brick, overlap.shared);
+            match forest.find(overlap.key) {
+                Some(brick) => pieces.push(Piece {
+                    brick,
+                    size: whole.count(),
+                    stored: Places::dense(whole, shared),
+                    in_field: Places::padded(&layout, zone, shared),
+                    cells: shared.cells(),
+                }),
+                // Gaps that are interpolated as one share their stencils.
+                None => match gaps.iter_mut().find(|gap| gap.makes_a_box_with(shared)) {
+                    Some(gap) => *gap = gap.hull(shared),
+                    None => gaps.push(shared),
+                },
+            }
+        }
+        footprint
+    }
+
+    pub(super) fn bricks(&self) -> impl Iterator<Item = usize> {
+        self.pieces.iter().map(|piece| piece.brick)
+    }
+
+    /// Each piece, with the next one's brick. That is fetched meanwhile: bricks lie too far apart for the processor to foresee.
+    fn in_turn(&self) -> impl Iterator<Item = (&Piece, usize)> {
+        self.pieces.iter().zip(self.bricks().skip(1).chain(self.bricks().take(1)))
+    }
+
+    /// Fills the first `planes` of the field from `bricks`, which begin with the one numbered `first`.
+    pub(super) fn read(
+        &self,
+        (first, bricks): (usize, &[Vec<f64>]),
+        planes: usize,
+        field: &mut Field,
+    ) {
+        on_lanes!(InstructionSet::best(), |zero| for (piece, next) in self.in_turn() {
+            let stored = bricks[piece.brick - first].chunks(piece.size).take(planes);
+            let (places, next) = ([piece.stored, piece.in_field], &bricks[next - first][..]);
+            copy_box(
+                zero,
+                stored.zip(field.planes_mut()),
+                (places, piece.cells),
+                #[inline(always)]
+                |plane, [place, _]| zero.prefetch(next, plane * piece.size + place),
+            );
+        });
+    }
+
+    /// The other way round, for all planes.
+    pub(super) fn write(&self, field: &Field, (first, bricks): (usize, &mut [Vec<f64>])) {
+        for piece in &self.pieces {
+            bricks[piece.brick - first].resize(field.plane_count() * piece.size, 0.0);
+        }
+        on_lanes!(InstructionSet::best(), |zero| for (piece, next) in self.in_turn() {
+            let mut numbers = std::mem::take(&mut bricks[piece.brick - first]);
+            let (places, next) = ([piece.in_field, piece.stored], &bricks[next - first][..]);
+            copy_box(
+                zero,
+                field.planes().zip(numbers.chunks_mut(piece.size)),
+                (places, piece.cells),
+                #[inline(always)]
+                |plane, [_, place]| zero.prefetch(next, plane * piece.size + place),
+            );
+            bricks[piece.brick - first] = numbers;
+        });
+    }
+}
+
+/// Copies the cells that two zones share, from the first of each pair of planes to the second. Neither has ghosts.
+pub(super) fn copy_shared<'a, 'b>(
+    planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
+    zones: [Zone; 2],
+    shared: Zone,
+) {
+    let places = zones.map(|whole| Places::dense(whole, shared));
+    copy_rows(0.0, planes, (places, shared.cells()), |_, _| ());
+}
+
+/// Copies a box of cells, and tells `meanwhile` of each row's plane and its two places.
+#[inline(always)]
+fn copy_box<'a, 'b, V: Lanes>(
+    zero: V,
+    planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
+    (places, cells): ([Places; 2], [usize; 3]),
+    meanwhile: impl Fn(usize, [usize; 2]),
+) {
+    // Rows are so short that a call for each would cost more than the copying.
+    match cells {
+        [VECTOR, VECTOR, 1] => copy_rows(zero, planes, (places, [VECTOR, VECTOR, 1]), meanwhile),
+        [VECTOR, rows, layers] => {
+            copy_rows(zero, planes, (places, [VECTOR, rows, layers]), meanwhile)
+        }
+        [7, rows, layers] => copy_rows(0.0, planes, (places, [7, rows, layers]), meanwhile),
+        [4, rows, layers] => copy_rows(0.0, planes, (places, [4, rows, layers]), meanwhile),
+        [3, rows, layers] => copy_rows(0.0, planes, (places, [3, rows, layers]), meanwhile),
+        _ => copy_rows(0.0, planes, (places, cells), meanwhile),
+    }
+}
+
+#[inline(always)]
+fn copy_rows<'a, 'b, V: Lanes>(
+    zero: V,
+    planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
+    (places, cells): ([Places; 2], [usize; 3]),
+    meanwhile: impl Fn(usize, [usize; 2]),
+) {
+    for (plane, (source, target)) in planes.enumerate() {
+        Places::pair_rows(
+            places,
+            cells,
+            #[inline(always)]
+            |row| {
+                meanwhile(plane, row);
+                // As 32-bit numbers they cannot overflow, which saves a check each.
+                let (from, to) = (row[0] as u32 as usize, row[1] as u32 as usize);
+                let (source, target) =
+                    (&source[from..from + cells[0]], &mut target[to..to + cells[0]]);
+                if V::COUNT == 1 {
+                    return target.copy_from_slice(source);
+                }
+                for at in (0..cells[0]).step_by(V::COUNT) {
+                    zero.load(&source[at..]).store(&mut target[at..]);
+                }
+            },
+        );
+    }
+}
