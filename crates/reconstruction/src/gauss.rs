@@ -95,6 +95,60 @@ impl<V: Real> GaussStencil<V> {
             trust,
         }
     }
+
+    /// The same for the variables of a system, with one set of weights. Those avoid a jump in any of
+    /// the characteristic fields, whose four steps have these `amplitudes`.
+    #[inline(always)]
+    pub fn weighted_together<const N: usize>(
+        stencils: [Self; N],
+        amplitudes: [[V; N]; 4],
+        weighting: &Weighting<V>,
+    ) -> [GaussPoints<V>; N] {
+        let factors = weighting.factors(joint_smoothness(amplitudes));
+        let normaliser = factors[1].scale_add(IDEAL[1] / IDEAL[0], factors[0] + factors[2]).recip();
+        let (outer, trust) = ([factors[0] * normaliser, factors[2] * normaliser], trust(factors));
+        // The outer parabolas differ from the central one by third differences. These shares of them give the linear slopes.
+        let [in_slope, in_bend]: [[V; 2]; 2] = each!(k => each!(end => blend(trust, trust.constant([1.0 / 6.0, -1.0 / 9.0][k]), outer[end])));
+        each!(k => {
+            let [a, b, c, d] = stencils[k].steps;
+            let (central, curvature) = (b + c, c - b);
+            let (below, above) = ((a - b) + curvature, (d - c) - curvature);
+            let slope = central - (in_slope[0] * below + in_slope[1] * above);
+            let bend = (curvature + (in_bend[1] * above - in_bend[0] * below)) * GAUSS_OFFSET;
+            GaussPoints {
+                offset: (central - (outer[0] * below + outer[1] * above)) * (0.5 * GAUSS_OFFSET),
+                slopes: [slope.scale_add(0.5, -bend), slope.scale_add(0.5, bend)],
+                trust,
+            }
+        })
+    }
+}
+
+/// Each parabola's smoothness, summed over the fields. It is a quadratic form in the parabola's two steps.
+#[inline(always)]
+fn joint_smoothness<V: Real, const N: usize>([a, b, c, d]: [[V; N]; 4]) -> [V; 3] {
+    let (lower, upper) = (dot(b, b), dot(c, c));
+    let [below, above] = each!(end => {
+        let (far, near, square) = [(a, b, lower), (d, c, upper)][end];
+        dot(far, far).scale_add(4.0 / 3.0, dot(far, near).scale_add(-11.0 / 3.0, square * (10.0 / 3.0)))
+    });
+    [below, dot(b, c).scale_add(-5.0 / 3.0, (lower + upper) * (4.0 / 3.0)), above]
+}
+
+/// A mirror swaps the outer two fields, and a swap of axes the last two inner ones, so those are added first.
+#[inline(always)]
+fn dot<V: Real, const N: usize>(a: [V; N], b: [V; N]) -> V {
+    let products: [V; N] = each!(k => a[k] * b[k]);
+    match products[..] {
+        [first, ref rest @ .., mut inner, last] => {
+            for &product in rest.iter().rev() {
+                inner = inner + product;
+            }
+            (first + last) + inner
+        }
+        [first, last] => first + last,
+        _ => products[0],
+    }
 }
 
 #[inline(always)]

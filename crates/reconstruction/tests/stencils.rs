@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use grp4_reconstruction::{
-    FaceStencil, GAUSS_OFFSET, GaussStencil, RowError, Weighting, Weights, hweno5, weno5,
+    FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil, RowError, Weighting, Weights, hweno5, weno5,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -110,6 +110,18 @@ fn smooth_data_get_the_linear_weights() {
 }
 
 #[test]
+fn joint_weights_avoid_a_jump_in_any_field() {
+    // The first variable is the parabola x², and the second jumps in the highest cell.
+    let stencils = [[-3.0, -1.0, 1.0, 3.0], [1.0, 1.0, 1.0, 1e9]];
+    let amplitudes = [0, 1, 2, 3].map(|step| stencils.map(|steps| steps[step]));
+    let weighting = Weighting::new(Weights::Z, 1.0);
+    let [parabola, line] = GaussStencil::weighted_together(stencils.map(GaussStencil::new), amplitudes, &weighting);
+    assert_close(parabola.offset, 0.0);
+    assert_close(parabola.slopes[1], 2.0 * GAUSS_OFFSET);
+    assert!((line.offset - GAUSS_OFFSET).abs() < 1e-8 && line.trust < 1e-8, "{line:?}");
+}
+
+#[test]
 fn short_and_mismatched_rows_are_refused() {
     assert_eq!(
         weno5(&[0.0; 5], Weights::Z).err(),
@@ -140,5 +152,15 @@ proptest! {
 
         let (points, image) = (GaussStencil::new(steps).weighted(&weighting), GaussStencil::new(mirror(steps)).weighted(&weighting));
         prop_assert_eq!((points.offset, points.slopes[0]), (-image.offset, -image.slopes[1]));
+    }
+
+    #[test]
+    fn joint_weights_of_one_field_are_its_own(steps in prop::array::uniform4(-1.0..1.0), jump in 0.0..100.0) {
+        let (steps, weighting) = ([steps[0] * jump, steps[1], steps[2], steps[3]], Weighting::new(Weights::Z, 1.0));
+        let [joint] = GaussStencil::weighted_together([GaussStencil::new(steps)], steps.map(|step| [step]), &weighting);
+        let own: GaussPoints<f64> = GaussStencil::new(steps).weighted(&weighting);
+        for gap in [joint.offset - own.offset, joint.slopes[0] - own.slopes[0], joint.slopes[1] - own.slopes[1]] {
+            prop_assert!(gap.abs() < 1e-11, "{joint:?} against {own:?}");
+        }
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize>(
                 state: Solution::new(mean(left, right), [zero; N]),
                 flux: Solution::new(rusanov(&frame.laws[0], left, right), [zero; N]),
             };
-            scratch.faces[frame.axes[0]].store_where::<V, N, true>(zero.mask(lanes), site, face);
+            scratch.faces[frame.axes[0]].keep::<V, N, true>(true, zero.mask(lanes), site, face);
         }
     }
 }

@@ -1,144 +1,176 @@
-//! A rough face's data at its Gauss points, from weighted stencils along the face.
+//! Rough faces that are solved at each of their Gauss points.
 
-use grp4_lanes::{Lanes, Mask, Real, each};
-use grp4_physics::{Law, Waves};
-use grp4_reconstruction::{GAUSS_OFFSET, GaussPoints, GaussStencil, Weighting};
-use grp4_riemann::Grp;
+use grp4_lanes::{Lanes, Mask, Real, each, on_lanes};
+use grp4_physics::Law;
+use grp4_riemann::{Grp, Solution};
 
-use super::frame::{Frame, turn};
-use super::images::{Line, folded_line};
-use super::limiters::{is_far_from_linear, keep_physical};
-use super::monotone;
-use super::polynomial::{FacePolynomial, Point, mixed_difference};
-use crate::tile::arithmetic::{mean, select, size, subtract, zero_where};
-use crate::tile::{Scratch, Site, Sweep, Tolerance, lanes_of};
+use super::frame::{Frame, mirror, mirror_slope, turn};
+use super::limiters::keep_physical;
+use super::polynomial::{FacePolynomial, Point, mixed_difference, weighted_mean};
+use super::spreading::with_spreading;
+use super::tangents::FaceSide;
+use super::{point, tangents};
+use crate::tile::arithmetic::{add, select, times, zero_where};
+use crate::tile::{Buffer, FaceSolution, Scratch, Sweep, lanes_of, marked_vectors};
 
-/// Where one solution at the face's centre can stand for those at its Gauss points. They differ by
-/// the square of the data's `spread` along the face, which is idle below the jump across it.
-#[inline(always)]
-pub(super) fn centre_is_enough<V: Real, const N: usize>(
-    law: &impl Law<N>,
-    [left, right]: [[V; N]; 2],
-    spread: V,
-) -> V::Mask {
-    let centre = mean(left, right);
-    let jump = size(law.waves(centre).split(subtract(right, left)));
-    (spread * spread).at_most(jump * law.scale(centre))
-}
-
-/// Reconstructs one side's data along the face. It also tells where the face cuts across a strong
-/// shock, and the amplitude by which the Gauss points differ from the centre.
-#[inline(always)]
-pub(super) fn reconstruct_along<
-    L: Grp<N>,
-    V: Lanes,
-    const N: usize,
-    const D: usize,
-    const RATES: bool,
->(
+/// Solves the faces in `scratch.needed`.
+#[inline(never)]
+pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
     sweep: &Sweep,
     frame: &Frame<L, D>,
-    tolerance: Tolerance,
-    scratch: &Scratch,
-    (site, side): (Site, usize),
-    polynomial: &mut FacePolynomial<V, N>,
-) -> (V::Mask, V) {
-    let zero = polynomial.state[0].zero();
-    let buffers = [&scratch.states[side], &scratch.slopes[side]];
-    let cell = site.step(frame.strides[0], side as isize - 1);
-    [polynomial.state, polynomial.slope] = each!(k => buffers[k].load(zero, site));
-    let weighting = Weighting::new(
-        sweep.job.method.weights,
-        frame.laws[0].scale(polynomial.state) * tolerance.amplitude,
-    );
-    let (mut across_shock, mut least_trust, mut spread) = (zero.mask(0), zero.constant(1.0), zero);
-    if const { D == 1 } {
-        return (across_shock, spread);
+    scratch: &mut Scratch,
+) {
+    let set = sweep.job.method.instruction_set;
+    if sweep.job.has_rates() {
+        on_lanes!(set, |zero| solve::<L, _, N, D, true>(zero, sweep, frame, scratch));
+    } else {
+        on_lanes!(set, |zero| solve::<L, _, N, D, false>(zero, sweep, frame, scratch));
     }
-    for direction in 1..D {
-        let (law, stride) = (&frame.laws[direction], frame.strides[direction]);
-        let beside_solid = sweep.near_walls
-            && lanes_of::<V>(scratch.solids.near(cell.row, stride, -2..3), cell.column) != 0;
-        let line: Line<V, N, 5> = if beside_solid {
-            folded_line(
-                zero,
-                sweep,
-                frame,
-                direction,
-                buffers,
-                &scratch.solids,
-                site.step(stride, -2),
-                side as isize - 1,
-            )
+}
+
+#[inline(always)]
+fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
+    zero: V,
+    sweep: &Sweep,
+    shared_frame: &Frame<L, D>,
+    scratch: &mut Scratch,
+) {
+    let (frame, job, nothing) =
+        (&shared_frame.clone(), sweep.job, Solution::new([zero; N], [zero; N]));
+    let mut polynomials = [FacePolynomial::flat([zero; N], [zero; N]); 2];
+    let mut solutions = [FaceSolution { state: nothing, flux: nothing }; 4];
+    for row in sweep.span.faces(frame.axes[0], 0).rows() {
+        let faces = scratch.needed.0[row.index as usize];
+        let by_walls = if sweep.near_walls && faces != 0 {
+            scratch.walls.in_reach(sweep.span, row)
         } else {
-            Line::load(zero, buffers, site.step(stride, -2), stride)
+            0
         };
-        let turned: [[V; N]; 5] = each!(k => turn::<L, V, N>(direction, line.states[k]));
-        let waves = law.waves(turned[2]);
-        across_shock = across_shock | law.strong_shock_between(turned[1], turned[3]);
-        let steps: [[V; N]; 4] = each!(k => waves.split(subtract(turned[k + 1], turned[k])));
-        let fields: [GaussPoints<V>; N] =
-            each!(k => GaussStencil::new(each!(j => steps[j][k])).weighted(&weighting));
-        let mut trust = fields[0].trust;
-        for k in 1..N {
-            trust = trust.min(fields[k].trust);
-        }
-        least_trust = least_trust.min(trust);
-        spread = spread + size::<V, N>(each!(k => fields[k].offset));
-        let tangent = &mut polynomial.tangents[direction - 1];
-        tangent.offset = turn::<L, V, N>(direction, waves.join(each!(k => fields[k].offset)));
-        if const { RATES } {
-            tangent.slopes = each!(end => turn::<L, V, N>(direction, waves.join(each!(k => fields[k].slopes[end]))));
-            tangent.slope_offset = each!(k => (line.slopes[3][k] - line.slopes[1][k]) * (trust * (0.5 * GAUSS_OFFSET)));
-        }
-        if const { L::CONTACT.is_some() } {
-            let limited = is_far_from_linear(law, &turned, &steps, law.scale(turned[2]));
-            if limited.any() {
-                let slopes = monotone::along_face(law, each!(k => turned[k + 1]));
-                let [slope, upwind] = each!(k => turn::<L, V, N>(direction, slopes[k]));
-                tangent.offset =
-                    select(limited, each!(k => slope[k] * GAUSS_OFFSET), tangent.offset);
-                tangent.slopes = each!(end => select(limited, upwind, tangent.slopes[end]));
-                tangent.slope_offset = zero_where(limited, tangent.slope_offset);
-                least_trust = V::select(limited, zero, least_trust);
+        for (column, lanes) in marked_vectors::<V>(faces) {
+            let (site, active) = (row.site(column), zero.mask(lanes));
+            let near_walls = by_walls != 0 && lanes_of::<V>(by_walls, column) != 0;
+            let cells = [site.step(frame.strides[0], -1), site];
+            let walls: [u64; 2] =
+                each!(side => if near_walls { scratch.walls.lanes::<V>(cells[side]) } else { 0 });
+            let mut across_shock = zero.mask(0);
+            for side in 0..2 {
+                let buffers =
+                    [&scratch.states[side].fixed::<N>(), &scratch.slopes[side].fixed::<N>()];
+                let own = FaceSide {
+                    site,
+                    shift: side as isize - 1,
+                    buffers,
+                    solids: near_walls.then_some(&scratch.solids),
+                };
+                let shocked = fit(
+                    sweep,
+                    [frame, shared_frame],
+                    &own,
+                    &mut scratch.images,
+                    &mut polynomials[side],
+                );
+                across_shock = across_shock | (shocked & !zero.mask(walls[side]));
             }
+            let metric = sweep.face_metric(zero, frame.axes, row, column);
+            for number in 0..Frame::<L, D>::POINTS {
+                let mut sides: [Point<V, N, D>; 2] =
+                    each!(side => physical_point(&frame.laws[0], &polynomials[side], number));
+                if walls[0] | walls[1] != 0 {
+                    sides = each!(side => behind_wall::<L, V, N, D>(zero.mask(walls[side]), sides[side], sides[1 - side]));
+                }
+                let face = &mut solutions[number];
+                *face = point::solve::<L, V, N, D, RATES>(
+                    job.method.face_solver,
+                    frame,
+                    &sides,
+                    metric.at(number),
+                    active,
+                    across_shock,
+                );
+                if const { RATES && D < 3 }
+                    && let Some(direction) = metric.curved_direction
+                {
+                    let curve = (direction, metric.curvatures[number % 2]);
+                    let gain = with_spreading(frame, curve, face.state.value, [zero; N]);
+                    face.state.rate = add(face.state.rate, gain);
+                    face.flux.rate =
+                        add(face.flux.rate, frame.laws[0].flux_change(face.state.value, gain));
+                }
+                if RATES && (scratch.keeps_points || scratch.keeps_point_rates) {
+                    scratch.keep_point(number, active, site, face.state);
+                }
+            }
+            let face = weighted_mean(&solutions[..Frame::<L, D>::POINTS], &metric);
+            scratch.faces[frame.axes[0]].keep::<V, N, RATES>(job.needs_values, active, site, face);
         }
     }
+}
+
+/// Finds one side's data over the whole face, and tells where the face cuts across a strong shock. Only
+/// the second copy of the frame goes to calls, so what follows from the first stays out of the loops.
+#[inline(always)]
+fn fit<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
+    sweep: &Sweep,
+    [frame, shared_frame]: [&Frame<L, D>; 2],
+    side: &FaceSide,
+    room: &mut [Buffer; 2],
+    polynomial: &mut FacePolynomial<V, N>,
+) -> V::Mask {
+    let zero = polynomial.state[0].zero();
+    [polynomial.state, polynomial.slope] = each!(k => side.buffers[k].load(zero, side.site));
+    let waves: [_; D] = each!(direction => frame.laws[direction].waves(turn::<L, V, N>(direction, polynomial.state)));
+    let weights = (sweep.job.method.weights, zero.constant(sweep.job.tolerance.amplitude));
+    let (mut across_shock, mut trust) = (zero.mask(0), zero.constant(1.0));
+    // Unlike a loop, this makes each direction a constant, so that turning a state costs nothing.
+    let _: [(); D] = each!(direction => if direction > 0 {
+        let line = side.line::<L, V, N, D>(sweep, shared_frame, direction, room);
+        let found = tangents::reconstruct((&frame.laws[direction], &waves[direction]), weights, line, direction);
+        polynomial.tangents[direction - 1] = found.tangent;
+        (across_shock, trust) = (across_shock | found.across_shock, trust.min(found.trust));
+    });
     if const { D == 3 } {
-        let mixed: [V; N] = mixed_difference(zero, frame, buffers[0], site);
-        polynomial.mixed = each!(k => mixed[k] * least_trust);
-        if sweep.near_walls {
+        polynomial.mixed = times(mixed_difference(zero, frame, side.buffers[0], side.site), trust);
+        if let Some(solids) = side.solids {
             let (first, second) = (frame.strides[D / 2], frame.strides[D - 1]);
+            let cell = side.site.step(frame.strides[0], side.shift);
             let around = (0..9).map(|k| cell.step(first, k % 3 - 1).step(second, k / 3 - 1));
-            let beside_solid =
-                around.fold(0, |lanes, cell| lanes | scratch.solids.lanes::<V>(cell));
+            let beside_solid = around.fold(0, |lanes, cell| lanes | solids.lanes::<V>(cell));
             polynomial.mixed = zero_where(zero.mask(beside_solid), polynomial.mixed);
         }
     }
-    (across_shock, spread)
+    across_shock
 }
 
-/// One side's data at a Gauss point, kept physical. The first point of the `central` lanes is the face's centre.
+/// One side's data at a Gauss point, kept physical.
 #[inline(always)]
-pub(super) fn physical_point<V: Real, const N: usize, const D: usize>(
+fn physical_point<V: Real, const N: usize, const D: usize>(
     law: &impl Law<N>,
     polynomial: &FacePolynomial<V, N>,
     number: usize,
-    central: V::Mask,
 ) -> Point<V, N, D> {
-    let mut point = polynomial.point::<D>(number);
+    let point = polynomial.point::<D>(number);
     if const { D == 1 } {
         return point;
-    }
-    if number == 0 && central.any() {
-        let centre = polynomial.centre::<D>();
-        point.state = select(central, centre.state, point.state);
-        point.slopes = each!(k => select(central, centre.slopes[k], point.slopes[k]));
     }
     let (state, moved) = keep_physical(law, polynomial.state, point.state);
     if moved.any() {
         Point { state, slopes: each!(k => zero_where(moved, point.slopes[k])) }
     } else {
         point
+    }
+}
+
+/// A side's `own` data, or the image of the `other` side's where it lies behind a wall. The GRP
+/// between a state and its image lets nothing through.
+#[inline(always)]
+fn behind_wall<L: Law<N>, V: Real, const N: usize, const D: usize>(
+    wall: V::Mask,
+    own: Point<V, N, D>,
+    other: Point<V, N, D>,
+) -> Point<V, N, D> {
+    let image: [[V; N]; D] = each!(k => if k == 0 { mirror_slope::<L, V, N>(0, other.slopes[0]) } else { mirror::<L, V, N>(0, other.slopes[k]) });
+    Point {
+        state: select(wall, mirror::<L, V, N>(0, other.state), own.state),
+        slopes: each!(k => select(wall, image[k], own.slopes[k])),
     }
 }

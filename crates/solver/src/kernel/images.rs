@@ -10,54 +10,48 @@ use grp4_physics::Law;
 
 use super::frame::{Frame, mirror, mirror_slope};
 use crate::tile::arithmetic::{add, scale, scale_add, subtract};
-use crate::tile::{Buffer, Marks, ROW, Site, Stride, Sweep};
+use crate::tile::{Buffer, Marks, ROW, Site, Stride, Sweep, Trail, VECTOR};
 
-/// A stencil's cells along one direction. Cell 2 is its own; along the normal, so is cell 3.
+/// The states and the normal slopes of a stencil's cells along one direction. Cell 2 is its own; along the normal, so is cell 3.
 #[derive(Clone, Copy)]
-pub(super) struct Line<V, const N: usize, const CELLS: usize> {
-    pub(super) states: [[V; N]; CELLS],
-    /// Along the normal, whichever way the line runs.
-    pub(super) slopes: [[V; N]; CELLS],
+pub(super) struct Line<'a> {
+    pub(super) states: Trail<'a>,
+    pub(super) slopes: Trail<'a>,
 }
 
-impl<V: Lanes, const N: usize, const CELLS: usize> Line<V, N, CELLS> {
+impl<'a> Line<'a> {
     /// The line from `first` on, in a buffer of states and one of slopes.
     #[inline(always)]
-    pub(super) fn load(
-        zero: V,
-        [states, slopes]: [&Buffer; 2],
-        first: Site,
-        stride: Stride,
-    ) -> Self {
-        Self {
-            states: each!(k => states.load(zero, first.step(stride, k as isize))),
-            slopes: each!(k => slopes.load(zero, first.step(stride, k as isize))),
-        }
+    pub(super) fn new([states, slopes]: [&'a Buffer; 2], first: Site, stride: Stride) -> Self {
+        Self { states: states.trail(first, stride), slopes: slopes.trail(first, stride) }
     }
 }
 
-const MOST_LANES: usize = 8;
+/// A copy of a line, lane by lane.
+struct Copied<const N: usize, const CELLS: usize> {
+    states: [[[f64; VECTOR]; N]; CELLS],
+    slopes: [[[f64; VECTOR]; N]; CELLS],
+}
 
-/// [`Line::load`], with images for what lies beyond the nearest solids. The line's data belong to the
-/// cells `shift` further along the normal.
-#[expect(clippy::too_many_arguments, reason = "a struct for this one call would only rename them")]
-#[inline(always)]
+/// [`Line::new`], with images for what lies beyond the nearest solids. It is kept in `room`. The line's data
+/// belong to the cells `shift` further along the normal.
+#[inline(never)]
 pub(super) fn folded_line<
+    'a,
     L: Law<N>,
     V: Lanes,
     const N: usize,
     const D: usize,
     const CELLS: usize,
 >(
-    zero: V,
     sweep: &Sweep,
     frame: &Frame<L, D>,
     direction: usize,
     buffers: [&Buffer; 2],
     solids: &Marks,
-    first: Site,
-    shift: isize,
-) -> Line<V, N, CELLS> {
+    (first, shift): (Site, isize),
+    room: &'a mut [Buffer; 2],
+) -> Line<'a> {
     let (axis, stride) = (frame.axes[direction], frame.strides[direction]);
     let cells = first.step(frame.strides[0], shift);
     let fall = &|lane, cell| {
@@ -77,10 +71,17 @@ pub(super) fn folded_line<
         &mut lanes,
         V::COUNT,
     );
-    Line {
-        states: each!(cell => each!(k => zero.load(&lanes.states[cell][k]))),
-        slopes: each!(cell => each!(k => zero.load(&lanes.slopes[cell][k]))),
+    let origin = Site { row: 0, column: 0 };
+    for (buffer, cells) in room.iter_mut().zip([lanes.states, lanes.slopes]) {
+        for (cell, variables) in cells.iter().enumerate() {
+            let window =
+                buffer.window_mut(origin.step(Stride::VECTOR, cell as isize), 0..N, VECTOR);
+            for (row, lanes) in window.chunks_mut(ROW).zip(variables) {
+                row[..VECTOR].copy_from_slice(lanes);
+            }
+        }
     }
+    Line::new([&room[0], &room[1]], origin, Stride::VECTOR)
 }
 
 /// Gravity along an axis, on a cell's lower face, times the cell width.
@@ -98,14 +99,14 @@ fn copy_lanes<const N: usize, const CELLS: usize>(
     buffers: [&Buffer; 2],
     first: Site,
     stride: Stride,
-) -> Line<[f64; MOST_LANES], N, CELLS> {
+) -> Copied<N, CELLS> {
     let [states, slopes] = buffers.map(|buffer| {
         from_fn(|cell| {
-            let window = buffer.window(first.step(stride, cell as isize), 0..N, MOST_LANES);
+            let window = buffer.window(first.step(stride, cell as isize), 0..N, VECTOR);
             from_fn(|k| from_fn(|lane| window[k * ROW + lane]))
         })
     });
-    Line { states, slopes }
+    Copied { states, slopes }
 }
 
 /// `fall` gives [`fall_below`] for a lane and a cell of the line.
@@ -115,7 +116,7 @@ fn fold_lanes<L: Law<N>, const N: usize, const CELLS: usize>(
     direction: usize,
     (fall, is_viscous): (&dyn Fn(usize, usize) -> f64, bool),
     solids: [u64; CELLS],
-    lanes: &mut Line<[f64; MOST_LANES], N, CELLS>,
+    lanes: &mut Copied<N, CELLS>,
     count: usize,
 ) {
     for lane in 0..count {

@@ -3,6 +3,7 @@
 //!
 //! Whatever is decided for a face depends on that face's stencil alone, never on its vector or tile.
 
+mod centres;
 mod compiled;
 mod extremes;
 mod fallback;
@@ -16,10 +17,12 @@ mod polynomial;
 mod rates;
 mod rough;
 mod scalar;
+mod sides;
 mod slow_shocks;
 mod smooth;
 mod spreading;
 mod steepening;
+mod tangents;
 mod tolerance;
 mod update;
 

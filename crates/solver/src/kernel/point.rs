@@ -37,13 +37,14 @@ pub(super) fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const R
     let mut drift = upwind(&waves, tangential[0], tangential[1]);
     let mut unfit = zero.mask(0);
     if strong.any() {
+        let copy = law.clone();
         let nonlinear = match solver {
             FaceSolver::Nonlinear => zero.isolate(
                 #[inline(always)]
-                || {
+                move || {
                     // The other lanes get a problem that needs neither a second iteration nor the branch for two fans.
                     let state = select(strong, right.state, scale(left.state, 1.0 + 1e-9));
-                    let solution = law.nonlinear_grp(left, Side::new(state, right.slope))?;
+                    let solution = copy.nonlinear_grp(left, Side::new(state, right.slope))?;
                     Some(Solution::new(
                         solution.value,
                         if RATES { solution.rate } else { [zero; N] },

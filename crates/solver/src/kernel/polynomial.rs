@@ -10,7 +10,7 @@ use grp4_reconstruction::GAUSS_OFFSET;
 use grp4_riemann::Solution;
 
 use super::frame::{Frame, turn};
-use crate::tile::arithmetic::{add, gauss_mean, mean, scale, scale_add, side_of, subtract, times};
+use crate::tile::arithmetic::{add, gauss_mean, scale, scale_add, side_of, subtract, times};
 use crate::tile::metric::FaceMetric;
 use crate::tile::{Buffer, FaceSolution, Site};
 
@@ -53,15 +53,6 @@ impl<V: Real, const N: usize> FacePolynomial<V, N> {
             tangents: [Tangent { offset: zero, slopes: [zero; 2], slope_offset: zero }; 2],
             mixed: zero,
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn centre<const D: usize>(&self) -> Point<V, N, D> {
-        let slopes = each!(direction => match direction.checked_sub(1) {
-            Some(tangent) => mean(self.tangents[tangent].slopes[0], self.tangents[tangent].slopes[1]),
-            None => self.slope,
-        });
-        Point { state: self.state, slopes }
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ use grp4_physics::Law;
 
 use super::frame::{Frame, mirror, turn};
 use crate::tile::arithmetic::select;
-use crate::tile::{Scratch, Site, Sweep, marked_vectors};
+use crate::tile::{Buffer, Marks, Scratch, Site, Sweep, lanes_of, marked_vectors};
 
 /// The viscosity over the cell width, as a share of the fall in velocity across the face.
 const ACROSS: f64 = 0.7;
@@ -26,30 +26,27 @@ pub(super) fn add_viscosity<L: Law<N>, V: Lanes, const N: usize, const D: usize>
     scratch: &mut Scratch,
 ) {
     let Some(momentum) = L::MOMENTUM else { return };
+    let Scratch { cells, faces, walls, rough, .. } = scratch;
+    let cells = &cells.fixed::<N>();
     for row in sweep.span.faces(frame.axes[0], 0).rows() {
-        for (column, lanes) in marked_vectors::<V>(scratch.rough.0[row.index as usize]) {
+        let rough = rough.0[row.index as usize];
+        let by_walls =
+            if sweep.near_walls && rough != 0 { walls.in_reach(sweep.span, row) } else { 0 };
+        for (column, lanes) in marked_vectors::<V>(rough) {
+            let walls = (by_walls != 0 && lanes_of::<V>(by_walls, column) != 0).then_some(&*walls);
             let sites = [row.site(column).step(frame.strides[0], -1), row.site(column)];
             let (mut across, mut along) = (zero, zero);
             for site in sites {
-                let walls = if sweep.near_walls { scratch.walls.lanes::<V>(site) } else { 0 };
-                for direction in 0..D {
+                let open = zero.mask(lanes & !walls.map_or(0, |walls| walls.lanes::<V>(site)));
+                let _: [(); D] = each!(direction => {
                     let (law, stride) = (&frame.laws[direction], frame.strides[direction]);
                     let ends = [site.step(stride, -1), site.step(stride, 1)];
-                    let [lower, upper] = each!(k => {
-                        let density = scratch.cells.get(zero, ends[k], 0);
-                        if sweep.near_walls {
-                            let wall = zero.mask(scratch.walls.lanes::<V>(ends[k]));
-                            V::select(wall, scratch.cells.get(zero, site, 0), density)
-                        } else {
-                            density
-                        }
-                    });
-                    let compressed = zero.mask(lanes & !walls)
-                        & (lower.min(upper) * LEAST_COMPRESSION).less(lower.max(upper));
+                    let [lower, upper] = each!(k => seen_from::<L, V, N>(zero, cells, walls, direction, site, ends[k])[0]);
+                    let compressed = open & (lower.min(upper) * LEAST_COMPRESSION).less(lower.max(upper));
                     if !compressed.any() {
-                        continue;
+                        return;
                     }
-                    let ends: [[V; N]; 2] = each!(k => turn::<L, V, N>(direction, seen_from::<L, V, N>(zero, sweep, scratch, direction, site, ends[k])));
+                    let ends: [[V; N]; 2] = each!(k => turn::<L, V, N>(direction, seen_from::<L, V, N>(zero, cells, walls, direction, site, ends[k])));
                     let weight =
                         V::select(compressed, law.slow_shock_between(ends[0], ends[1]), zero);
                     if direction == 0 {
@@ -61,12 +58,13 @@ pub(super) fn add_viscosity<L: Law<N>, V: Lanes, const N: usize, const D: usize>
                             zero,
                         ));
                     }
-                }
+                });
             }
             if (across + along).above_zero().any() {
-                let cells: [[V; N]; 2] = each!(k => seen_from::<L, V, N>(zero, sweep, scratch, 0, sites[1 - k], sites[k]));
+                let cells: [[V; N]; 2] =
+                    each!(k => seen_from::<L, V, N>(zero, cells, walls, 0, sites[1 - k], sites[k]));
                 let viscosity = (across * convergence(momentum, cells) * ACROSS).max(along * ALONG);
-                let fluxes = &mut scratch.faces[frame.axes[0]].flux;
+                let fluxes = &mut faces[frame.axes[0]].flux;
                 let flux: [V; N] = fluxes.load(zero, sites[1]);
                 fluxes.store_where::<V, N>(
                     zero.mask(lanes) & viscosity.above_zero(),
@@ -82,18 +80,16 @@ pub(super) fn add_viscosity<L: Law<N>, V: Lanes, const N: usize, const D: usize>
 #[inline(always)]
 fn seen_from<L: Law<N>, V: Lanes, const N: usize>(
     zero: V,
-    sweep: &Sweep,
-    scratch: &Scratch,
+    cells: &Buffer,
+    walls: Option<&Marks>,
     direction: usize,
     viewer: Site,
     cell: Site,
 ) -> [V; N] {
-    let state = scratch.cells.load(zero, cell);
-    if !sweep.near_walls {
-        return state;
-    }
-    let image = mirror::<L, V, N>(direction, scratch.cells.load(zero, viewer));
-    select(zero.mask(scratch.walls.lanes::<V>(cell)), image, state)
+    let state = cells.load(zero, cell);
+    let Some(walls) = walls else { return state };
+    let image = mirror::<L, V, N>(direction, cells.load(zero, viewer));
+    select(zero.mask(walls.lanes::<V>(cell)), image, state)
 }
 
 /// The fall in velocity from the lower state to the upper.

@@ -21,7 +21,7 @@ use crate::tile::{
 /// Data look like a jump if their roughness is above this share of the steps beside the face.
 const JUMP_ROUGHNESS: f64 = 0.15;
 /// The jump between the two sides' linear values is this much smaller than the fifth difference.
-const JUMP_WEIGHT: f64 = 10.0;
+pub(super) const JUMP_WEIGHT: f64 = 10.0;
 
 /// Solves the smooth faces along one axis, and marks the others in `scratch.rough`.
 #[inline(never)]
@@ -63,7 +63,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
         frame.strides[0],
         sweep.span.faces(frame.axes[0], reach(sweep.job)),
     );
-    let Scratch { means: states, slopes: [slopes, _], walls, solids, .. } = scratch;
+    let Scratch { means: states, slopes: [slopes, _], walls, solids, jumps, .. } = scratch;
     let (mut states, mut slopes) = (states.fixed::<N>(), slopes.fixed::<N>());
     let (axis, width, distance) = (frame.axes[0], span.width::<V>(), sweep.distance(frame.axes[0]));
     let cells = Sheets::<N>::turned(sweep, sweep.inputs.input, 0, axis);
@@ -76,7 +76,8 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
         } else {
             0
         };
-        let first = row.site(span.columns().start);
+        let (first, jumps) = (row.site(span.columns().start), &mut jumps.0[row.index as usize]);
+        *jumps = blocked;
         let place = sweep.place(row, first.column);
         let averages = cells.around::<4>(place, distance, width);
         let rises = rises.around::<4>(place, distance, width);
@@ -118,11 +119,12 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
             let roughness = size(waves.split(subtract(right, left))).scale_add(JUMP_WEIGHT, fourth);
             let mut smooth = roughness.at_most(law.scale(centre) * tolerance.noise);
             if (!smooth).any() {
-                let doubtful = !smooth & roughness.at_most(law.scale(centre) * tolerance.bound);
+                let doubtful = !smooth & roughness.at_most(law.scale(centre) * tolerance.ceiling);
                 if doubtful.any() {
                     let beside = size(waves.split(steps[0])) + size(waves.split(steps[2]));
                     smooth = smooth | (doubtful & roughness.at_most(beside * JUMP_ROUGHNESS));
                 }
+                *jumps |= Marks::place(first.column + at as isize, (!smooth).bits());
             }
             if blocked != 0 {
                 smooth = smooth & !zero.mask(lanes_of::<V>(blocked, first.column + at as isize));
@@ -177,12 +179,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 continue;
             }
             let (polynomial, smooth) = linear_polynomial::<L, V, N, D, RATES>(
-                zero,
-                frame,
-                &states,
-                &slopes,
-                site,
-                tolerance.bound,
+                zero, frame, &states, &slopes, site, tolerance,
             );
             if const { D > 1 } && !smooth.any() {
                 rough_faces |= Marks::place(column, (1 << V::COUNT) - 1);
@@ -266,20 +263,21 @@ fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const 
     states: &Buffer,
     slopes: &Buffer,
     site: Site,
-    tolerance: f64,
+    tolerance: Tolerance,
 ) -> (FacePolynomial<V, N>, V::Mask) {
     let (law, state) = (&frame.laws[0], states.load(zero, site));
-    let (waves, limit) = (law.waves(state), law.scale(state) * tolerance);
+    let (waves, mut limits) = (law.waves(state), [zero; 2]);
+    let bounds = [law.scale(state) * tolerance.bound, law.scale(state) * tolerance.ceiling];
     let mut polynomial = FacePolynomial::flat(state, slopes.load(zero, site));
     let mut smooth = state[0].finite();
     if const { D > 1 } {
-        (polynomial.tangents[0], smooth) =
-            tangent::<V, N, RATES>(&waves, limit, states, slopes, site, frame.strides[D / 2]);
+        (polynomial.tangents[0], smooth, limits[0]) =
+            tangent::<V, N, RATES>(&waves, bounds, states, slopes, site, frame.strides[D / 2]);
     }
     if const { D == 3 } {
         let also_smooth;
-        (polynomial.tangents[1], also_smooth) =
-            tangent::<V, N, RATES>(&waves, limit, states, slopes, site, frame.strides[D - 1]);
+        (polynomial.tangents[1], also_smooth, limits[1]) =
+            tangent::<V, N, RATES>(&waves, bounds, states, slopes, site, frame.strides[D - 1]);
         let (first, second) = (frame.strides[D / 2], frame.strides[D - 1]);
         let [rising, falling, along_first, along_second]: [[V; N]; 4] = each!(pair => {
             let [i, j] = [[1, 1], [1, -1], [1, 0], [0, 1]][pair];
@@ -292,24 +290,30 @@ fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const 
             -2.0,
             add(rising, falling),
         );
-        smooth = smooth & also_smooth & size(waves.split(twist)).at_most(limit);
+        smooth = smooth & also_smooth & size(waves.split(twist)).at_most(limits[0].max(limits[1]));
     }
     (polynomial, smooth)
 }
 
-/// How the data vary along one tangent, and where that is smooth.
+/// How the data vary along one tangent, where that is smooth, and the limit on roughness that has held.
 #[inline(always)]
 fn tangent<V: Lanes, const N: usize, const RATES: bool>(
     waves: &impl Waves<V, N>,
-    limit: V,
+    [mut limit, ceiling]: [V; 2],
     states: &Buffer,
     slopes: &Buffer,
     site: Site,
     stride: Stride,
-) -> (Tangent<V, N>, V::Mask) {
+) -> (Tangent<V, N>, V::Mask, V) {
     let line: [[V; N]; 5] = each!(j => states.load(limit, site.step(stride, j as isize - 2)));
-    let stencils: [GaussStencil<V>; N] =
-        each!(k => GaussStencil::new(each!(j => line[j + 1][k] - line[j][k])));
+    let steps: [[V; N]; 4] = each!(j => subtract(line[j + 1], line[j]));
+    let stencils: [GaussStencil<V>; N] = each!(k => GaussStencil::new(each!(j => steps[j][k])));
+    let fourth = size(waves.split(each!(k => stencils[k].fourth_difference())));
+    if limit.less(fourth).any() {
+        let beside = size(waves.split(steps[0])) + size(waves.split(steps[3]));
+        let raised = (beside * JUMP_ROUGHNESS).min(ceiling).max(limit);
+        limit = V::select(limit.less(fourth), raised, limit);
+    }
     let points: [GaussPoints<V>; N] = each!(k => stencils[k].linear());
     let mut tangent = Tangent {
         offset: each!(k => points[k].offset),
@@ -332,5 +336,5 @@ fn tangent<V: Lanes, const N: usize, const RATES: bool>(
         tangent.slopes = each!(end => each!(k => points[k].slopes[end] + correction[k]));
         tangent.slope_offset = scale(across, 0.5 * GAUSS_OFFSET);
     }
-    (tangent, size(waves.split(each!(k => stencils[k].fourth_difference()))).at_most(limit))
+    (tangent, fourth.at_most(limit), limit)
 }

@@ -1,5 +1,6 @@
 //! How a cell divides along one axis.
 
+use grp4_lanes::Real;
 use grp4_mesh::Geometry;
 
 use crate::tile::moments::{MOMENTS, Moments, shifted};
@@ -66,4 +67,11 @@ fn weights([coarse, fine]: &[Moments; 2], cell: isize, below: usize, above: usiz
         Some(first) => of_cells[first + 1..].iter().sum(),
         None => 0.0,
     })
+}
+
+/// The sum of four terms, with the same bits in any order and under a change of sign.
+#[inline(always)]
+pub(super) fn sum_of_four<V: Real>([a, b, c, d]: [V; 4]) -> V {
+    let ([low, other_low], [high, other_high]) = ([a.min(b), c.min(d)], [a.max(b), c.max(d)]);
+    (low.min(other_low) + high.max(other_high)) + (low.max(other_low) + high.min(other_high))
 }

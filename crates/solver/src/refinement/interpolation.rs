@@ -6,8 +6,7 @@
 use grp4_lanes::{Lanes, Mask, Real, each, on_lanes, symmetric_sum};
 use grp4_mesh::Field;
 
-use super::halving::{EVEN, Halving, Split};
-use super::restriction::sum_of_four;
+use super::halving::{EVEN, Halving, Split, sum_of_four};
 use super::store::Shelf;
 use super::zone::{Places, Zone};
 use crate::problem::Problem;

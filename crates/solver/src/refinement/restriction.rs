@@ -3,17 +3,10 @@
 use grp4_lanes::{Real, each, on_lanes};
 
 use super::atlas::{Atlas, Resolution};
-use super::halving::Halving;
+use super::halving::{Halving, sum_of_four};
 use super::lattice::PART;
 use super::store::Shelf;
 use super::zone::Zone;
-
-/// The sum of four terms, with the same bits in any order and under a change of sign.
-#[inline(always)]
-pub(super) fn sum_of_four<V: Real>([a, b, c, d]: [V; 4]) -> V {
-    let ([low, other_low], [high, other_high]) = ([a.min(b), c.min(d)], [a.max(b), c.max(d)]);
-    (low.min(other_low) + high.max(other_high)) + (low.max(other_low) + high.min(other_high))
-}
 
 /// The sum over the corners of a line, square or cube, whose numbers' bits say on which side each
 /// lies. Mirrors and swaps of axes keep its bits.

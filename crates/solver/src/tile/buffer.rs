@@ -113,6 +113,13 @@ impl<'a> Buffer<'a> {
         self.store::<V, N>(site, each!(k => V::select(mask, state[k], old[k].max(old[k]))));
     }
 
+    /// The sites from `first` on, a `stride` apart.
+    #[inline(always)]
+    pub(crate) fn trail(&self, first: Site, stride: Stride) -> Trail<'_> {
+        let step = (stride.rows * self.pitch + stride.columns) as u32;
+        Trail { numbers: &self.numbers[self.places(first, 0..1, 0).start..], step }
+    }
+
     /// A variable's value one stride on, less its value here.
     #[inline(always)]
     pub(crate) fn rise_of<V: Lanes>(
@@ -123,5 +130,22 @@ impl<'a> Buffer<'a> {
         variable: usize,
     ) -> V {
         self.get(zero, site.step(stride, 1), variable) - self.get(zero, site, variable)
+    }
+}
+
+/// Evenly spaced sites of a buffer. A stencil loads each where it needs it, for there are too few registers to hold them all.
+#[derive(Clone, Copy)]
+pub(crate) struct Trail<'a> {
+    numbers: &'a [f64],
+    step: u32,
+}
+
+impl Trail<'_> {
+    /// The first `N` variables at the site with this number.
+    #[inline(always)]
+    pub(crate) fn load<V: Lanes, const N: usize>(self, zero: V, site: usize) -> [V; N] {
+        let first = site * self.step as usize;
+        let window = &self.numbers[first..first + (N - 1) * ROW + V::COUNT];
+        each!(k => zero.load(&window[k * ROW..]))
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use grp4_lanes::Lanes;
 
-use super::span::{FIRST_BIT, Site, Stride};
+use super::span::{FIRST_BIT, HALO, Row, Site, Span, Stride};
 
 /// One bit for each site.
 pub(crate) struct Marks<'a>(pub(crate) &'a mut [u128]);
@@ -34,6 +34,19 @@ impl Marks<'_> {
     #[inline(always)]
     pub(crate) fn near(&self, row: isize, stride: Stride, counts: Range<isize>) -> u128 {
         counts.fold(0, |bits, count| bits | self.beyond(row, stride, count))
+    }
+
+    /// The faces of a row that may read a marked cell, along any axis.
+    #[inline]
+    pub(crate) fn in_reach(&self, span: Span, row: Row) -> u128 {
+        let [ys, zs] = [1, 2].map(|axis| if span.has_axis(axis) { -HALO..HALO } else { 0..1 });
+        let mut bits = 0;
+        for z in zs {
+            let own = row.index + z * span.stride(2).rows;
+            let rows = &self.0[(own + ys.start) as usize..(own + ys.end) as usize];
+            bits = rows.iter().fold(bits, |any, row| any | row);
+        }
+        (1..=HALO).fold(bits, |near, count| near | bits << count | bits >> count)
     }
 
     /// The faces of a row that lie between two marked cells.

@@ -23,7 +23,7 @@ mod targets;
 
 pub(crate) use ahead::Ahead;
 pub(crate) use arena::{with_bits, with_numbers};
-pub(crate) use buffer::{Buffer, ROW};
+pub(crate) use buffer::{Buffer, ROW, Trail};
 pub(crate) use marks::{Marks, lanes_of, marked_columns, marked_vectors};
 pub(crate) use record::Tile;
 pub(crate) use scratch::{FaceSolution, Faces, Scratch};

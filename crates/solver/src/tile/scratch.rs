@@ -30,15 +30,19 @@ pub(crate) struct FaceSolution<V, const N: usize> {
 }
 
 impl Faces<'_> {
+    /// Stores the lanes of `mask`: their time derivatives if there are `RATES`, and their values if those are needed.
     #[inline(always)]
-    pub(crate) fn store_where<V: Lanes, const N: usize, const RATES: bool>(
+    pub(crate) fn keep<V: Lanes, const N: usize, const RATES: bool>(
         &mut self,
+        needs_values: bool,
         mask: V::Mask,
         site: Site,
         face: FaceSolution<V, N>,
     ) {
-        self.value.store_where(mask, site, face.state.value);
-        self.flux.store_where(mask, site, face.flux.value);
+        if needs_values {
+            self.value.store_where(mask, site, face.state.value);
+            self.flux.store_where(mask, site, face.flux.value);
+        }
         if RATES {
             self.value_rate.store_where(mask, site, face.state.rate);
             self.flux_rate.store_where(mask, site, face.flux.rate);
@@ -55,6 +59,8 @@ pub(crate) struct Scratch<'a> {
     /// Those of the state and its normal slope on rough faces, on the left and on the right. Smooth faces borrow the left slopes.
     pub(crate) states: [Buffer<'a>; 2],
     pub(crate) slopes: [Buffer<'a>; 2],
+    /// One row each, for the states and the slopes of a stencil that reaches into a solid.
+    pub(crate) images: [Buffer<'a>; 2],
     pub(crate) faces: [Faces<'a>; 3],
     /// The state at each Gauss point of the faces being swept, if a term on this tile needs it.
     pub(crate) points: [Buffer<'a>; 4],
@@ -74,12 +80,29 @@ pub(crate) struct Scratch<'a> {
     pub(crate) troubled: Marks<'a>,
     /// The cells of the wall layer. It solves the faces between two of them.
     pub(crate) layer: Marks<'a>,
-    /// Faces that need the nonlinear scheme, and the faces that those read.
+    /// Faces whose data are not smooth across them.
+    pub(crate) jumps: Marks<'a>,
+    /// Faces that need the nonlinear scheme, and those for which it still has work to do.
     pub(crate) rough: Marks<'a>,
     pub(crate) needed: Marks<'a>,
 }
 
 impl Scratch<'_> {
+    /// Leaves the state at a Gauss point for the terms, in the lanes of `mask`.
+    #[inline(always)]
+    pub(crate) fn keep_point<V: Lanes, const N: usize>(
+        &mut self,
+        number: usize,
+        mask: V::Mask,
+        site: Site,
+        state: Solution<V, N>,
+    ) {
+        self.points[number].store_where(mask, site, state.value);
+        if let Some(&rate) = state.rate.get(1) {
+            self.point_rates[number].store_where(mask, site, [rate]);
+        }
+    }
+
     pub(crate) fn clear_sources(&mut self, sweep: &Sweep) {
         let width = sweep.span.columns().len().next_multiple_of(VECTOR);
         for buffer in [&mut self.source, &mut self.source_rate] {
@@ -105,8 +128,9 @@ impl Scratch<'_> {
         work: impl FnOnce(&mut Scratch),
     ) {
         let Variables { count, law, .. } = variables;
-        with_numbers((5 * law + (8 + 4 * dimensions) * count + 4) * rows * ROW, |mut numbers| {
-            with_bits(6 * rows, |bits| {
+        let strips = (5 * law + (8 + 4 * dimensions) * count + 4) * rows + 2 * law;
+        with_numbers(strips * ROW, |mut numbers| {
+            with_bits(7 * rows, |bits| {
                 // A 1-D tile is so small that building these in loops would show in its time.
                 macro_rules! take {
                     ($variables:expr) => {
@@ -144,10 +168,15 @@ impl Scratch<'_> {
                     biases: take!(count - law),
                     source: take!(count),
                     source_rate: take!(count),
+                    images: [
+                        Buffer::take(&mut numbers, 1, law),
+                        Buffer::take(&mut numbers, 1, law),
+                    ],
                     walls: marks(),
                     solids: marks(),
                     troubled: marks(),
                     layer: marks(),
+                    jumps: marks(),
                     rough: marks(),
                     needed: marks(),
                 });

@@ -30,6 +30,11 @@ pub(crate) struct Stride {
     pub(super) columns: isize,
 }
 
+impl Stride {
+    /// To the next vector of the same row.
+    pub(crate) const VECTOR: Self = Self { rows: 0, columns: VECTOR as isize };
+}
+
 impl Site {
     #[inline(always)]
     pub(crate) fn step(self, stride: Stride, count: isize) -> Self {
@@ -99,6 +104,11 @@ impl Span {
             high: each!(k => self.high[k] + grown[k] + isize::from(k == axis)),
             ..self
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_axis(self, axis: usize) -> bool {
+        self.halo[axis] > 0
     }
 
     #[inline(always)]

@@ -21,10 +21,12 @@ const NEGLIGIBLE: f64 = 1e-40;
 /// How much roughness passes as smooth: shares of the law's scale, the same for the whole grid.
 #[derive(Clone, Copy)]
 pub(crate) struct Tolerance {
-    /// Rougher data are never smooth.
-    pub(crate) bound: f64,
-    /// Less rough data always are. Between the two it depends on whether they look like a jump.
+    /// Less rough data are always smooth across a face.
     pub(crate) noise: f64,
+    /// The same along a face.
+    pub(crate) bound: f64,
+    /// Rougher data are never smooth. Below this it depends on whether they look like a jump.
+    pub(crate) ceiling: f64,
     /// What the nonlinear weights take as the size of the data.
     pub(crate) amplitude: f64,
 }
