@@ -23,6 +23,8 @@ pub struct GaussPoints<V> {
     pub offset: V,
     /// The slopes at the lower and the upper point, times the cell width.
     pub slopes: [V; 2],
+    /// Their mean.
+    pub slope: V,
     /// 1 in smooth data, and near 0 where a jump lies in the stencil.
     pub trust: V,
 }
@@ -69,6 +71,7 @@ impl<V: Real> GaussStencil<V> {
             offset: inner
                 .scale_add(GAUSS_OFFSET * 43.0 / 72.0, outer * (GAUSS_OFFSET * -7.0 / 72.0)),
             slopes: [slope - bend, slope + bend],
+            slope,
             trust: a.constant(1.0),
         }
     }
@@ -88,10 +91,11 @@ impl<V: Real> GaussStencil<V> {
             weighted_sum(weights, slope) * normaliser,
             weighted_sum(weights, curvature) * normaliser,
         );
-        let (trust, trusted) = (trust(factors), self.linear().slopes);
+        let (trust, trusted) = (trust(factors), self.linear());
         GaussPoints {
             offset: slope * GAUSS_OFFSET,
-            slopes: each!(k => blend(trust, trusted[k], curvature.scale_add([-GAUSS_OFFSET, GAUSS_OFFSET][k], slope))),
+            slopes: each!(k => blend(trust, trusted.slopes[k], curvature.scale_add([-GAUSS_OFFSET, GAUSS_OFFSET][k], slope))),
+            slope: blend(trust, trusted.slope, slope),
             trust,
         }
     }
@@ -118,6 +122,7 @@ impl<V: Real> GaussStencil<V> {
             GaussPoints {
                 offset: (central - (outer[0] * below + outer[1] * above)) * (0.5 * GAUSS_OFFSET),
                 slopes: [slope.scale_add(0.5, -bend), slope.scale_add(0.5, bend)],
+                slope: slope * 0.5,
                 trust,
             }
         })

@@ -3,7 +3,8 @@
 use std::array::from_fn;
 
 use grp4_reconstruction::{
-    FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil, RowError, Weighting, Weights, hweno5, weno5,
+    FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil, RowError, Weighting, Weights, hweno5,
+    weno5,
 };
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -115,7 +116,8 @@ fn joint_weights_avoid_a_jump_in_any_field() {
     let stencils = [[-3.0, -1.0, 1.0, 3.0], [1.0, 1.0, 1.0, 1e9]];
     let amplitudes = [0, 1, 2, 3].map(|step| stencils.map(|steps| steps[step]));
     let weighting = Weighting::new(Weights::Z, 1.0);
-    let [parabola, line] = GaussStencil::weighted_together(stencils.map(GaussStencil::new), amplitudes, &weighting);
+    let [parabola, line] =
+        GaussStencil::weighted_together(stencils.map(GaussStencil::new), amplitudes, &weighting);
     assert_close(parabola.offset, 0.0);
     assert_close(parabola.slopes[1], 2.0 * GAUSS_OFFSET);
     assert!((line.offset - GAUSS_OFFSET).abs() < 1e-8 && line.trust < 1e-8, "{line:?}");

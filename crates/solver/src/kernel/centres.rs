@@ -1,20 +1,23 @@
 //! Rough faces for which one solution, at the centre, is enough.
 //!
 //! Those at the Gauss points differ from it by the square of the data's spread along the face. That
-//! does not matter while the jump across the face shows a larger error.
+//! does not matter while the jump across the face shows a larger error. Both sides take the weights of their mean.
 
 use grp4_lanes::{Lanes, Mask, each, on_lanes};
 use grp4_physics::Waves;
-use grp4_reconstruction::Weights;
+use grp4_reconstruction::{GAUSS_OFFSET, Weights};
 use grp4_riemann::Grp;
 
 use super::frame::{Frame, turn};
+use super::point;
 use super::polynomial::Point;
 use super::smooth::JUMP_WEIGHT;
-use super::tangents::FaceSide;
-use super::{point, tangents};
+use super::tangents::{FaceSide, Survey};
 use crate::tile::arithmetic::{mean, size, subtract};
 use crate::tile::{Marks, Scratch, Sweep, lanes_of, marked_vectors};
+
+/// Beyond this ratio, the sides' mean would hide what the thinner one does.
+const LIKE_DENSITIES: f64 = 4.0;
 
 /// Solves such faces on a uniform grid, and takes them out of `scratch.needed`.
 #[inline(never)]
@@ -44,7 +47,6 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
         (&frame.laws, each!(k => zero.constant(job.inverse_spacing[frame.axes[k]])));
     let (weights, smooth_jump) =
         ((Weights::Z, zero.constant(job.tolerance.amplitude)), job.tolerance.noise / JUMP_WEIGHT);
-    let mut sides = [Point { state: [zero; N], slopes: [[zero; N]; D] }; 2];
     for row in sweep.span.faces(frame.axes[0], 0).rows() {
         let (mut faces, mut by_walls) = (scratch.needed.0[row.index as usize], 0);
         if sweep.near_walls && faces != 0 {
@@ -55,38 +57,42 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             let site = row.site(column);
             let states: [[V; N]; 2] =
                 each!(side => scratch.states[side].fixed::<N>().load(zero, site));
-            // All eigensystems start together, so that their roots and divisions overlap.
-            let waves: [[_; D]; 2] = each!(side => each!(direction => laws[direction].waves(turn::<L, V, N>(direction, states[side]))));
             let centre = mean(states[0], states[1]);
-            let jump = size(laws[0].waves(centre).split(subtract(states[1], states[0])));
-            let allowance =
-                laws[0].scale(centre).scale_add(smooth_jump, jump) * laws[0].scale(centre);
+            // All eigensystems start together, so that their roots and divisions overlap.
+            let waves: [_; D] =
+                each!(direction => laws[direction].waves(turn::<L, V, N>(direction, centre)));
+            let (jump, scale) =
+                (size(waves[0].split(subtract(states[1], states[0]))), laws[0].scale(centre));
 
-            let near_walls = by_walls != 0 && lanes_of::<V>(by_walls, column) != 0;
-            let (mut central, mut across_shock) = (zero.mask(lanes), zero.mask(0));
-            for side in 0..2 {
-                let buffers =
-                    [&scratch.states[side].fixed::<N>(), &scratch.slopes[side].fixed::<N>()];
-                let own = FaceSide {
-                    site,
-                    shift: side as isize - 1,
-                    buffers,
-                    solids: near_walls.then_some(&scratch.solids),
-                };
-                let mut spread = zero;
-                sides[side].slopes = each!(direction => if direction == 0 { buffers[1].load(zero, site) } else {
-                    let line = own.line::<L, V, N, D>(sweep, shared_frame, direction, &mut scratch.images);
-                    let waves = &waves[side][direction];
-                    let found = tangents::reconstruct((&laws[direction], waves), weights, line, direction);
-                    spread = spread + size(waves.split(turn::<L, V, N>(direction, found.tangent.offset)));
-                    across_shock = across_shock | found.across_shock;
-                    found.slope
-                });
-                central = central & (spread * spread).at_most(allowance);
+            let solids =
+                (by_walls != 0 && lanes_of::<V>(by_walls, column) != 0).then_some(&scratch.solids);
+            let ([left, right], [left_slope, right_slope]) =
+                (&mut scratch.states, &mut scratch.slopes);
+            let buffers = [
+                [&left.fixed::<N>(), &left_slope.fixed::<N>()],
+                [&right.fixed::<N>(), &right_slope.fixed::<N>()],
+            ];
+            let own: [_; 2] = each!(side => FaceSide { site, shift: side as isize - 1, buffers: buffers[side], solids });
+            let mut sides: [Point<V, N, D>; 2] = each!(side => Point { state: states[side], slopes: [buffers[side][1].load(zero, site); D] });
+            let (mut spread, mut across_shock) = (zero, zero.mask(0));
+            let _: [(); D] = each!(direction => if direction > 0 {
+                let ([left, right], law, waves) = (&mut scratch.images, &laws[direction], &waves[direction]);
+                let lines = [own[0].line::<L, V, N, D>(sweep, shared_frame, direction, left), own[1].line::<L, V, N, D>(sweep, shared_frame, direction, right)];
+                let [left, right] = each!(side => lines[side].turned::<L, V, N>(zero, direction));
+                let survey = Survey::of(law, waves, each!(k => mean(left[k], right[k])));
+                let found: [_; 2] = each!(side => survey.reconstruct((law, waves), weights, lines[side], direction));
+                [sides[0].slopes[direction], sides[1].slopes[direction]] = [found[0].slope, found[1].slope];
+                spread = spread + size(waves.split(turn::<L, V, N>(direction, mean(found[0].slope, found[1].slope))));
+                across_shock = across_shock | survey.across_shock;
+            });
+            let spread = spread * GAUSS_OFFSET;
+            let mut central = zero.mask(lanes)
+                & (spread * spread).at_most(scale.scale_add(smooth_jump, jump) * scale);
+            if const { L::CONTACT.is_some() } {
+                let [left, right] = each!(side => laws[0].scale(states[side]));
+                central = central & left.max(right).at_most(left.min(right) * LIKE_DENSITIES);
             }
             if central.any() {
-                let sides =
-                    each!(side => Point { state: states[side], slopes: sides[side].slopes });
                 let face = point::solve::<L, V, N, D, RATES>(
                     job.method.face_solver,
                     frame,

@@ -6,10 +6,10 @@ use grp4_riemann::{Grp, Solution};
 
 use super::frame::{Frame, mirror, mirror_slope, turn};
 use super::limiters::keep_physical;
+use super::point;
 use super::polynomial::{FacePolynomial, Point, mixed_difference, weighted_mean};
 use super::spreading::with_spreading;
-use super::tangents::FaceSide;
-use super::{point, tangents};
+use super::tangents::{FaceSide, Survey};
 use crate::tile::arithmetic::{add, select, times, zero_where};
 use crate::tile::{Buffer, FaceSolution, Scratch, Sweep, lanes_of, marked_vectors};
 
@@ -66,7 +66,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                     sweep,
                     [frame, shared_frame],
                     &own,
-                    &mut scratch.images,
+                    &mut scratch.images[side],
                     &mut polynomials[side],
                 );
                 across_shock = across_shock | (shocked & !zero.mask(walls[side]));
@@ -124,9 +124,11 @@ fn fit<L: Law<N>, V: Lanes, const N: usize, const D: usize>(
     // Unlike a loop, this makes each direction a constant, so that turning a state costs nothing.
     let _: [(); D] = each!(direction => if direction > 0 {
         let line = side.line::<L, V, N, D>(sweep, shared_frame, direction, room);
-        let found = tangents::reconstruct((&frame.laws[direction], &waves[direction]), weights, line, direction);
+        let (law, waves) = (&frame.laws[direction], &waves[direction]);
+        let survey = Survey::of(law, waves, line.turned::<L, V, N>(zero, direction));
+        let found = survey.reconstruct((law, waves), weights, line, direction);
         polynomial.tangents[direction - 1] = found.tangent;
-        (across_shock, trust) = (across_shock | found.across_shock, trust.min(found.trust));
+        (across_shock, trust) = (across_shock | survey.across_shock, trust.min(found.trust));
     });
     if const { D == 3 } {
         polynomial.mixed = times(mixed_difference(zero, frame, side.buffers[0], side.site), trust);

@@ -8,7 +8,7 @@ use std::array::from_fn;
 use grp4_lanes::{Lanes, each};
 use grp4_physics::Law;
 
-use super::frame::{Frame, mirror, mirror_slope};
+use super::frame::{Frame, mirror, mirror_slope, turn};
 use crate::tile::arithmetic::{add, scale, scale_add, subtract};
 use crate::tile::{Buffer, Marks, ROW, Site, Stride, Sweep, Trail, VECTOR};
 
@@ -24,6 +24,16 @@ impl<'a> Line<'a> {
     #[inline(always)]
     pub(super) fn new([states, slopes]: [&'a Buffer; 2], first: Site, stride: Stride) -> Self {
         Self { states: states.trail(first, stride), slopes: slopes.trail(first, stride) }
+    }
+
+    /// The five states of a line along a tangent, turned to its `direction`.
+    #[inline(always)]
+    pub(super) fn turned<L: Law<N>, V: Lanes, const N: usize>(
+        self,
+        zero: V,
+        direction: usize,
+    ) -> [[V; N]; 5] {
+        each!(k => turn::<L, V, N>(direction, self.states.load(zero, k)))
     }
 }
 

@@ -105,7 +105,7 @@ fn weighted<L: Law<N>, V: Lanes, const N: usize, const D: usize, const HERMITE: 
         rises,
         states: [left, right],
         slopes: [left_slope, right_slope],
-        images,
+        images: [images, _],
         solids,
         needed,
         jumps,

@@ -125,6 +125,10 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                     smooth = smooth | (doubtful & roughness.at_most(beside * JUMP_ROUGHNESS));
                 }
                 *jumps |= Marks::place(first.column + at as isize, (!smooth).bits());
+                if !smooth.any() {
+                    states.set(at, 0, zero.constant(f64::NAN));
+                    continue;
+                }
             }
             if blocked != 0 {
                 smooth = smooth & !zero.mask(lanes_of::<V>(blocked, first.column + at as isize));

@@ -13,6 +13,7 @@ use crate::tile::arithmetic::{scale, select, subtract, times, zero_where};
 use crate::tile::{Buffer, Marks, Site, Sweep, lanes_of};
 
 /// One side of a vector of faces.
+#[derive(Clone, Copy)]
 pub(super) struct FaceSide<'a> {
     pub(super) site: Site,
     /// −1 on the left and 0 on the right: where the side's cell lies.
@@ -62,65 +63,74 @@ pub(super) struct Weighted<V: Real, const N: usize> {
     /// The slope at the face's centre, per cell width.
     pub(super) slope: [V; N],
     pub(super) trust: V,
+}
+
+/// The waves in a line of faces, which decide its weights.
+pub(super) struct Survey<V: Real, const N: usize> {
+    /// Those of each step.
+    amplitudes: [[V; N]; 4],
+    scale: V,
     /// Where the face cuts across a strong shock.
     pub(super) across_shock: V::Mask,
 }
 
-/// Reconstructs along a `line` in one `direction`. The `law` and the `waves` of the middle state are for that direction.
-#[inline(always)]
-pub(super) fn reconstruct<L: Law<N>, V: Lanes, const N: usize>(
-    (law, waves): (&L, &impl Waves<V, N>),
-    (weights, amplitude): (Weights, V),
-    line: Line,
-    direction: usize,
-) -> Weighted<V, N> {
-    let zero = amplitude.zero();
-    let states: [[V; N]; 5] = each!(k => turn::<L, V, N>(direction, line.states.load(zero, k)));
-    let (size, across_shock) =
-        (law.scale(states[2]), law.strong_shock_between(states[1], states[3]));
-    let steps: [[V; N]; 4] = each!(k => subtract(states[k + 1], states[k]));
-    let amplitudes: [[V; N]; 4] = each!(k => waves.split(steps[k]));
-    let points: [GaussPoints<V>; N] = if weights == Weights::Z {
-        let stencils = each!(k => GaussStencil::new(each!(j => steps[j][k])));
-        GaussStencil::weighted_together(
-            stencils,
-            amplitudes,
-            &Weighting::new(Weights::Z, size * amplitude),
-        )
-    } else {
-        field_by_field(waves, amplitudes)
-    };
-    let (offset, trust) =
-        (turn::<L, V, N>(direction, each!(k => points[k].offset)), points[0].trust);
-    let [below, above]: [[V; N]; 2] = each!(end => line.slopes.load(zero, 1 + 2 * end));
-    let tangent = Tangent {
-        offset,
-        slopes: each!(end => turn::<L, V, N>(direction, each!(k => points[k].slopes[end]))),
-        slope_offset: times(subtract(above, below), trust * (0.5 * GAUSS_OFFSET)),
-    };
-    let found = Weighted { tangent, slope: scale(offset, 1.0 / GAUSS_OFFSET), trust, across_shock };
-    if const { L::CONTACT.is_none() } {
-        return found;
+impl<V: Lanes, const N: usize> Survey<V, N> {
+    /// The `law`, the `states` and the `waves` of the middle one are turned to the line's direction.
+    #[inline(always)]
+    pub(super) fn of(law: &impl Law<N>, waves: &impl Waves<V, N>, states: [[V; N]; 5]) -> Self {
+        Self {
+            across_shock: law.strong_shock_between(states[1], states[3]),
+            amplitudes: each!(k => waves.split(subtract(states[k + 1], states[k]))),
+            scale: law.scale(states[2]),
+        }
     }
-    let states: [[V; N]; 5] = each!(k => turn::<L, V, N>(direction, line.states.load(zero, k)));
-    let limited = is_far_from_linear(law, &states, &amplitudes, size);
-    if !limited.any() {
-        return found;
-    }
-    let slopes = monotone::along_face(
-        law,
-        each!(k => turn::<L, V, N>(direction, line.states.load(zero, k + 1))),
-    );
-    let [slope, upwind] = each!(k => turn::<L, V, N>(direction, slopes[k]));
-    Weighted {
-        tangent: Tangent {
-            offset: select(limited, scale(slope, GAUSS_OFFSET), offset),
-            slopes: each!(end => select(limited, upwind, tangent.slopes[end])),
-            slope_offset: zero_where(limited, tangent.slope_offset),
-        },
-        slope: select(limited, upwind, found.slope),
-        trust: V::select(limited, zero, trust),
-        across_shock,
+
+    /// Reconstructs along a `line` in one `direction`. With `z` weights it need not be the one surveyed.
+    #[inline(always)]
+    pub(super) fn reconstruct<L: Law<N>>(
+        &self,
+        (law, waves): (&L, &impl Waves<V, N>),
+        (weights, amplitude): (Weights, V),
+        line: Line,
+        direction: usize,
+    ) -> Weighted<V, N> {
+        let zero = amplitude.zero();
+        let points: [GaussPoints<V>; N] = if weights == Weights::Z {
+            let states = line.turned::<L, V, N>(zero, direction);
+            let stencils =
+                each!(k => GaussStencil::new(each!(j => states[j + 1][k] - states[j][k])));
+            let weighting = Weighting::new(Weights::Z, self.scale * amplitude);
+            GaussStencil::weighted_together(stencils, self.amplitudes, &weighting)
+        } else {
+            field_by_field(waves, self.amplitudes)
+        };
+        let (trust, slope) =
+            (points[0].trust, turn::<L, V, N>(direction, each!(k => points[k].slope)));
+        let [below, above]: [[V; N]; 2] = each!(end => line.slopes.load(zero, 1 + 2 * end));
+        let tangent = Tangent {
+            offset: turn::<L, V, N>(direction, each!(k => points[k].offset)),
+            slopes: each!(end => turn::<L, V, N>(direction, each!(k => points[k].slopes[end]))),
+            slope_offset: times(subtract(above, below), trust * (0.5 * GAUSS_OFFSET)),
+        };
+        let states = line.turned::<L, V, N>(zero, direction);
+        let limited = match L::CONTACT {
+            Some(_) => is_far_from_linear(law, &states, &self.amplitudes, self.scale),
+            None => zero.mask(0),
+        };
+        if !limited.any() {
+            return Weighted { tangent, slope, trust };
+        }
+        let slopes = monotone::along_face(law, each!(k => states[k + 1]));
+        let [central, upwind] = each!(k => turn::<L, V, N>(direction, slopes[k]));
+        Weighted {
+            tangent: Tangent {
+                offset: select(limited, scale(central, GAUSS_OFFSET), tangent.offset),
+                slopes: each!(end => select(limited, upwind, tangent.slopes[end])),
+                slope_offset: zero_where(limited, tangent.slope_offset),
+            },
+            slope: select(limited, upwind, slope),
+            trust: V::select(limited, zero, trust),
+        }
     }
 }
 
@@ -135,11 +145,12 @@ fn field_by_field<V: Real, const N: usize>(
         each!(k => GaussStencil::new(each!(j => steps[j][k])).weighted(&weighting));
     let offset = waves.join(each!(k => points[k].offset));
     let slopes: [[V; N]; 2] = each!(end => waves.join(each!(k => points[k].slopes[end])));
-    let mut trust = points[0].trust;
+    let (slope, mut trust) = (waves.join(each!(k => points[k].slope)), points[0].trust);
     for k in 1..N {
         trust = trust.min(points[k].trust);
     }
     for (k, point) in points.iter_mut().enumerate() {
+        point.slope = slope[k];
         (point.offset, point.slopes, point.trust) =
             (offset[k], [slopes[0][k], slopes[1][k]], trust);
     }

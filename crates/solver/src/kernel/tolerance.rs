@@ -12,8 +12,8 @@ use crate::tile::arithmetic::size;
 /// The bound on fourth and fifth differences, as a share of the law's scale: the first where the
 /// scale is uniform, and up to the second as it varies over the grid.
 const BOUNDS: [f64; 2] = [1e-3, 5e-3];
-/// A resolved wave may be this many times rougher.
-const STEEP_ALLOWANCE: f64 = 10.0;
+/// A resolved eddy may be up to this many times rougher.
+const EDDY_ALLOWANCE: f64 = 10.0;
 /// Where the whole grid varies by less than this share of the scale, all bounds shrink in proportion.
 const FULL_VARIATION: f64 = 1.0 / 3.0;
 /// They stop shrinking here, well above rounding.
@@ -53,9 +53,14 @@ pub(super) fn of<L: Law<N>, const N: usize, const D: usize>(
     let (least, most) = (extremes.minimum(0), extremes.magnitude(0));
     let contrast = if L::POSITIVES > 0 { 1.0 - (least / most).clamp(0.0, 1.0) } else { 0.0 };
     let bound = (BOUNDS[0] + (BOUNDS[1] - BOUNDS[0]) * contrast * contrast) * amplitude;
+    // Where the velocity varies far more than all else, it does so in eddies, and not in shocks or contacts.
+    let allowance = L::MOMENTUM.map_or(1.0, |first| {
+        let others = (0..N).filter(|&k| k != first).map(|k| variations[k]);
+        (variations[first] / others.fold(LEAST_AMPLITUDE, f64::max)).clamp(1.0, EDDY_ALLOWANCE)
+    });
     Tolerance {
         bound,
-        ceiling: bound * STEEP_ALLOWANCE,
+        ceiling: bound * allowance,
         noise: bound * noise,
         amplitude: amplitude * noise,
     }

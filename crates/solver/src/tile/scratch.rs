@@ -59,8 +59,8 @@ pub(crate) struct Scratch<'a> {
     /// Those of the state and its normal slope on rough faces, on the left and on the right. Smooth faces borrow the left slopes.
     pub(crate) states: [Buffer<'a>; 2],
     pub(crate) slopes: [Buffer<'a>; 2],
-    /// One row each, for the states and the slopes of a stencil that reaches into a solid.
-    pub(crate) images: [Buffer<'a>; 2],
+    /// One row each, for the states and the slopes of a stencil that reaches into a solid, on both sides of a face.
+    pub(crate) images: [[Buffer<'a>; 2]; 2],
     pub(crate) faces: [Faces<'a>; 3],
     /// The state at each Gauss point of the faces being swept, if a term on this tile needs it.
     pub(crate) points: [Buffer<'a>; 4],
@@ -128,13 +128,16 @@ impl Scratch<'_> {
         work: impl FnOnce(&mut Scratch),
     ) {
         let Variables { count, law, .. } = variables;
-        let strips = (5 * law + (8 + 4 * dimensions) * count + 4) * rows + 2 * law;
+        let strips = (5 * law + (8 + 4 * dimensions) * count + 4) * rows + 4 * law;
         with_numbers(strips * ROW, |mut numbers| {
             with_bits(7 * rows, |bits| {
                 // A 1-D tile is so small that building these in loops would show in its time.
                 macro_rules! take {
                     ($variables:expr) => {
-                        Buffer::take(&mut numbers, rows, $variables)
+                        take!($variables, rows)
+                    };
+                    ($variables:expr, $rows:expr) => {
+                        Buffer::take(&mut numbers, $rows, $variables)
                     };
                 }
                 macro_rules! faces {
@@ -168,10 +171,7 @@ impl Scratch<'_> {
                     biases: take!(count - law),
                     source: take!(count),
                     source_rate: take!(count),
-                    images: [
-                        Buffer::take(&mut numbers, 1, law),
-                        Buffer::take(&mut numbers, 1, law),
-                    ],
+                    images: [[take!(law, 1), take!(law, 1)], [take!(law, 1), take!(law, 1)]],
                     walls: marks(),
                     solids: marks(),
                     troubled: marks(),
