@@ -18,6 +18,8 @@ use crate::tile::{Marks, Scratch, Sweep, lanes_of, marked_vectors};
 
 /// Beyond this ratio, the sides' mean would hide what the thinner one does.
 const LIKE_DENSITIES: f64 = 4.0;
+/// A contact above these shares of the density and of the whole jump overshoots unless each side has its own weights.
+const CONTACT_SHARES: [f64; 2] = [0.01, 0.8];
 
 /// Solves such faces on a uniform grid, and takes them out of `scratch.needed`.
 #[inline(never)]
@@ -61,8 +63,8 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             // All eigensystems start together, so that their roots and divisions overlap.
             let waves: [_; D] =
                 each!(direction => laws[direction].waves(turn::<L, V, N>(direction, centre)));
-            let (jump, scale) =
-                (size(waves[0].split(subtract(states[1], states[0]))), laws[0].scale(centre));
+            let amplitudes = waves[0].split(subtract(states[1], states[0]));
+            let (jump, scale) = (size(amplitudes), laws[0].scale(centre));
 
             let solids =
                 (by_walls != 0 && lanes_of::<V>(by_walls, column) != 0).then_some(&scratch.solids);
@@ -88,9 +90,13 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             let spread = spread * GAUSS_OFFSET;
             let mut central = zero.mask(lanes)
                 & (spread * spread).at_most(scale.scale_add(smooth_jump, jump) * scale);
-            if const { L::CONTACT.is_some() } {
+            if let Some(wave) = L::CONTACT {
                 let [left, right] = each!(side => laws[0].scale(states[side]));
-                central = central & left.max(right).at_most(left.min(right) * LIKE_DENSITIES);
+                central = central
+                    & left.max(right).at_most(left.min(right) * LIKE_DENSITIES)
+                    & amplitudes[wave]
+                        .abs()
+                        .at_most((scale * CONTACT_SHARES[0]).max(jump * CONTACT_SHARES[1]));
             }
             if central.any() {
                 let face = point::solve::<L, V, N, D, RATES>(

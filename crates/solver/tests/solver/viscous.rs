@@ -150,7 +150,13 @@ fn manufactured_orders<const D: usize, const N: usize>(
         let builder =
             dyed(1, &[[0.0, TAU]; D], &[cells; D]).initial(exact).boundaries(Boundary::periodic());
         let builder = builder.source(Forcing(move |at| used(forcing::<D>(at, scale)).to_vec()));
-        run(builder.viscosity(sutherland(scale).schmidt(0.7)), end).errors(&exact).unwrap()
+        let mut simulation = builder.viscosity(sutherland(scale).schmidt(0.7)).build().unwrap();
+        // Equal steps, which halve with the cells. Among so few, a short last one would blur the order.
+        let steps = cells / 12;
+        for step in 1..=steps {
+            simulation.advance_to(end * step as f64 / steps as f64).unwrap();
+        }
+        simulation.errors(&exact).unwrap()
     });
     let orders: Vec<f64> =
         coarse.iter().zip(&fine).map(|(coarse, fine)| (coarse.mean / fine.mean).log2()).collect();
