@@ -10,8 +10,9 @@ use grp4_riemann::Grp;
 
 use super::frame::{Frame, turn};
 use super::point;
-use super::polynomial::Point;
+use super::polynomial::{Point, weighted_mean};
 use super::smooth::JUMP_WEIGHT;
+use super::spreading::spread_solution;
 use super::tangents::{FaceSide, Survey};
 use crate::tile::arithmetic::{mean, size, subtract};
 use crate::tile::{Marks, Scratch, Sweep, lanes_of, marked_vectors};
@@ -20,8 +21,10 @@ use crate::tile::{Marks, Scratch, Sweep, lanes_of, marked_vectors};
 const LIKE_DENSITIES: f64 = 4.0;
 /// A contact above these shares of the density and of the whole jump overshoots unless each side has its own weights.
 const CONTACT_SHARES: [f64; 2] = [0.01, 0.8];
+/// Gauss points whose weights are further from equal lie too near an axis for its curvature to have a mean.
+const MOST_SKEW: f64 = 0.02;
 
-/// Solves such faces on a uniform grid, and takes them out of `scratch.needed`.
+/// Solves such faces, and takes them out of `scratch.needed`.
 #[inline(never)]
 pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
     sweep: &Sweep,
@@ -45,8 +48,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
 ) {
     // What follows from this copy stays out of the loop, as long as no call sees it.
     let (frame, job) = (&shared_frame.clone(), sweep.job);
-    let (laws, inverse_spacing) =
-        (&frame.laws, each!(k => zero.constant(job.inverse_spacing[frame.axes[k]])));
+    let laws = &frame.laws;
     let (weights, smooth_jump) =
         ((Weights::Z, zero.constant(job.tolerance.amplitude)), job.tolerance.noise / JUMP_WEIGHT);
     for row in sweep.span.faces(frame.axes[0], 0).rows() {
@@ -87,9 +89,19 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 spread = spread + size(waves.split(turn::<L, V, N>(direction, mean(found[0].slope, found[1].slope))));
                 across_shock = across_shock | survey.across_shock;
             });
-            let spread = spread * GAUSS_OFFSET;
-            let mut central = zero.mask(lanes)
-                & (spread * spread).at_most(scale.scale_add(smooth_jump, jump) * scale);
+            let (spread, allowance) =
+                (spread * GAUSS_OFFSET, scale.scale_add(smooth_jump, jump) * scale);
+            let (mut central, mut error) = (zero.mask(lanes), spread * spread);
+            let mut inverse_spacing = each!(k => zero.constant(job.inverse_spacing[frame.axes[k]]));
+            if job.metric.is_some() {
+                // With unequal weights, the spread itself shifts the mean.
+                let skew;
+                (inverse_spacing, skew) =
+                    sweep.face_metric(zero, frame.axes, row, column).at_centre();
+                error = (skew * scale * 2.0).mul_add(spread, error);
+                central = central & skew.at_most(zero.constant(MOST_SKEW));
+            }
+            central = central & error.at_most(allowance);
             if let Some(wave) = L::CONTACT {
                 let [left, right] = each!(side => laws[0].scale(states[side]));
                 central = central
@@ -99,7 +111,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                         .at_most((scale * CONTACT_SHARES[0]).max(jump * CONTACT_SHARES[1]));
             }
             if central.any() {
-                let face = point::solve::<L, V, N, D, RATES>(
+                let mut face = point::solve::<L, V, N, D, RATES>(
                     job.method.face_solver,
                     frame,
                     &sides,
@@ -107,6 +119,17 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                     central,
                     across_shock,
                 );
+                if job.metric.is_some() {
+                    let metric = sweep.face_metric(zero, frame.axes, row, column);
+                    if const { RATES && D < 3 }
+                        && let Some(direction) = metric.curved_direction
+                    {
+                        let curvature = (metric.curvatures[0] + metric.curvatures[1]) * 0.5;
+                        face = spread_solution(frame, (direction, curvature), face);
+                    }
+                    // Uniform flow must get the bits that its other faces have.
+                    face.flux = weighted_mean(&[face; 4][..Frame::<L, D>::POINTS], &metric).flux;
+                }
                 if RATES && (scratch.keeps_points || scratch.keeps_point_rates) {
                     for number in 0..Frame::<L, D>::POINTS {
                         scratch.keep_point(number, central, site, face.state);

@@ -8,9 +8,9 @@ use super::frame::{Frame, mirror, mirror_slope, turn};
 use super::limiters::keep_physical;
 use super::point;
 use super::polynomial::{FacePolynomial, Point, mixed_difference, weighted_mean};
-use super::spreading::with_spreading;
+use super::spreading::spread_solution;
 use super::tangents::{FaceSide, Survey};
-use crate::tile::arithmetic::{add, select, times, zero_where};
+use crate::tile::arithmetic::{select, times, zero_where};
 use crate::tile::{Buffer, FaceSolution, Scratch, Sweep, lanes_of, marked_vectors};
 
 /// Solves the faces in `scratch.needed`.
@@ -90,11 +90,8 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 if const { RATES && D < 3 }
                     && let Some(direction) = metric.curved_direction
                 {
-                    let curve = (direction, metric.curvatures[number % 2]);
-                    let gain = with_spreading(frame, curve, face.state.value, [zero; N]);
-                    face.state.rate = add(face.state.rate, gain);
-                    face.flux.rate =
-                        add(face.flux.rate, frame.laws[0].flux_change(face.state.value, gain));
+                    *face =
+                        spread_solution(frame, (direction, metric.curvatures[number % 2]), *face);
                 }
                 if RATES && (scratch.keeps_points || scratch.keeps_point_rates) {
                     scratch.keep_point(number, active, site, face.state);

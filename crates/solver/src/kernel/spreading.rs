@@ -5,6 +5,8 @@ use grp4_lanes::{Real, each};
 use grp4_physics::Law;
 
 use super::frame::{Frame, turn};
+use crate::tile::FaceSolution;
+use crate::tile::arithmetic::add;
 
 /// Adds that gain to a `rate`, given the curved axis's `direction` and the `curvature` A′/A.
 #[inline(always)]
@@ -36,4 +38,17 @@ fn carried<L: Law<N>, V: Real, const N: usize, const D: usize>(
         flux[first] = state[first] * (state[first] * volume);
     }
     turn::<L, V, N>(direction, flux)
+}
+
+/// The same for a solution on a face, and for its flux.
+#[inline(always)]
+pub(super) fn spread_solution<L: Law<N>, V: Real, const N: usize, const D: usize>(
+    frame: &Frame<L, D>,
+    curve: (usize, V),
+    mut face: FaceSolution<V, N>,
+) -> FaceSolution<V, N> {
+    let gain = with_spreading(frame, curve, face.state.value, [curve.1.zero(); N]);
+    face.state.rate = add(face.state.rate, gain);
+    face.flux.rate = add(face.flux.rate, frame.laws[0].flux_change(face.state.value, gain));
+    face
 }

@@ -10,6 +10,8 @@ const LENIENCY: f64 = 0.1;
 const LEAST_VARIATION: f64 = 0.01;
 /// It varies by less than this many times its change from end to end, which a wave train does not.
 const MOST_VARIATION: f64 = 3.0;
+/// Where linear weights leave jumps so many times smaller, the data are a resolved wave. That saves most of the work.
+const LINEAR_ALLOWANCE: f64 = 10.0;
 /// β of tanh(βx/h).
 const STEEPNESS: f64 = 2.0;
 
@@ -56,24 +58,37 @@ fn at_front<V: Real>(
             below.min(above).max(below.max(above).min(below.zero()))
         }),
     };
-    let polynomial: [V; 3] = each!(k => {
-        let own = match k {
-            1 => face,
-            _ => FaceStencil::hweno5(each!(j => steps[k + j]), each!(j => rises[k + j])).weighted(weighting),
-        };
-        (steps[k + 1] + (own.right - own.left)).abs()
-    });
+    let stencils: [FaceStencil<V>; 3] =
+        each!(k => FaceStencil::hweno5(each!(j => steps[k + j]), each!(j => rises[k + j])));
     let sides: [[[V; 2]; 2]; 3] =
         each!(k => [tangent(steps[k], steps[k + 1]), tangent(steps[k + 2], steps[k + 1])]);
     let sharp: [V; 3] = each!(k => (steps[k + 1] - (sides[k][0][0] + sides[k][1][0])).abs());
-    let [lower, upper] =
-        each!(k => (sharp[2 * k] + sharp[1]).less(polynomial[2 * k] + polynomial[1]));
-    let (is_sharper, [left, right]) = (is_front & (lower | upper), sides[1]);
+    let is_front = is_front
+        & is_less(sharp, each!(k => jump(steps[k + 1], stencils[k].linear()) * LINEAR_ALLOWANCE));
+    if !is_front.any() {
+        return face;
+    }
+    let polynomial =
+        each!(k => jump(steps[k + 1], if k == 1 { face } else { stencils[k].weighted(weighting) }));
+    let (is_sharper, [left, right]) = (is_front & is_less(sharp, polynomial), sides[1]);
     face.left = V::select(is_sharper, left[0], face.left);
     face.right = V::select(is_sharper, -right[0], face.right);
     face.left_slope = V::select(is_sharper, left[1], face.left_slope);
     face.right_slope = V::select(is_sharper, right[1], face.right_slope);
     face
+}
+
+/// The size of the jump that a reconstruction leaves of a `step`.
+#[inline(always)]
+fn jump<V: Real>(step: V, face: Face<V>) -> V {
+    (step + (face.right - face.left)).abs()
+}
+
+/// Where the `own` jumps on three faces leave either cell between them less than the `other` ones do.
+#[inline(always)]
+fn is_less<V: Real>(own: [V; 3], other: [V; 3]) -> V::Mask {
+    let [lower, upper] = each!(k => (own[2 * k] + own[1]).less(other[2 * k] + other[1]));
+    lower | upper
 }
 
 /// Mirror images are added first.

@@ -270,6 +270,13 @@ impl<V: Lanes, const D: usize> FaceMetric<V, D> {
         if D == 3 { each!(k => pairs[0][k] + pairs[1][k]) } else { pairs[0] }
     }
 
+    /// 1/x′ along each direction at the centre, and how far the Gauss points' weights are from equal.
+    #[inline(always)]
+    pub(crate) fn at_centre(&self) -> ([V; D], V) {
+        let spacing = each!(k => (self.inverse_spacing[k][0] + self.inverse_spacing[k][1]) * 0.5);
+        (spacing, self.skews[D / 2].abs().max(self.skews[D - 1].abs()))
+    }
+
     /// 1/x′ along each direction, at one Gauss point.
     #[inline(always)]
     pub(crate) fn at(&self, point: usize) -> [V; D] {

@@ -8,7 +8,7 @@ use super::face::{Cell, DENSITY, FIRST, FRACTIONS, MOMENTUM, OFFSETS, Pass, upwi
 use crate::kernel::{lenient, steepened};
 use crate::scheme::Contacts;
 use crate::tile::metric::Table;
-use crate::tile::{Buffer, Row, Scratch, Site, marked_vectors};
+use crate::tile::{Buffer, Marks, Row, Scratch, Site, lanes_of, marked_vectors};
 
 /// A face lies at most this many times as far from its cell's fraction as the bound on the other
 /// side does. Unless the gas thins, at least the second share may be used.
@@ -26,13 +26,17 @@ pub(super) fn solve<V: Lanes, const D: usize>(
 ) {
     let job = pass.sweep.job;
     let weighting = Weighting::new(job.method.weights, zero.constant(pass.bounds.range));
+    let by_solids =
+        if pass.sweep.near_walls { scratch.solids.in_reach(pass.sweep.span, row) } else { 0 };
     for (column, lanes) in marked_vectors::<V>(rough) {
+        let solids =
+            (by_solids != 0 && lanes_of::<V>(by_solids, column) != 0).then_some(&scratch.solids);
         let site = row.site(column);
         let cells: [Cell; 6] = each!(k => pass.step(pass.cell(row, column), 0, k as isize - 3));
         let mut line: [V; 6] = each!(k => scratch.ratios.get(zero, cells[k].site, pass.tracer()));
-        if pass.sweep.near_walls {
+        if let Some(solids) = solids {
             // Beyond a solid the last fluid cell's fraction goes on.
-            let solid: [u64; 6] = each!(k => scratch.solids.lanes::<V>(cells[k].site));
+            let solid: [u64; 6] = each!(k => solids.lanes::<V>(cells[k].site));
             let pairs = [
                 (2, 3, solid[2]),
                 (3, 2, solid[3]),
@@ -74,10 +78,10 @@ pub(super) fn solve<V: Lanes, const D: usize>(
 
         let [left, right]: [[V; 2]; 2] = each!(side => {
             let (own, cell) = (line[2 + side], cells[2 + side]);
-            let along: [V; 2] = each!(t => if t + 1 < D { speeds[t + 1] * limited_slope(pass, scratch, own, cell, t + 1) } else { zero });
+            let along: [V; 2] = each!(t => if t + 1 < D { speeds[t + 1] * limited_slope(pass, &scratch.ratios, solids, own, cell, t + 1) } else { zero });
             let rate = -speeds[0].mul_add([face.left_slope, face.right_slope][side], along[0] + along[1]);
             // The offsets at the start and in the middle of the step.
-            let ([below, above], steepest) = (pass.bounds.room(own), steepest::<V, D>(pass, scratch, cell, mass_flux, outlets(zero, pass, row, column, side)));
+            let ([below, above], steepest) = (pass.bounds.room(own), steepest::<V, D>(pass, solids, cell, mass_flux, outlets(zero, pass, row, column, side)));
             let (least, most) = (-below.min(above * steepest), above.min(below * steepest));
             let offset = [face.left, face.right][side].max(least).min(most);
             let later = rate.scale_add(0.5 * job.step, offset).max(least).min(most);
@@ -125,7 +129,7 @@ fn outlets<V: Lanes, const D: usize>(
 #[inline(always)]
 fn steepest<V: Lanes, const D: usize>(
     pass: &Pass,
-    scratch: &Scratch,
+    solids: Option<&Marks>,
     cell: Cell,
     mass_flux: V,
     outlets: [V; D],
@@ -136,7 +140,7 @@ fn steepest<V: Lanes, const D: usize>(
         let [lower, upper]: [V; 2] = each!(end => {
             let next = pass.step(cell, k, 2 * end as isize - 1);
             let flow = (own + pass.get(zero, next, MOMENTUM + k)) * (end as f64 - 0.5);
-            if pass.sweep.near_walls { V::select(zero.mask(scratch.solids.lanes::<V>(next.site)), zero, flow) } else { flow }
+            if let Some(solids) = solids { V::select(zero.mask(solids.lanes::<V>(next.site)), zero, flow) } else { flow }
         });
         let out = (lower.max(zero) + upper.max(zero)).max(if k == 0 { mass_flux.abs() } else { own.abs() });
         [out * outlets[k % D], (lower + upper) * outlets[k % D]]
@@ -153,7 +157,8 @@ fn steepest<V: Lanes, const D: usize>(
 #[inline(always)]
 fn limited_slope<V: Lanes>(
     pass: &Pass,
-    scratch: &Scratch,
+    ratios: &Buffer,
+    solids: Option<&Marks>,
     own: V,
     cell: Cell,
     direction: usize,
@@ -161,8 +166,8 @@ fn limited_slope<V: Lanes>(
     let zero = own.zero();
     let [below, above]: [V; 2] = each!(end => {
         let next = pass.step(cell, direction, 2 * end as isize - 1);
-        let fraction = scratch.ratios.get(zero, next.site, pass.tracer());
-        if pass.sweep.near_walls { V::select(zero.mask(scratch.solids.lanes::<V>(next.site)), own, fraction) } else { fraction }
+        let fraction = ratios.get(zero, next.site, pass.tracer());
+        if let Some(solids) = solids { V::select(zero.mask(solids.lanes::<V>(next.site)), own, fraction) } else { fraction }
     });
     let (behind, ahead) = (own - below, above - own);
     ((behind + ahead) * 0.5)
