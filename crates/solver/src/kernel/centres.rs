@@ -15,7 +15,7 @@ use super::smooth::JUMP_WEIGHT;
 use super::spreading::spread_solution;
 use super::tangents::{FaceSide, Survey};
 use crate::tile::arithmetic::{mean, size, subtract};
-use crate::tile::{Marks, Scratch, Sweep, lanes_of, marked_vectors};
+use crate::tile::{Buffer, Marks, Scratch, Sweep, lanes_of, marked_vectors};
 
 /// Beyond this ratio, the sides' mean would hide what the thinner one does.
 const LIKE_DENSITIES: f64 = 4.0;
@@ -49,8 +49,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     // What follows from this copy stays out of the loop, as long as no call sees it.
     let (frame, job) = (&shared_frame.clone(), sweep.job);
     let laws = &frame.laws;
-    let (weights, smooth_jump) =
-        ((Weights::Z, zero.constant(job.tolerance.amplitude)), job.tolerance.noise / JUMP_WEIGHT);
+    let smooth_jump = job.tolerance.noise / JUMP_WEIGHT;
     for row in sweep.span.faces(frame.axes[0], 0).rows() {
         let (mut faces, mut by_walls) = (scratch.needed.0[row.index as usize], 0);
         if sweep.near_walls && faces != 0 {
@@ -77,20 +76,9 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 [&right.fixed::<N>(), &right_slope.fixed::<N>()],
             ];
             let own: [_; 2] = each!(side => FaceSide { site, shift: side as isize - 1, buffers: buffers[side], solids });
-            let mut sides: [Point<V, N, D>; 2] = each!(side => Point { state: states[side], slopes: [buffers[side][1].load(zero, site); D] });
-            let (mut spread, mut across_shock) = (zero, zero.mask(0));
-            let _: [(); D] = each!(direction => if direction > 0 {
-                let ([left, right], law, waves) = (&mut scratch.images, &laws[direction], &waves[direction]);
-                let lines = [own[0].line::<L, V, N, D>(sweep, shared_frame, direction, left), own[1].line::<L, V, N, D>(sweep, shared_frame, direction, right)];
-                let [left, right] = each!(side => lines[side].turned::<L, V, N>(zero, direction));
-                let survey = Survey::of(law, waves, each!(k => mean(left[k], right[k])));
-                let found: [_; 2] = each!(side => survey.reconstruct((law, waves), weights, lines[side], direction));
-                [sides[0].slopes[direction], sides[1].slopes[direction]] = [found[0].slope, found[1].slope];
-                spread = spread + size(waves.split(turn::<L, V, N>(direction, mean(found[0].slope, found[1].slope))));
-                across_shock = across_shock | survey.across_shock;
-            });
-            let (spread, allowance) =
-                (spread * GAUSS_OFFSET, scale.scale_add(smooth_jump, jump) * scale);
+            let (sides, spread, across_shock) =
+                at_centre(sweep, [frame, shared_frame], &waves, own, &mut scratch.images, states);
+
             let (mut central, mut error) = (zero.mask(lanes), spread * spread);
             let mut inverse_spacing = each!(k => zero.constant(job.inverse_spacing[frame.axes[k]]));
             if job.metric.is_some() {
@@ -101,7 +89,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                 error = (skew * scale * 2.0).mul_add(spread, error);
                 central = central & skew.at_most(zero.constant(MOST_SKEW));
             }
-            central = central & error.at_most(allowance);
+            central = central & error.at_most(scale.scale_add(smooth_jump, jump) * scale);
             if let Some(wave) = L::CONTACT {
                 let [left, right] = each!(side => laws[0].scale(states[side]));
                 central = central
@@ -145,4 +133,38 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             }
         }
     }
+}
+
+/// Both sides' data at the centre, the amplitude by which the Gauss points differ from it, and where
+/// the face cuts across a strong shock. The `waves` are those of the mean of the `states`.
+#[inline(always)]
+fn at_centre<L: Grp<N>, V: Lanes, const N: usize, const D: usize>(
+    sweep: &Sweep,
+    [frame, shared_frame]: [&Frame<L, D>; 2],
+    waves: &[impl Waves<V, N>; D],
+    sides: [FaceSide; 2],
+    [left_room, right_room]: &mut [[Buffer; 2]; 2],
+    states: [[V; N]; 2],
+) -> ([Point<V, N, D>; 2], V, V::Mask) {
+    let zero = states[0][0].zero();
+    let weights = (Weights::Z, zero.constant(sweep.job.tolerance.amplitude));
+    let mut points: [Point<V, N, D>; 2] = each!(side => {
+        let slope = sides[side].buffers[1].load(zero, sides[side].site);
+        Point { state: states[side], slopes: [slope; D] }
+    });
+    let (mut spread, mut across_shock) = (zero, zero.mask(0));
+    let _: [(); D] = each!(direction => if direction > 0 {
+        let (law, waves) = (&frame.laws[direction], &waves[direction]);
+        let lines = [
+            sides[0].line::<L, V, N, D>(sweep, shared_frame, direction, left_room),
+            sides[1].line::<L, V, N, D>(sweep, shared_frame, direction, right_room),
+        ];
+        let [left, right] = each!(side => lines[side].turned::<L, V, N>(zero, direction));
+        let survey = Survey::of(law, waves, each!(k => mean(left[k], right[k])));
+        let [left, right] = each!(side => survey.reconstruct((law, waves), weights, lines[side], direction).slope);
+        [points[0].slopes[direction], points[1].slopes[direction]] = [left, right];
+        spread = spread + size(waves.split(turn::<L, V, N>(direction, mean(left, right))));
+        across_shock = across_shock | survey.across_shock;
+    });
+    (points, spread * GAUSS_OFFSET, across_shock)
 }
