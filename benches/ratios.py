@@ -175,11 +175,14 @@ def answers(baseline: list[str], program: list[str], repeats: int) -> None:
 
     ratios = sorted(reach(baseline) / reach(program) for _ in range(3 * repeats))
     print(f"vortex to 1e-7: {statistics.median(ratios):.2f} times sooner ({ratios[0]:.2f} to {ratios[-1]:.2f})")
+    # By its symmetry, one octant of the Taylor-Green vortex on 64^3 cells is the same flow at an eighth of the cost.
+    octant = [f"domain.{axis}=[0, 'pi']" for axis in "xyz"]
+    octant += [f"boundary.{axis}_{end}=wall" for axis in "xyz" for end in ("low", "high")]
     for flow in [
         ("double-mach", "240x60", "0.2"),
         ("double-mach", "480x120", "0.2"),
         ("explosion-3d", "48", "0.25"),
-        ("taylor-green", "64", "0.05"),
+        ("taylor-green", "32", "4", *octant),
     ]:
         sooner(f"{flow[0]} {flow[1]}", short_run(baseline, *flow), short_run(program, *flow), repeats)
 

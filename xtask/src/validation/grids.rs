@@ -72,30 +72,20 @@ pub(super) fn rest(size: Size) -> Result<Outcome> {
 
 pub(super) fn sound_from_a_centre(size: Size) -> Result<Outcome> {
     let ring = ["domain.y=[0, 1.5]", "domain.geometry=cylindrical", "define.r=hypot(x, y)"];
+    // The grids for the mean error, and then those for the largest.
+    let rings = size.pick([["24x24", "48x48"]; 2], [["40x40", "80x80"], ["80x80", "160x160"]]);
     let runs = [
-        ("Spherical", ["40", "80"], vec!["domain.geometry=spherical"]),
-        (
-            "Cylindrical",
-            size.pick(["24x24", "48x48"], ["40x40", "80x80"]),
-            [&WITH_Y[..], &ring].concat(),
-        ),
+        ("Spherical", [["40", "80"]; 2], vec!["domain.geometry=spherical"]),
+        ("Cylindrical", rings, [&WITH_Y[..], &ring].concat()),
     ];
     let mut checks = Vec::new();
-    for (name, grids, changes) in runs {
-        let [coarse, fine] =
-            grids.map(|cells| Flow::finished(SOUND, cells, &changes)?.norms("density"));
-        let (coarse, fine) = (coarse?, fine?);
+    for (name, [for_mean, for_max], changes) in runs {
+        let norms = |cells| Flow::finished(SOUND, cells, &changes)?.norms("density");
+        let means = [norms(for_mean[0])?.mean, norms(for_mean[1])?.mean];
+        let largest = [norms(for_max[0])?.max, norms(for_max[1])?.max];
         checks.extend([
-            Check::order(
-                &format!("{name}: order of the mean error"),
-                [coarse.mean, fine.mean],
-                3.8,
-            ),
-            Check::order(
-                &format!("{name}: order of the largest error"),
-                [coarse.max, fine.max],
-                3.8,
-            ),
+            Check::order(&format!("{name}: order of the mean error"), means, 3.8),
+            Check::order(&format!("{name}: order of the largest error"), largest, 3.8),
         ]);
     }
     Ok(Outcome::of(checks))
