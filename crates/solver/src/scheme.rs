@@ -70,7 +70,7 @@ impl Scheme {
     /// Less lowers the error further, but lets short waves grow.
     #[inline]
     pub(crate) fn upwind_share(self) -> f64 {
-        if self == Self::Grp4Hweno5 { 0.75 } else { 1.0 }
+        if self == Self::Grp4Hweno5 { 0.6 } else { 1.0 }
     }
 
     #[inline]

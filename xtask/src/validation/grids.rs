@@ -1,5 +1,7 @@
 //! Stretched and curved grids: smooth flows.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use anyhow::{Context, Result};
 use grp4_plot::{Chart, Figure, Series};
 
@@ -80,9 +82,12 @@ pub(super) fn sound_from_a_centre(size: Size) -> Result<Outcome> {
     ];
     let mut checks = Vec::new();
     for (name, [for_mean, for_max], changes) in runs {
-        let norms = |cells| Flow::finished(SOUND, cells, &changes)?.norms("density");
-        let means = [norms(for_mean[0])?.mean, norms(for_mean[1])?.mean];
-        let largest = [norms(for_max[0])?.max, norms(for_max[1])?.max];
+        let mut norms = BTreeMap::new();
+        for cells in BTreeSet::from_iter([for_mean, for_max].concat()) {
+            norms.insert(cells, Flow::finished(SOUND, cells, &changes)?.norms("density")?);
+        }
+        let means = for_mean.map(|cells| norms[cells].mean);
+        let largest = for_max.map(|cells| norms[cells].max);
         checks.extend([
             Check::order(&format!("{name}: order of the mean error"), means, 3.8),
             Check::order(&format!("{name}: order of the largest error"), largest, 3.8),

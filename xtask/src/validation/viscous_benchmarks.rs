@@ -128,7 +128,8 @@ pub(super) fn taylor_green(size: Size, cells: &str) -> Result<Outcome> {
     let mut energies = Vec::new();
     for &time in &times {
         flow.simulation.advance_to(time)?;
-        energies.push(flow.integrals()[0]);
+        let integrals = flow.integrals();
+        energies.push(integrals[0] + integrals[2]);
     }
     for (time, published) in ENERGIES {
         let energy = energies[(time / INTERVAL).round() as usize];

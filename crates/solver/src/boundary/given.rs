@@ -66,6 +66,9 @@ struct Sampled {
 
 pub(crate) struct GivenGhosts {
     pub(crate) cells: Vec<GivenCell>,
+    /// Their places on their own, which are quicker to go through, and the numbers of those that inflows share.
+    places: Vec<usize>,
+    corners: Vec<usize>,
     /// For each inflow, in the order of `cells`.
     sampled: Vec<Sampled>,
     steady_averager: Averager,
@@ -83,6 +86,8 @@ impl GivenGhosts {
         let (planes, cells, sampled) = (problem.variables().planes(), Vec::new(), Vec::new());
         Self {
             cells,
+            places: Vec::new(),
+            corners: Vec::new(),
             sampled,
             steady_averager: averager(FINE),
             averager: averager(COARSE),
@@ -99,6 +104,10 @@ impl GivenGhosts {
             along[ghost.feed.axis] = 0;
             (ghost.feed, along[2], along[1], along[0], ghost.depth, ghost.place)
         });
+        self.places.clear();
+        self.places.extend(self.cells.iter().map(|ghost| ghost.place));
+        self.corners.clear();
+        self.corners.extend((0..self.cells.len()).filter(|&cell| self.cells[cell].sharers > 1));
         let groups = self.cells.chunk_by(|a, b| a.feed == b.feed);
         self.sampled.resize_with(groups.clone().count(), Sampled::default);
         for (sampled, cells) in self.sampled.iter_mut().zip(groups) {
@@ -160,16 +169,20 @@ impl GivenGhosts {
 
     /// To the `planes` from number `first` on.
     pub(crate) fn write(&self, first: usize, planes: &mut [&mut [f64]]) {
-        for corner in self.cells.iter().filter(|ghost| ghost.sharers > 1) {
-            planes.iter_mut().for_each(|plane| plane[corner.place] = 0.0);
-        }
         for (run, state) in self.runs() {
-            for &GivenCell { place, sharers, .. } in &self.cells[run.cells.clone()] {
+            for (plane, &value) in planes.iter_mut().zip(&state[first..]) {
+                self.places[run.cells.clone()].iter().for_each(|&place| plane[place] = value);
+            }
+        }
+        for &corner in &self.corners {
+            planes.iter_mut().for_each(|plane| plane[self.places[corner]] = 0.0);
+        }
+        let mut corners = self.corners.iter().peekable();
+        for (run, state) in self.runs() {
+            while let Some(&corner) = corners.next_if(|&&corner| corner < run.cells.end) {
+                let GivenCell { place, sharers, .. } = self.cells[corner];
                 let values = planes.iter_mut().zip(&state[first..]);
-                match sharers {
-                    1 => values.for_each(|(plane, value)| plane[place] = *value),
-                    _ => values.for_each(|(plane, value)| plane[place] += value / sharers as f64),
-                }
+                values.for_each(|(plane, value)| plane[place] += value / sharers as f64);
             }
         }
     }

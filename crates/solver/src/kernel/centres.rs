@@ -15,7 +15,7 @@ use super::smooth::JUMP_WEIGHT;
 use super::spreading::spread_solution;
 use super::tangents::{FaceSide, Survey};
 use crate::tile::arithmetic::{mean, size, subtract};
-use crate::tile::{Buffer, Marks, Scratch, Sweep, lanes_of, marked_vectors};
+use crate::tile::{Buffer, Marks, Scratch, Sweep, marked_vectors};
 
 /// Beyond this ratio, the sides' mean would hide what the thinner one does.
 const LIKE_DENSITIES: f64 = 4.0;
@@ -24,7 +24,7 @@ const CONTACT_SHARES: [f64; 2] = [0.01, 0.8];
 /// Gauss points whose weights are further from equal lie too near an axis for its curvature to have a mean.
 const MOST_SKEW: f64 = 0.02;
 
-/// Solves such faces, and takes them out of `scratch.needed`.
+/// Solves such faces, and takes them out of `scratch.unsolved`.
 #[inline(never)]
 pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
     sweep: &Sweep,
@@ -51,11 +51,11 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     let laws = &frame.laws;
     let smooth_jump = job.tolerance.noise / JUMP_WEIGHT;
     for row in sweep.span.faces(frame.axes[0], 0).rows() {
-        let (mut faces, mut by_walls) = (scratch.needed.0[row.index as usize], 0);
+        let mut faces = scratch.unsolved.0[row.index as usize];
         if sweep.near_walls && faces != 0 {
             faces &= !scratch.walls.near(row.index, frame.strides[0], -1..1);
-            by_walls = scratch.walls.in_reach(sweep.span, row);
         }
+        let by_walls = sweep.in_reach(&scratch.walls, row, faces);
         for (column, lanes) in marked_vectors::<V>(faces) {
             let site = row.site(column);
             let states: [[V; N]; 2] =
@@ -68,7 +68,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             let (jump, scale) = (size(amplitudes), laws[0].scale(centre));
 
             let solids =
-                (by_walls != 0 && lanes_of::<V>(by_walls, column) != 0).then_some(&scratch.solids);
+                by_walls.meets::<V>(column).then_some(&scratch.solids);
             let ([left, right], [left_slope, right_slope]) =
                 (&mut scratch.states, &mut scratch.slopes);
             let buffers = [
@@ -118,7 +118,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                     // Uniform flow must get the bits that its other faces have.
                     face.flux = weighted_mean(&[face; 4][..Frame::<L, D>::POINTS], &metric).flux;
                 }
-                if RATES && (scratch.keeps_points || scratch.keeps_point_rates) {
+                if RATES {
                     for number in 0..Frame::<L, D>::POINTS {
                         scratch.keep_point(number, central, site, face.state);
                     }
@@ -129,7 +129,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                     site,
                     face,
                 );
-                scratch.needed.0[row.index as usize] ^= Marks::place(column, central.bits());
+                scratch.unsolved.0[row.index as usize] ^= Marks::place(column, central.bits());
             }
         }
     }

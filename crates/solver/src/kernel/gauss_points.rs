@@ -11,9 +11,9 @@ use super::polynomial::{FacePolynomial, Point, mixed_difference, weighted_mean};
 use super::spreading::spread_solution;
 use super::tangents::{FaceSide, Survey};
 use crate::tile::arithmetic::{select, times, zero_where};
-use crate::tile::{Buffer, FaceSolution, Scratch, Sweep, lanes_of, marked_vectors};
+use crate::tile::{Buffer, FaceSolution, Scratch, Sweep, marked_vectors};
 
-/// Solves the faces in `scratch.needed`.
+/// Solves the faces in `scratch.unsolved`.
 #[inline(never)]
 pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
     sweep: &Sweep,
@@ -40,15 +40,11 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     let mut polynomials = [FacePolynomial::flat([zero; N], [zero; N]); 2];
     let mut solutions = [FaceSolution { state: nothing, flux: nothing }; 4];
     for row in sweep.span.faces(frame.axes[0], 0).rows() {
-        let faces = scratch.needed.0[row.index as usize];
-        let by_walls = if sweep.near_walls && faces != 0 {
-            scratch.walls.in_reach(sweep.span, row)
-        } else {
-            0
-        };
+        let faces = scratch.unsolved.0[row.index as usize];
+        let by_walls = sweep.in_reach(&scratch.walls, row, faces);
         for (column, lanes) in marked_vectors::<V>(faces) {
             let (site, active) = (row.site(column), zero.mask(lanes));
-            let near_walls = by_walls != 0 && lanes_of::<V>(by_walls, column) != 0;
+            let near_walls = by_walls.meets::<V>(column);
             let cells = [site.step(frame.strides[0], -1), site];
             let walls: [u64; 2] =
                 each!(side => if near_walls { scratch.walls.lanes::<V>(cells[side]) } else { 0 });
@@ -93,7 +89,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
                     *face =
                         spread_solution(frame, (direction, metric.curvatures[number % 2]), *face);
                 }
-                if RATES && (scratch.keeps_points || scratch.keeps_point_rates) {
+                if RATES {
                     scratch.keep_point(number, active, site, face.state);
                 }
             }

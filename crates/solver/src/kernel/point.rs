@@ -37,6 +37,7 @@ pub(super) fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const R
     let mut drift = upwind(&waves, tangential[0], tangential[1]);
     let mut unfit = zero.mask(0);
     if strong.any() {
+        // The call sees only this copy, so what follows from the law's constants stays out of the loop.
         let copy = law.clone();
         let nonlinear = match solver {
             FaceSolver::Nonlinear => zero.isolate(

@@ -59,7 +59,7 @@ pub(super) fn solve_faces<L: Grp<N>, const N: usize, const D: usize>(
 ) {
     let (job, set) = (sweep.job, sweep.job.method.instruction_set);
     sides::reconstruct(sweep, frame, scratch);
-    scratch.needed.0.copy_from_slice(scratch.rough.0);
+    scratch.unsolved.0.copy_from_slice(scratch.rough.0);
     if const { D > 1 } && job.method.weights == Weights::Z {
         centres::solve_faces(sweep, frame, scratch);
     }

@@ -8,7 +8,7 @@ use grp4_physics::Law;
 
 use super::frame::{Frame, mirror, turn};
 use crate::tile::arithmetic::select;
-use crate::tile::{Buffer, Marks, Scratch, Site, Sweep, lanes_of, marked_vectors};
+use crate::tile::{Buffer, Marks, Scratch, Site, Sweep, marked_vectors};
 
 /// The viscosity over the cell width, as a share of the fall in velocity across the face.
 const ACROSS: f64 = 0.7;
@@ -30,10 +30,9 @@ pub(super) fn add_viscosity<L: Law<N>, V: Lanes, const N: usize, const D: usize>
     let cells = &cells.fixed::<N>();
     for row in sweep.span.faces(frame.axes[0], 0).rows() {
         let rough = rough.0[row.index as usize];
-        let by_walls =
-            if sweep.near_walls && rough != 0 { walls.in_reach(sweep.span, row) } else { 0 };
+        let by_walls = sweep.in_reach(walls, row, rough);
         for (column, lanes) in marked_vectors::<V>(rough) {
-            let walls = (by_walls != 0 && lanes_of::<V>(by_walls, column) != 0).then_some(&*walls);
+            let walls = by_walls.meets::<V>(column).then_some(&*walls);
             let sites = [row.site(column).step(frame.strides[0], -1), row.site(column)];
             let (mut across, mut along) = (zero, zero);
             for site in sites {

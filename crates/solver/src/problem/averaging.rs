@@ -238,6 +238,10 @@ impl Averager {
         self.states.resize(first + self.points.len() * self.equations.variable_count(), 0.0);
         data.profile.sample(&self.points, data.time, &mut self.states[first..]);
         self.equations.to_conserved(&mut self.states[first..]);
+        if self.points.len() == 1 {
+            // As in a mean, −0 becomes 0.
+            return self.states[first..].iter_mut().for_each(|value| *value += 0.0);
+        }
         let jacobian = |axis: usize, node: usize| self.jacobian(part, axis, rules[axis][node]);
         let weights = data.is_weighted.then(|| lattice_weights(shape, jacobian));
         self.fold_from(first, shape, weights);

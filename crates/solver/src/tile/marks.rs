@@ -37,8 +37,7 @@ impl Marks<'_> {
     }
 
     /// The faces of a row that may read a marked cell, along any axis.
-    #[inline]
-    pub(crate) fn in_reach(&self, span: Span, row: Row) -> u128 {
+    pub(super) fn in_reach(&self, span: Span, row: Row) -> InReach {
         let [ys, zs] = [1, 2].map(|axis| if span.has_axis(axis) { -HALO..HALO } else { 0..1 });
         let mut bits = 0;
         for z in zs {
@@ -46,7 +45,7 @@ impl Marks<'_> {
             let rows = &self.0[(own + ys.start) as usize..(own + ys.end) as usize];
             bits = rows.iter().fold(bits, |any, row| any | row);
         }
-        (1..=HALO).fold(bits, |near, count| near | bits << count | bits >> count)
+        InReach((1..=HALO).fold(bits, |near, count| near | bits << count | bits >> count))
     }
 
     /// The faces of a row that lie between two marked cells.
@@ -73,6 +72,18 @@ impl Marks<'_> {
     #[inline(always)]
     pub(crate) fn lanes<V: Lanes>(&self, site: Site) -> u64 {
         lanes_of::<V>(self.0[site.row as usize], site.column)
+    }
+}
+
+/// The sites of a row that lie near marked cells.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct InReach(u128);
+
+impl InReach {
+    /// Whether the vector from `column` on has any.
+    #[inline(always)]
+    pub(crate) fn meets<V: Lanes>(self, column: isize) -> bool {
+        self.0 != 0 && lanes_of::<V>(self.0, column) != 0
     }
 }
 

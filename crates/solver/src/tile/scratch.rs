@@ -82,13 +82,14 @@ pub(crate) struct Scratch<'a> {
     pub(crate) layer: Marks<'a>,
     /// Faces whose data are not smooth across them.
     pub(crate) jumps: Marks<'a>,
-    /// Faces that need the nonlinear scheme, and those for which it still has work to do.
+    /// Faces that need the nonlinear scheme, those whose two sides it needs, and those that it has yet to solve.
     pub(crate) rough: Marks<'a>,
     pub(crate) needed: Marks<'a>,
+    pub(crate) unsolved: Marks<'a>,
 }
 
 impl Scratch<'_> {
-    /// Leaves the state at a Gauss point for the terms, in the lanes of `mask`.
+    /// Leaves the state at a Gauss point for any term that needs it, in the lanes of `mask`.
     #[inline(always)]
     pub(crate) fn keep_point<V: Lanes, const N: usize>(
         &mut self,
@@ -97,6 +98,9 @@ impl Scratch<'_> {
         site: Site,
         state: Solution<V, N>,
     ) {
+        if !(self.keeps_points || self.keeps_point_rates) {
+            return;
+        }
         self.points[number].store_where(mask, site, state.value);
         if let Some(&rate) = state.rate.get(1) {
             self.point_rates[number].store_where(mask, site, [rate]);
@@ -130,7 +134,7 @@ impl Scratch<'_> {
         let Variables { count, law, .. } = variables;
         let strips = (5 * law + (8 + 4 * dimensions) * count + 4) * rows + 4 * law;
         with_numbers(strips * ROW, |mut numbers| {
-            with_bits(7 * rows, |bits| {
+            with_bits(8 * rows, |bits| {
                 // A 1-D tile is so small that building these in loops would show in its time.
                 macro_rules! take {
                     ($variables:expr) => {
@@ -179,6 +183,7 @@ impl Scratch<'_> {
                     jumps: marks(),
                     rough: marks(),
                     needed: marks(),
+                    unsolved: marks(),
                 });
             });
         });

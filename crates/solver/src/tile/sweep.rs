@@ -7,6 +7,7 @@ use grp4_mesh::{Block, Field, Geometry, Grid};
 use grp4_time::Stage;
 
 use super::arithmetic::side_of;
+use super::marks::{InReach, Marks};
 use super::metric::{Course, FaceMetric, Metric, Table};
 use super::record::Tile;
 use super::span::{Row, Span, VECTOR};
@@ -158,6 +159,15 @@ impl<'a> Sweep<'a> {
     #[inline(always)]
     pub(crate) fn distance(&self, axis: usize) -> usize {
         [1, self.places[1], self.places[2]][axis] as usize
+    }
+
+    /// Where a row's `faces` may read some of the tile's `walls`.
+    #[inline(always)]
+    pub(crate) fn in_reach(&self, walls: &Marks, row: Row, faces: u128) -> InReach {
+        match self.near_walls && faces != 0 {
+            true => walls.in_reach(self.span, row),
+            false => InReach::default(),
+        }
     }
 
     /// The tile's cells that touch a side of the domain.

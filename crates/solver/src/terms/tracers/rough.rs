@@ -8,7 +8,7 @@ use super::face::{Cell, DENSITY, FIRST, FRACTIONS, MOMENTUM, OFFSETS, Pass, upwi
 use crate::kernel::{lenient, steepened};
 use crate::scheme::Contacts;
 use crate::tile::metric::Table;
-use crate::tile::{Buffer, Marks, Row, Scratch, Site, lanes_of, marked_vectors};
+use crate::tile::{Buffer, Marks, Row, Scratch, Site, marked_vectors};
 
 /// A face lies at most this many times as far from its cell's fraction as the bound on the other
 /// side does. Unless the gas thins, at least the second share may be used.
@@ -26,11 +26,10 @@ pub(super) fn solve<V: Lanes, const D: usize>(
 ) {
     let job = pass.sweep.job;
     let weighting = Weighting::new(job.method.weights, zero.constant(pass.bounds.range));
-    let by_solids =
-        if pass.sweep.near_walls { scratch.solids.in_reach(pass.sweep.span, row) } else { 0 };
+    let by_solids = pass.sweep.in_reach(&scratch.solids, row, rough);
     for (column, lanes) in marked_vectors::<V>(rough) {
         let solids =
-            (by_solids != 0 && lanes_of::<V>(by_solids, column) != 0).then_some(&scratch.solids);
+            by_solids.meets::<V>(column).then_some(&scratch.solids);
         let site = row.site(column);
         let cells: [Cell; 6] = each!(k => pass.step(pass.cell(row, column), 0, k as isize - 3));
         let mut line: [V; 6] = each!(k => scratch.ratios.get(zero, cells[k].site, pass.tracer()));
