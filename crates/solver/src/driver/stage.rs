@@ -253,6 +253,7 @@ impl Step<'_> {
             tolerance: problem.equations.kernel.tolerance(self.extremes),
             extremes: self.extremes,
             needs_values: stage.result.rate != 0.0 || needs.values,
+            checks_cells: !self.terms.has_second_pass,
             has_sources: needs.source || needs.own_source,
             clears_sources: needs.source,
         }

@@ -7,7 +7,7 @@ use super::frame::turn;
 use crate::state::turned;
 use crate::tile::arithmetic::{add, scale_add, select, subtract};
 use crate::tile::metric::Table;
-use crate::tile::{Buffer, Marks, Row, Scratch, Site, Stride, Strip, Sweep, Targets, lanes_of};
+use crate::tile::{Buffer, Marks, Row, Scratch, Site, Stride, Strip, Sweep, Targets, lanes_of, rows};
 
 /// A stage that leaves a cell less than this share of its density or pressure has failed there.
 pub(crate) const KEPT_SHARE: f64 = 1e-3;
@@ -49,7 +49,7 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
     let (needs_values, has_sources, metric) =
         (stage.result.rate != 0.0, job.has_sources, job.metric);
     let mut spacing: [V; D] = each!(axis => zero.constant(-job.inverse_spacing[axis]));
-    let width = span.width::<V>();
+    let (width, checks_cells) = (span.width::<V>(), job.checks_cells);
     let widths = sweep.along_x(Table::InverseWidth);
     // Known as constants, the variables that are never flushed cost nothing.
     let negligible: [Option<f64>; N] = each!(k => {
@@ -108,7 +108,9 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
             if let Some((update, rows)) = &mut probe {
                 newest = change.add::<RATES>([update.rate, update.acceleration], old, rows, at);
             }
-            failures |= failures_at(law, [old, newest], troubled, site.column);
+            if checks_cells {
+                failures |= failures_at(law, [old, newest], troubled, site.column);
+            }
         }
         *failed = failures & span.column_bits();
     }
@@ -277,18 +279,4 @@ impl<V: Lanes, const N: usize> Change<V, N> {
         let _: [(); N] = each!(k => sum[k].store(&mut rows[k][at..]));
         sum
     }
-}
-
-/// One row of each of the first `N` planes.
-#[inline(always)]
-fn rows<'a, const N: usize>(
-    planes: &'a mut [&mut [f64]],
-    place: usize,
-    width: usize,
-) -> [&'a mut [f64]; N] {
-    let mut rows: [&mut [f64]; N] = std::array::from_fn(|_| Default::default());
-    let mut planes = planes[..N].iter_mut();
-    let _: [(); N] =
-        each!(k => if let Some(plane) = planes.next() { rows[k] = &mut plane[place..][..width] });
-    rows
 }

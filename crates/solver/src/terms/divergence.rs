@@ -1,13 +1,13 @@
 use grp4_lanes::{Lanes, each, symmetric_sum};
 
 use crate::state::turned;
+use crate::tile::arithmetic::{subtract, times};
 use crate::tile::metric::Table;
 use crate::tile::{Band, Buffer, Row, Strip, Sweep};
 
 /// The lower and upper faces of a row of cells, along each axis.
 pub(super) struct Sides<'a, const D: usize> {
     bands: [[Band<'a>; 2]; D],
-    momentum: Option<usize>,
     widths: Widths<'a, D>,
 }
 
@@ -35,45 +35,55 @@ impl<'a, const D: usize> Sides<'a, D> {
                 .zip(sweep.along_x(Table::Spread))
                 .map(Into::into);
         }
-        Self { bands, momentum: sweep.job.variables.momentum, widths }
+        Self { bands, widths }
     }
 
+    /// For `COUNT` variables from number `first` on: one that is no momentum, or several that begin with the momentum.
     #[inline(always)]
-    pub(super) fn of(&self, variable: usize) -> Divergence<'a, D> {
-        let rows = each!(axis => each!(end => self.bands[axis][end].strip(turned(self.momentum, axis, variable))));
+    pub(super) fn of<const COUNT: usize>(&self, first: usize) -> Divergence<'a, D, COUNT> {
+        let rows = each!(axis => each!(end => self.bands[axis][end].strip(first)));
         Divergence { rows, widths: self.widths }
     }
 }
 
-/// That of one variable's flux, along the row.
-pub(super) struct Divergence<'a, const D: usize> {
-    rows: [[Strip<'a, 1>; 2]; D],
+/// That of some variables' fluxes, along the row.
+pub(super) struct Divergence<'a, const D: usize, const COUNT: usize> {
+    rows: [[Strip<'a, COUNT>; 2]; D],
     widths: Widths<'a, D>,
 }
 
-impl<const D: usize> Divergence<'_, D> {
+impl<const D: usize, const COUNT: usize> Divergence<'_, D, COUNT> {
+    /// The fluxes through the lower and the upper faces, with the momentum in the grid's order.
+    #[inline(always)]
+    fn ends<V: Lanes>(&self, zero: V, at: usize, axis: usize) -> [[V; COUNT]; 2] {
+        let momentum = if COUNT > 1 { Some(0) } else { None };
+        each!(end => each!(k => self.rows[axis][end].get(zero, at, turned(momentum, axis, k))))
+    }
+
     /// Without the part that a varying cross-section adds to the sources.
     #[inline(always)]
-    pub(super) fn planar<V: Lanes>(&self, zero: V, at: usize) -> V {
-        symmetric_sum::<V, D>(each!(axis => {
-            let [lower, upper] = self.rows[axis];
+    pub(super) fn planar<V: Lanes>(&self, zero: V, at: usize) -> [V; COUNT] {
+        let parts: [[V; COUNT]; D] = each!(axis => {
             let inverse_width = match self.widths.along_x {
                 Some([widths, _]) if axis == 0 => zero.load(&widths[at..]),
                 _ => zero.constant(self.widths.inverse[axis]),
             };
-            (upper.get(zero, at, 0) - lower.get(zero, at, 0)) * inverse_width
-        }))
+            let [lower, upper] = self.ends(zero, at, axis);
+            times(subtract(upper, lower), inverse_width)
+        });
+        each!(k => symmetric_sum::<V, D>(each!(axis => parts[axis][k])))
     }
 
     /// With that part. The curved axis is the last.
     #[inline(always)]
-    pub(super) fn whole<V: Lanes>(&self, zero: V, at: usize) -> V {
-        let (planar, [lower, upper]) = (self.planar(zero, at), self.rows[D - 1]);
+    pub(super) fn whole<V: Lanes>(&self, zero: V, at: usize) -> [V; COUNT] {
+        let planar = self.planar(zero, at);
         let spread = match (self.widths.spread, self.widths.along_x) {
             (Some(_), Some([_, spreads])) if D == 1 => zero.load(&spreads[at..]),
             (Some(spread), _) if D == 2 => zero.constant(spread),
             _ => return planar,
         };
-        (upper.get(zero, at, 0) + lower.get(zero, at, 0)).mul_add(spread, planar)
+        let [lower, upper] = self.ends(zero, at, D - 1);
+        each!(k => (upper[k] + lower[k]).mul_add(spread, planar[k]))
     }
 }

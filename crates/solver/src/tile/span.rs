@@ -121,6 +121,11 @@ impl Span {
         self.low[0]..self.high[0]
     }
 
+    #[inline(always)]
+    pub(crate) fn has_row(self, row: Row) -> bool {
+        (self.low[1]..self.high[1]).contains(&row.y) && (self.low[2]..self.high[2]).contains(&row.z)
+    }
+
     /// The columns, as a row of marks.
     #[inline(always)]
     pub(crate) fn column_bits(self) -> u128 {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use grp4_lanes::{Lanes, Mask};
+use grp4_lanes::{Lanes, Mask, each};
 use grp4_mesh::{Block, Geometry, Grid, Layout};
 use smallvec::SmallVec;
 
@@ -110,4 +110,18 @@ impl WrittenCells<'_> {
             None => inside,
         }
     }
+}
+
+/// One row of each of the first `N` planes.
+#[inline(always)]
+pub(crate) fn rows<'a, const N: usize>(
+    planes: &'a mut [&mut [f64]],
+    place: usize,
+    width: usize,
+) -> [&'a mut [f64]; N] {
+    let mut rows: [&mut [f64]; N] = std::array::from_fn(|_| Default::default());
+    let mut planes = planes[..N].iter_mut();
+    let _: [(); N] =
+        each!(k => if let Some(plane) = planes.next() { rows[k] = &mut plane[place..][..width] });
+    rows
 }

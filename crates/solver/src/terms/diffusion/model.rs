@@ -119,6 +119,26 @@ impl<'a> Pass<'a> {
     }
 }
 
+/// Does some work on the variables that diffuse, a group at a time: on a gas's `P` from its momentum to its
+/// energy, and on each other one alone. Loops over single variables would spend most of their time on counting.
+macro_rules! in_groups {
+    ($pass:expr, $together:ident, |$count:ident, $first:ident| $work:expr) => {{
+        if $pass.is_gas() {
+            let ($count, $first) = ($crate::terms::diffusion::model::Count::<$together>, 1);
+            $work;
+        }
+        for ($first, _) in $pass.passive() {
+            let $count = $crate::terms::diffusion::model::Count::<1>;
+            $work;
+        }
+    }};
+}
+pub(super) use in_groups;
+
+/// The size of such a group.
+#[derive(Clone, Copy)]
+pub(super) struct Count<const COUNT: usize>;
+
 /// Numbers along the normal and the tangents of the faces across an axis, in the order of the grid's axes. Or the other way round.
 #[inline(always)]
 pub(super) fn turn<T: Copy>(axis: usize, numbers: [T; 3]) -> [T; 3] {

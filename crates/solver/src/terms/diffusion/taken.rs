@@ -4,6 +4,7 @@ use grp4_lanes::{Lanes, each};
 
 use super::model::Pass;
 use crate::terms::divergence::{Divergence, Sides};
+use crate::tile::arithmetic::zero_where;
 use crate::tile::{Buffer, Flux, Row, Scratch, Span, Strip, Targets, lanes_of, marked_columns};
 
 /// On the faces along each axis, and then the hoop stress's force in the cells.
@@ -58,24 +59,30 @@ pub(super) struct Around<'a, const D: usize> {
 }
 
 impl<'a, const D: usize> Around<'a, D> {
-    /// The force acts on the momentum along the last axis.
+    /// As in [`Sides::of`].
     #[inline(always)]
-    pub(super) fn of(&self, variable: usize) -> Gain<'a, D> {
-        Gain(self.sides.of(variable), if variable == D { self.force } else { None })
+    pub(super) fn of<const COUNT: usize>(&self, first: usize) -> Gain<'a, D, COUNT> {
+        Gain(self.sides.of(first), self.force)
     }
 }
 
-/// The rate at which one variable grows along that row.
-pub(super) struct Gain<'a, const D: usize>(Divergence<'a, D>, Option<Strip<'a, 1>>);
+/// The rate at which some variables grow along that row.
+pub(super) struct Gain<'a, const D: usize, const COUNT: usize>(
+    Divergence<'a, D, COUNT>,
+    Option<Strip<'a, 1>>,
+);
 
-impl<const D: usize> Gain<'_, D> {
+impl<const D: usize, const COUNT: usize> Gain<'_, D, COUNT> {
     #[inline(always)]
-    pub(super) fn at<V: Lanes>(&self, zero: V, at: usize) -> V {
-        let divergence = self.0.whole(zero, at);
-        match self.1 {
-            Some(force) if D < 3 => divergence + force.get(zero, at, 0),
-            _ => divergence,
+    pub(super) fn at<V: Lanes>(&self, zero: V, at: usize) -> [V; COUNT] {
+        let mut gains = self.0.whole(zero, at);
+        // The force acts on the momentum along the last axis.
+        if const { D < 3 && COUNT > 1 }
+            && let Some(force) = self.1
+        {
+            gains[D - 1] = gains[D - 1] + force.get(zero, at, 0);
         }
+        gains
     }
 }
 
@@ -100,9 +107,13 @@ pub(super) fn clear_idle_faces(
 }
 
 #[inline(always)]
-pub(super) fn unless_idle<V: Lanes>(value: V, idle: u128, at: usize) -> V {
+pub(super) fn unless_idle<V: Lanes, const COUNT: usize>(
+    values: [V; COUNT],
+    idle: u128,
+    at: usize,
+) -> [V; COUNT] {
     match idle {
-        0 => value,
-        _ => V::select(value.mask(lanes_of::<V>(idle, at as isize)), value.zero(), value),
+        0 => values,
+        _ => zero_where(values[0].mask(lanes_of::<V>(idle, at as isize)), values),
     }
 }

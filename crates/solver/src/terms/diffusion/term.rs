@@ -36,8 +36,9 @@ impl Term for Diffusion {
 
     fn finish(&self, sweep: &Sweep, scratch: &Scratch, targets: &mut Targets, _: &mut [u128]) {
         let pass = &Pass::new(&self.0, sweep);
-        let finish = [first::finish::<1>, first::finish::<2>, first::finish::<3>];
-        finish[pass.dimensions - 1](pass, scratch, targets);
+        let store =
+            [first::store_rates::<1, 2>, first::store_rates::<2, 3>, first::store_rates::<3, 4>];
+        store[pass.dimensions - 1](pass, scratch, targets);
     }
 
     fn correct(&self, sweep: &Sweep, scratch: &Scratch, targets: &mut Targets) {

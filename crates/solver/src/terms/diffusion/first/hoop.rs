@@ -71,7 +71,7 @@ pub(super) fn add<V: Lanes, const D: usize, const P: usize, const AXIS: usize>(
                 sum = stress.0[1 + direction].mul_add(lever, sum);
             }
             let before = if axis == 0 { zero } else { force.get(zero, site, 0) };
-            force.set(site, 0, unless_idle(before - sum, troubled.0[row.index as usize], at));
+            force.set(site, 0, unless_idle([before - sum], troubled.0[row.index as usize], at)[0]);
         }
     }
 }

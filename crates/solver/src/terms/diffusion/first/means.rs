@@ -4,7 +4,7 @@ use grp4_lanes::{Lanes, Real, each, on_lanes};
 
 use crate::terms::diffusion::model::Pass;
 use crate::terms::tracers::Bounds;
-use crate::tile::{Stack, Strip};
+use crate::tile::{Site, Stack, Stride, Strip};
 
 /// Beside a jump, the fourth-order part of a slope would drain a cell that has nothing to give. It is
 /// held to these shares of the two-point slope and of what the poorer cell has.
@@ -34,27 +34,68 @@ pub(super) fn bounds_of(pass: &Pass, variable: usize) -> Option<Bounds> {
     }
 }
 
-/// Writes each primitive's value and slope, two faces beyond the tile along the tangents.
+/// Writes each primitive's value and slope, beyond the tile along the tangents too. `P` is `D + 1`.
 #[inline(never)]
-pub(super) fn across(pass: &Pass, axis: usize, cells: &Stack<1>, means: &mut Stack<2>) {
-    on_lanes!(pass.sweep.job.method.instruction_set, |zero| fill(zero, pass, axis, cells, means));
+pub(super) fn across<const D: usize, const P: usize>(
+    pass: &Pass,
+    axis: usize,
+    cells: &Stack<1>,
+    means: &mut Stack<2>,
+) {
+    let set = pass.sweep.job.method.instruction_set;
+    if pass.is_gas() {
+        on_lanes!(set, |zero| of_gas::<_, D, P>(zero, pass, axis, cells, means));
+    }
+    let viscosity = pass.uniform.is_none().then_some(0);
+    for variable in pass.passive().map(|passive| passive.0).chain(viscosity) {
+        on_lanes!(set, |zero| of_one(zero, pass, (axis, variable), cells, means));
+    }
+}
+
+/// For the velocity and θ. Only the velocity has slopes along the faces, which read two of them.
+#[inline(always)]
+fn of_gas<V: Lanes, const D: usize, const P: usize>(
+    zero: V,
+    pass: &Pass,
+    axis: usize,
+    cells: &Stack<1>,
+    means: &mut Stack<2>,
+) {
+    let (span, inner) = (pass.sweep.span.faces(axis, 2), pass.sweep.span.faces(axis, 1));
+    for row in span.rows() {
+        let (first, has_theta) = (row.site(span.columns().start), inner.has_row(row));
+        let lines: [_; P] = each!(k => line(cells, first, span.stride(axis), 1 + k));
+        let (_, mut means) = means.strips_mut::<P>(first);
+        for at in span.aligned_places::<V>() {
+            let _: [(); P] = each!(k => if k < D || has_theta {
+                let bounds = if k < D { None } else { Some(Bounds::POSITIVE) };
+                means[k].store(at, on_face(each!(j => lines[k][j].get(zero, at, 0)), bounds));
+            });
+        }
+    }
 }
 
 #[inline(always)]
-fn fill<V: Lanes>(zero: V, pass: &Pass, axis: usize, cells: &Stack<1>, means: &mut Stack<2>) {
-    for variable in pass.primitives() {
-        // Only the velocity has slopes along the faces.
-        let is_velocity = pass.variables.momentum_axis(variable, pass.dimensions).is_some();
-        let (span, bounds) =
-            (pass.sweep.span.faces(axis, 1 + isize::from(is_velocity)), bounds_of(pass, variable));
-        for row in span.rows() {
-            let first = row.site(span.columns().start);
-            let line: [Strip<1>; 4] =
-                each!(k => cells.strip(first.step(span.stride(axis), k as isize - 2), variable));
-            let mut means = means.strip_mut(first, variable);
-            for at in span.aligned_places::<V>() {
-                means.store(at, on_face(each!(k => line[k].get(zero, at, 0)), bounds));
-            }
+fn of_one<V: Lanes>(
+    zero: V,
+    pass: &Pass,
+    (axis, variable): (usize, usize),
+    cells: &Stack<1>,
+    means: &mut Stack<2>,
+) {
+    let (span, bounds) = (pass.sweep.span.faces(axis, 1), bounds_of(pass, variable));
+    for row in span.rows() {
+        let first = row.site(span.columns().start);
+        let line = line(cells, first, span.stride(axis), variable);
+        let mut means = means.strip_mut(first, variable);
+        for at in span.aligned_places::<V>() {
+            means.store(at, on_face(each!(k => line[k].get(zero, at, 0)), bounds));
         }
     }
+}
+
+/// The two cells on each side of a row of faces.
+#[inline(always)]
+fn line<'a>(cells: &'a Stack<1>, first: Site, stride: Stride, variable: usize) -> [Strip<'a, 1>; 4] {
+    each!(k => cells.strip(first.step(stride, k as isize - 2), variable))
 }

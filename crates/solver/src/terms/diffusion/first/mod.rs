@@ -10,4 +10,5 @@ mod stencil;
 mod update;
 mod walls;
 
-pub(super) use pass::{finish, inspect, run};
+pub(super) use pass::{inspect, run};
+pub(super) use update::store_rates;

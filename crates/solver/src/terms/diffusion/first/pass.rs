@@ -25,9 +25,7 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
         let ahead = Ahead::new(pass.sweep, runs.map(|planes| targets.run(&targets.rates, planes)));
         solve::<D, P>(pass, scratch, room, (taken, ahead), &mut |_, _, _, _| ());
         taken.show(pass, targets, Flux::Passage, -pass.shift());
-        on_lanes!(pass.sweep.job.method.instruction_set, |zero| update::join_fluxes(
-            zero, pass, taken, scratch, targets
-        ));
+        update::join_fluxes::<D, P>(pass, taken, scratch, targets);
     });
 }
 
@@ -40,17 +38,6 @@ pub(in crate::terms::diffusion) fn inspect<const D: usize, const P: usize>(
     with_room::<D>(pass, |room, taken| {
         solve::<D, P>(pass, scratch, room, (taken, Ahead::default()), inspect)
     });
-}
-
-/// Stores L, and shifts G in time.
-pub(in crate::terms::diffusion) fn finish<const D: usize>(
-    pass: &Pass,
-    scratch: &Scratch,
-    targets: &mut Targets,
-) {
-    on_lanes!(pass.sweep.job.method.instruction_set, |zero| update::store_rates::<_, D>(
-        zero, pass, scratch, targets
-    ));
 }
 
 fn with_room<const D: usize>(pass: &Pass, work: impl FnOnce(&mut Room, &mut Taken<D>)) {
@@ -78,7 +65,7 @@ fn solve<const D: usize, const P: usize>(
 ) {
     cells::fill::<D, P>(pass, &scratch.walls, &mut room.raw, &mut room.cells);
     for axis in 0..D {
-        means::across(pass, axis, &room.cells, &mut room.means);
+        means::across::<D, P>(pass, axis, &room.cells, &mut room.means);
         if pass.sweep.near_walls {
             walls::correct(pass, axis, &scratch.walls, room);
         }

@@ -79,9 +79,9 @@ fn write<V: Lanes, const D: usize>(
             };
             let (force, troubled) = (stress.times(-spread), scratch.troubled.0[row.index as usize]);
             let rate = force.value.scale_add(share, force.rate);
-            rates.set(site, 0, unless_idle(rate, troubled, column as usize));
+            rates.set(site, 0, unless_idle([rate], troubled, column as usize)[0]);
             if let Some(values) = &mut values {
-                values.set(site, 0, unless_idle(force.value, troubled, column as usize));
+                values.set(site, 0, unless_idle([force.value], troubled, column as usize)[0]);
             }
         }
     }

@@ -36,7 +36,7 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
             }
             if let Some(own) = span.layer(last, layer) {
                 hoop::find(pass, own, (scratch, cells), output);
-                update::correct(pass, own, (scratch, output), targets);
+                update::correct::<D, P>(pass, own, (scratch, output), targets);
             }
         }
         output.rates.show(pass, targets, Flux::Rate, -1.0);

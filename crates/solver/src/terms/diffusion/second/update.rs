@@ -1,113 +1,110 @@
-//! What the second pass adds to the new states.
+//! What the second pass adds to the new states. `P` is `D + 1`.
 
 use grp4_lanes::{Lanes, each, on_lanes};
 
 use super::output::Output;
-use crate::terms::diffusion::model::Pass;
+use crate::terms::diffusion::model::{Count, Pass, in_groups};
 use crate::terms::diffusion::taken::unless_idle;
-use crate::tile::{Band, Buffer, Scratch, Span, Targets};
+use crate::tile::arithmetic::{scale_add, subtract};
+use crate::tile::{Buffer, Scratch, Span, Strip, Targets, rows};
 
 /// In a span of cells.
 #[inline(never)]
-pub(super) fn correct<const D: usize>(
+pub(super) fn correct<const D: usize, const P: usize>(
     pass: &Pass,
     span: Span,
-    (scratch, output): (&Scratch, &Output<D>),
+    read: (&Scratch, &Output<D>),
     targets: &mut Targets,
 ) {
     let set = pass.sweep.job.method.instruction_set;
-    on_lanes!(set, |zero| averages(zero, pass, span, (scratch, output), targets));
-    for (axis, gains) in output.gains.iter().flatten().enumerate().take(pass.variables.rise_axes) {
-        on_lanes!(set, |zero| rises(zero, pass, (axis, span), (scratch, gains), targets));
+    if pass.is_gas() {
+        on_lanes!(set, |zero| averages(zero, pass, (span, Count::<1>, 0), read, targets));
     }
+    in_groups!(pass, P, |count, first| on_lanes!(set, |zero| {
+        averages(zero, pass, (span, count, first), read, targets);
+        let gains = read.1.gains.iter().flatten().take(pass.variables.rise_axes);
+        for (axis, gains) in gains.enumerate().filter(|_| first < pass.variables.law) {
+            rises(zero, pass, (span, count, first), (read.0, axis, gains), targets);
+        }
+    }));
 }
 
-/// Adds a `change` times a `weight`. A sum up to the `negligible` size becomes zero.
+/// Adds `changes` times a `weight` to some cells. A sum up to its `negligible` size becomes zero.
 #[inline(always)]
-fn add<V: Lanes>(cells: &mut [f64], change: V, weight: f64, negligible: f64) {
-    let sum = change.scale_add(weight, change.load(cells));
-    V::select(sum.abs().at_most(sum.constant(negligible)), sum.zero(), sum).store(cells);
+fn add<V: Lanes, const COUNT: usize>(
+    (cells, at): (&mut [&mut [f64]; COUNT], usize),
+    changes: [V; COUNT],
+    weight: f64,
+    negligible: [f64; COUNT],
+) {
+    let zero = changes[0].zero();
+    let sums = scale_add(changes, weight, each!(k => zero.load(&cells[k][at..])));
+    let _: [(); COUNT] = each!(k => V::select(sums[k].abs().at_most(zero.constant(negligible[k])), zero, sums[k]).store(&mut cells[k][at..]));
 }
 
 #[inline(always)]
-fn averages<V: Lanes, const D: usize>(
+fn averages<V: Lanes, const D: usize, const COUNT: usize>(
     zero: V,
     pass: &Pass,
-    span: Span,
+    (span, _, first): (Span, Count<COUNT>, usize),
     (scratch, output): (&Scratch, &Output<D>),
     targets: &mut Targets,
 ) {
     let (sweep, stage, width) = (pass.sweep, *pass.sweep.job.stage, span.width::<V>());
     let (weight, share) = (stage.result.acceleration, output.share);
+    let negligible: [f64; COUNT] = each!(k => sweep.job.negligible_average(first + k));
+    let diffuses = COUNT > 1 || pass.diffusing().contains(&first);
     for row in span.rows() {
         let (place, solids) =
             (sweep.place(row, 0) - targets.first, scratch.solids.0[row.index as usize]);
-        let rates = output.rates.around(pass, row);
-        let values = output.values.as_ref().map(
-            #[inline(always)]
-            |values| values.around(pass, row),
-        );
-        for variable in 0..pass.variables.count {
-            let (rates, negligible) = (rates.of(variable), sweep.job.negligible_average(variable));
-            let result = &mut targets.result[variable][place..][..width];
-            let (Some(values), Some(update)) = (&values, stage.probe) else {
-                for at in span.places::<V>() {
-                    add(
-                        &mut result[at..],
-                        unless_idle(rates.at(zero, at), solids, at),
-                        weight,
-                        negligible,
-                    );
-                }
-                continue;
-            };
-            let (values, probe) =
-                (values.of(variable), &mut targets.probe[variable][place..][..width]);
-            let diffuses = pass.diffusing().contains(&variable);
+        let rates = output.rates.around(pass, row).of::<COUNT>(first);
+        let result = &mut rows::<COUNT>(&mut targets.result[first..], place, width);
+        let (Some(values), Some(update)) = (&output.values, stage.probe) else {
             for at in span.places::<V>() {
-                let rate = rates.at(zero, at);
-                let whole =
-                    if diffuses { values.at(zero, at).scale_add(share, rate) } else { rate };
-                add(
-                    &mut probe[at..],
-                    unless_idle(rate, solids, at),
-                    update.acceleration,
-                    negligible,
-                );
-                add(&mut result[at..], unless_idle(whole, solids, at), weight, negligible);
+                add((result, at), unless_idle(rates.at(zero, at), solids, at), weight, negligible);
             }
+            continue;
+        };
+        let values = values.around(pass, row).of::<COUNT>(first);
+        let probe = &mut rows::<COUNT>(&mut targets.probe[first..], place, width);
+        for at in span.places::<V>() {
+            let rate = rates.at(zero, at);
+            add((probe, at), unless_idle(rate, solids, at), update.acceleration, negligible);
+            let whole = if diffuses { scale_add(values.at(zero, at), share, rate) } else { rate };
+            add((result, at), unless_idle(whole, solids, at), weight, negligible);
         }
     }
 }
 
 /// Adds the `gains` on the faces across one axis to the result's rises.
 #[inline(always)]
-fn rises<V: Lanes>(
+fn rises<V: Lanes, const COUNT: usize>(
     zero: V,
     pass: &Pass,
-    (axis, span): (usize, Span),
-    (scratch, gains): (&Scratch, &Buffer),
+    (span, _, first): (Span, Count<COUNT>, usize),
+    (scratch, axis, gains): (&Scratch, usize, &Buffer),
     targets: &mut Targets,
 ) {
     let (sweep, weight, stride) =
         (pass.sweep, pass.sweep.job.stage.result.drift, span.stride(axis));
     let (planes, width) =
-        (&mut targets.result[pass.variables.first_rise(axis)..], span.width::<V>());
+        (&mut targets.result[pass.variables.first_rise(axis) + first..], span.width::<V>());
+    let negligible: [f64; COUNT] =
+        each!(k => sweep.job.negligible_rise(pass.turned(axis, first + k)));
     for row in span.rows() {
-        let ends: [Band; 2] = each!(end => gains.band(row.site(0).step(stride, end as isize)));
-        let (place, mut frozen) =
-            (sweep.place(row, 0) - targets.first, scratch.solids.0[row.index as usize]);
+        let [lower, upper]: [Strip<COUNT>; 2] =
+            each!(end => gains.strip(row.site(0).step(stride, end as isize), first));
+        let mut frozen = scratch.solids.0[row.index as usize];
         if sweep.near_trouble {
             frozen |= scratch.troubled.near(row.index, stride, -1..2);
         }
-        for variable in pass.diffusing().start..pass.variables.law {
-            let [lower, upper] = each!(end => ends[end].strip::<1>(pass.turned(axis, variable)));
-            let (rises, negligible) =
-                (&mut planes[variable][place..][..width], sweep.job.negligible_rise(variable));
-            for at in span.places::<V>() {
-                let rise = upper.get(zero, at, 0) - lower.get(zero, at, 0);
-                add(&mut rises[at..], unless_idle(rise, frozen, at), weight, negligible);
-            }
+        let rises = &mut rows::<COUNT>(planes, sweep.place(row, 0) - targets.first, width);
+        if const { COUNT > 1 } {
+            rises.swap(0, axis);
+        }
+        for at in span.places::<V>() {
+            let rise = subtract(upper.load(zero, at), lower.load(zero, at));
+            add((rises, at), unless_idle(rise, frozen, at), weight, negligible);
         }
     }
 }
