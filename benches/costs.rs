@@ -93,6 +93,9 @@ fn main() {
 fn ratios(mut runners: [Runner; 2]) -> Vec<f64> {
     let mut steps = 1;
     let mut turn = || {
+        if runners.iter().any(Runner::is_over) {
+            runners.iter_mut().for_each(Runner::restart);
+        }
         // Both take as many steps, so that they stay at about the same time.
         let seconds = runners.each_mut().map(|runner| runner.time(steps));
         steps = (steps as f64 * TURN_SECONDS / seconds[0]).ceil() as usize;
@@ -109,6 +112,8 @@ fn ratios(mut runners: [Runner; 2]) -> Vec<f64> {
 
 struct Runner<'a> {
     pool: &'a ThreadPool,
+    case: Case,
+    start: f64,
     simulation: Simulation,
 }
 
@@ -117,9 +122,16 @@ impl<'a> Runner<'a> {
         let settings = common.iter().chain(changes);
         let overrides = settings.fold(Overrides::new().cells(cells), |all, one| all.set(one));
         let case = Case::load(name, &overrides).expect("a built-in case loads");
-        let mut simulation = pool.install(|| case.simulation()).expect("a built-in case builds");
-        pool.install(|| simulation.advance_to(start)).expect("a built-in case runs");
-        Self { pool, simulation }
+        Self { pool, simulation: pool.install(|| started(&case, start)), case, start }
+    }
+
+    /// Past its end a case is no longer the flow that its users run.
+    fn is_over(&self) -> bool {
+        self.simulation.time() > self.case.end()
+    }
+
+    fn restart(&mut self) {
+        self.simulation = self.pool.install(|| started(&self.case, self.start));
     }
 
     /// The seconds that so many more steps take.
@@ -132,4 +144,10 @@ impl<'a> Runner<'a> {
             started.elapsed().as_secs_f64()
         })
     }
+}
+
+fn started(case: &Case, start: f64) -> Simulation {
+    let mut simulation = case.simulation().expect("a built-in case builds");
+    simulation.advance_to(start).expect("a built-in case runs");
+    simulation
 }

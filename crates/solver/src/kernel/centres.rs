@@ -67,8 +67,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             let amplitudes = waves[0].split(subtract(states[1], states[0]));
             let (jump, scale) = (size(amplitudes), laws[0].scale(centre));
 
-            let solids =
-                by_walls.meets::<V>(column).then_some(&scratch.solids);
+            let solids = by_walls.meets::<V>(column).then_some(&scratch.solids);
             let ([left, right], [left_slope, right_slope]) =
                 (&mut scratch.states, &mut scratch.slopes);
             let buffers = [

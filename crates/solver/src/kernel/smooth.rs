@@ -155,7 +155,8 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
     scratch: &mut Scratch,
 ) {
     let (frame, span) = (&frame.clone(), sweep.span.faces(frame.axes[0], 0));
-    let (needs_values, keeps_points) = (sweep.job.needs_values, RATES && scratch.keeps_points);
+    let Job { needs_values, needs_states, .. } = *sweep.job;
+    let keeps_points = RATES && scratch.keeps_points;
     let keeps_point_rates = RATES && N > 1 && scratch.keeps_point_rates;
     let course = sweep.course::<V>(frame.axes[0]);
     let Scratch { means: states, slopes: [slopes, _], faces, points, point_rates, rough, .. } =
@@ -197,8 +198,10 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
             if (!smooth).any() {
                 rough_faces |= Marks::place(column, (!smooth).bits());
             }
-            if needs_values {
+            if needs_states {
                 values.store(at, polynomial.state);
+            }
+            if needs_values {
                 fluxes.store(at, face.flux.value);
             }
             if RATES {

@@ -60,17 +60,21 @@ fn at_front<V: Real>(
     };
     let stencils: [FaceStencil<V>; 3] =
         each!(k => FaceStencil::hweno5(each!(j => steps[k + j]), each!(j => rises[k + j])));
-    let sides: [[[V; 2]; 2]; 3] =
-        each!(k => [tangent(steps[k], steps[k + 1]), tangent(steps[k + 2], steps[k + 1])]);
-    let sharp: [V; 3] = each!(k => (steps[k + 1] - (sides[k][0][0] + sides[k][1][0])).abs());
-    let is_front = is_front
-        & is_less(sharp, each!(k => jump(steps[k + 1], stencils[k].linear()) * LINEAR_ALLOWANCE));
+    let allowed: [V; 3] = each!(k => jump(steps[k + 1], stencils[k].linear()) * LINEAR_ALLOWANCE);
+    // The middle face alone rules out most waves.
+    let (middle, [left, right]) = tangents(each!(k => steps[1 + k]));
+    if !(is_front & middle.less(allowed[0].max(allowed[2]) + allowed[1])).any() {
+        return face;
+    }
+    let sharp: [V; 3] =
+        each!(k => if k == 1 { middle } else { tangents(each!(j => steps[k + j])).0 });
+    let is_front = is_front & is_less(sharp, allowed);
     if !is_front.any() {
         return face;
     }
     let polynomial =
         each!(k => jump(steps[k + 1], if k == 1 { face } else { stencils[k].weighted(weighting) }));
-    let (is_sharper, [left, right]) = (is_front & is_less(sharp, polynomial), sides[1]);
+    let is_sharper = is_front & is_less(sharp, polynomial);
     face.left = V::select(is_sharper, left[0], face.left);
     face.right = V::select(is_sharper, -right[0], face.right);
     face.left_slope = V::select(is_sharper, left[1], face.left_slope);
@@ -95,6 +99,13 @@ fn is_less<V: Real>(own: [V; 3], other: [V; 3]) -> V::Mask {
 #[inline(always)]
 fn total<V: Real>([a, b, c, d, e]: [V; 5]) -> V {
     ((a + e) + (b + d)) + c
+}
+
+/// The size of the jump that two cells' hyperbolic tangents leave of the middle one of three `steps`, and the ends of both.
+#[inline(always)]
+fn tangents<V: Real>(steps: [V; 3]) -> (V, [[V; 2]; 2]) {
+    let ends: [[V; 2]; 2] = each!(side => tangent(steps[2 * side], steps[1]));
+    ((steps[1] - (ends[0][0] + ends[1][0])).abs(), ends)
 }
 
 /// The offset and the slope at the end of a cell's hyperbolic tangent, from the steps `behind` it and `ahead`. At an extremum it is flat.

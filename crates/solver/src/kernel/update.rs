@@ -7,7 +7,9 @@ use super::frame::turn;
 use crate::state::turned;
 use crate::tile::arithmetic::{add, scale_add, select, subtract};
 use crate::tile::metric::Table;
-use crate::tile::{Buffer, Marks, Row, Scratch, Site, Stride, Strip, Sweep, Targets, lanes_of, rows};
+use crate::tile::{
+    Buffer, Marks, Row, Scratch, Site, Stride, Strip, Sweep, Targets, lanes_of, rows, turned_rows,
+};
 
 /// A stage that leaves a cell less than this share of its density or pressure has failed there.
 pub(crate) const KEPT_SHARE: f64 = 1e-3;
@@ -185,6 +187,7 @@ fn rises<V: Lanes, const N: usize>(
         (*sweep.job.stage, sweep.span, sweep.span.stride(axis), &scratch.faces[axis]);
     let (width, needs_values) = (span.width::<V>(), stage.result.value != 0.0);
     let variables = sweep.job.variables;
+    let swap = variables.momentum.map_or([0; 2], |first| [first, first + axis]);
     let negligible =
         each!(k => Some(sweep.job.negligible_rise(turned(variables.momentum, axis, k))));
     for row in span.rows() {
@@ -194,14 +197,13 @@ fn rises<V: Lanes, const N: usize>(
             scratch.troubled.near(row.index, stride, -1..2) | scratch.solids.0[row.index as usize];
 
         let planes = variables.first_rise(axis)..;
-        let mut probe = stage
-            .probe
-            .map(|update| (update, rows::<N>(&mut targets.probe[planes.clone()], place, width)));
-        let mut result = rows::<N>(&mut targets.result[planes], place, width);
-        if let Some(first) = variables.momentum {
-            result.swap(first, first + axis);
-            probe.iter_mut().for_each(|(_, rows)| rows.swap(first, first + axis));
-        }
+        let mut probe = match stage.probe {
+            Some(update) => {
+                Some((update, turned_rows(&mut targets.probe[planes.clone()], swap, place, width)))
+            }
+            None => None,
+        };
+        let mut result = turned_rows::<N>(&mut targets.result[planes], swap, place, width);
         let (values, value_rates) =
             (ends(&faces.value, row, stride), ends(&faces.value_rate, row, stride));
         for at in span.places::<V>() {

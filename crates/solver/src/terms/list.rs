@@ -69,6 +69,7 @@ impl Terms {
         let any = |need: fn(Needs) -> bool| list.iter().any(|term| need(term.needs()));
         let needs = Needs {
             values: any(|needs| needs.values),
+            fluxes: any(|needs| needs.fluxes),
             points: any(|needs| needs.points),
             point_rates: any(|needs| needs.point_rates),
             source: any(|needs| needs.source),

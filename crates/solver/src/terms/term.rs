@@ -52,6 +52,8 @@ pub(crate) trait Term: Send + Sync {
 pub(crate) struct Needs {
     /// The faces' values and fluxes, in a stage that would use only their time derivatives.
     pub(crate) values: bool,
+    /// Only those fluxes.
+    pub(crate) fluxes: bool,
     /// `Scratch::points`.
     pub(crate) points: bool,
     /// `Scratch::point_rates`.

@@ -1,40 +1,55 @@
 //! Asking for cells while the processor has other work, so that a later pass need not wait for memory.
 
-use grp4_lanes::Lanes;
+use grp4_lanes::{Lanes, each};
 
 use super::span::{Row, VECTOR};
 use super::sweep::Sweep;
 
-/// Up to three runs of planes. Each has its first plane, the place in that of the tile's first cell, and its length.
+/// Planes are fetched so many at a time, and there are so many such batches at most.
+const BATCH: usize = 4;
+const MOST_BATCHES: usize = 7;
+
+/// Some planes, each by the distance of its place 0 from the start state's.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Ahead<'a> {
-    runs: [(&'a [f64], usize, usize); 3],
-    plane_size: usize,
+pub(crate) struct Ahead {
+    distances: [[usize; BATCH]; MOST_BATCHES],
+    count: usize,
 }
 
-impl<'a> Ahead<'a> {
-    /// Each run is a stretch of its first plane, which begins at some place of it, and how many planes follow each other from there.
-    pub(crate) fn new(sweep: &Sweep, runs: [(&'a [f64], usize, usize); 3]) -> Self {
-        let runs = runs.map(|(plane, first, count)| (plane, first.wrapping_neg(), count));
-        Self { runs, plane_size: sweep.inputs.start.layout().plane_size() }
+/// The same for one row.
+#[derive(Clone, Copy)]
+pub(crate) struct RowAhead<'a> {
+    row: &'a [f64],
+    batches: &'a [[usize; BATCH]],
+}
+
+impl Ahead {
+    /// Each plane comes as a stretch of it, with the place at which that begins.
+    pub(crate) fn new<'a>(sweep: &Sweep, planes: impl Iterator<Item = (&'a [f64], usize)>) -> Self {
+        let (mut ahead, origin) = (Self::default(), sweep.inputs.start.plane(0).as_ptr().addr());
+        for (number, (plane, first)) in planes.take(BATCH * MOST_BATCHES).enumerate() {
+            let distance = plane.as_ptr().addr().wrapping_sub(origin) / size_of::<f64>();
+            ahead.distances[number / BATCH][number % BATCH..].fill(distance.wrapping_sub(first));
+            ahead.count = number / BATCH + 1;
+        }
+        ahead
     }
 
     #[inline(always)]
-    pub(crate) fn row(mut self, sweep: &Sweep, row: Row) -> Self {
-        let place = sweep.place(row, 0);
-        self.runs.iter_mut().for_each(|run| run.1 = run.1.wrapping_add(place));
-        self
+    pub(crate) fn row<'a>(&'a self, sweep: &Sweep<'a>, row: Row) -> RowAhead<'a> {
+        let row = &sweep.inputs.start.plane(0)[sweep.place(row, 0)..];
+        RowAhead { row, batches: &self.distances[..self.count] }
     }
+}
 
+impl RowAhead<'_> {
     #[inline(always)]
-    pub(crate) fn fetch<V: Lanes>(&self, zero: V, at: usize) {
+    pub(crate) fn fetch<V: Lanes>(self, zero: V, at: usize) {
         if !at.is_multiple_of(VECTOR) {
             return;
         }
-        for (numbers, first, count) in self.runs {
-            for plane in 0..count {
-                zero.prefetch(numbers, first.wrapping_add(at + plane * self.plane_size));
-            }
+        for batch in self.batches {
+            let _: [(); BATCH] = each!(k => zero.prefetch(self.row, at.wrapping_add(batch[k])));
         }
     }
 }

@@ -120,6 +120,12 @@ impl<'a> Buffer<'a> {
         Trail { numbers: &self.numbers[self.places(first, 0..1, 0).start..], step }
     }
 
+    /// The same for the variables from number `variable` on.
+    #[inline(always)]
+    pub(crate) fn trail_of(&self, variable: usize, first: Site, stride: Stride) -> Trail<'_> {
+        self.trail(Site { column: first.column + (variable * ROW) as isize, ..first }, stride)
+    }
+
     /// A variable's value one stride on, less its value here.
     #[inline(always)]
     pub(crate) fn rise_of<V: Lanes>(

@@ -52,7 +52,9 @@ impl<'a, const N: usize> Sheets<'a, N> {
 
     #[inline(always)]
     pub(crate) fn get<V: Lanes>(&self, zero: V, place: usize, plane: usize) -> V {
-        zero.load(&self.planes[plane][place..])
+        // Without its top bit the place cannot overflow, which saves a check.
+        let place = place & usize::MAX >> 1;
+        zero.load(&self.planes[plane][place..place + V::COUNT])
     }
 }
 

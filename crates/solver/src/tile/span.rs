@@ -154,8 +154,12 @@ impl Span {
             self.low[0].rem_euclid(V::COUNT as isize) as usize,
             count.saturating_sub(V::COUNT).min(LENGTH - V::COUNT),
         );
-        (0..(lead + count).div_ceil(V::COUNT))
-            .map(move |vector| (vector * V::COUNT).saturating_sub(lead).min(last))
+        let (mut next, mut step) = (0, V::COUNT - lead);
+        (0..(lead + count).div_ceil(V::COUNT)).map(move |_| {
+            let place = next.min(last);
+            (next, step) = (next + step, V::COUNT);
+            place
+        })
     }
 
     /// The columns, in whole vectors.

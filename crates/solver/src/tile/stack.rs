@@ -68,14 +68,10 @@ impl<'a, const N: usize> Stack<'a, N> {
     ) -> (StripMut<'_, N>, [StripMut<'_, N>; COUNT]) {
         let (first, size) = (self.place(site, 0), self.rows as usize * N * ROW);
         let (own, mut rest) = self.numbers.split_at_mut(size);
-        let others = std::array::from_fn(
-            #[inline(always)]
-            |_| {
-                let own;
-                (own, rest) = std::mem::take(&mut rest).split_at_mut(size);
-                StripMut::new(&mut own[first..])
-            },
-        );
+        let mut parts: [&mut [f64]; COUNT] = std::array::from_fn(|_| Default::default());
+        let _: [(); COUNT] =
+            each!(k => (parts[k], rest) = std::mem::take(&mut rest).split_at_mut(size));
+        let others = StripMut::each(parts, first);
         (StripMut::new(&mut own[first..]), others)
     }
 

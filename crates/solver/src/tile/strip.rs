@@ -116,6 +116,18 @@ impl<'a, const N: usize> StripMut<'a, N> {
         Self(&mut numbers[variables::<N>(0)])
     }
 
+    /// One from place `first` on in each of some `parts`.
+    #[inline(always)]
+    pub(super) fn each<const COUNT: usize>(
+        parts: [&'a mut [f64]; COUNT],
+        first: usize,
+    ) -> [Self; COUNT] {
+        let strips = parts.map(|part| Self::new(&mut part[first..]));
+        // The compiler loses sight of this in `map`.
+        let _: [(); COUNT] = each!(k => assert!(strips[k].0.len() == variables::<N>(0).end));
+        strips
+    }
+
     #[inline(always)]
     pub(crate) fn set<V: Lanes>(&mut self, at: usize, variable: usize, value: V) {
         value.store(&mut self.0[place::<V>(at, variable)..]);

@@ -53,6 +53,8 @@ pub(crate) struct Job<'a> {
     pub(crate) tolerance: Tolerance,
     /// Whether the faces' values are used. The second of two stages has use for time derivatives only.
     pub(crate) needs_values: bool,
+    /// Whether that goes for the states too, and not for the fluxes alone.
+    pub(crate) needs_states: bool,
     /// Whether the update finds the cells that have failed. A second pass does that itself.
     pub(crate) checks_cells: bool,
     /// Whether any term writes `Scratch::source`, and whether that starts from zero.

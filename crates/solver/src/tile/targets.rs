@@ -1,7 +1,5 @@
 //! The planes that a tile writes.
 
-use std::ops::Range;
-
 use grp4_lanes::{Lanes, Mask, each};
 use grp4_mesh::{Block, Geometry, Grid, Layout};
 use smallvec::SmallVec;
@@ -38,14 +36,11 @@ pub(crate) struct Targets<'a> {
 
 impl<'a> Targets<'a> {
     /// Some of its `planes`, for an [`Ahead`](super::Ahead).
-    pub(crate) fn run<'b>(
+    pub(crate) fn stretches<'b>(
         &self,
-        planes: &'b Planes,
-        numbers: Range<usize>,
-    ) -> (&'b [f64], usize, usize) {
-        planes
-            .get(numbers.start)
-            .map_or_else(Default::default, |plane| (&**plane, self.first, numbers.len()))
+        planes: &'b [&mut [f64]],
+    ) -> impl Iterator<Item = (&'b [f64], usize)> {
+        planes.iter().map(|plane| (&**plane, self.first))
     }
 
     /// Splits off the places before `end`.
@@ -119,9 +114,22 @@ pub(crate) fn rows<'a, const N: usize>(
     place: usize,
     width: usize,
 ) -> [&'a mut [f64]; N] {
+    turned_rows(planes, [0; 2], place, width)
+}
+
+/// The same, with two of them swapped.
+#[inline(always)]
+pub(crate) fn turned_rows<'a, const N: usize>(
+    planes: &'a mut [&mut [f64]],
+    [first, second]: [usize; 2],
+    place: usize,
+    width: usize,
+) -> [&'a mut [f64]; N] {
     let mut rows: [&mut [f64]; N] = std::array::from_fn(|_| Default::default());
     let mut planes = planes[..N].iter_mut();
-    let _: [(); N] =
-        each!(k => if let Some(plane) = planes.next() { rows[k] = &mut plane[place..][..width] });
+    let _: [(); N] = each!(k => if let Some(plane) = planes.next() { rows[k] = plane });
+    rows.swap(first, second);
+    // Cut last, they are known to be equally long, and share their bounds checks.
+    let _: [(); N] = each!(k => rows[k] = &mut std::mem::take(&mut rows[k])[place..][..width]);
     rows
 }

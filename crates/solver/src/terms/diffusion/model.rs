@@ -101,6 +101,12 @@ impl<'a> Pass<'a> {
         variables.zip(std::iter::repeat(share * self.uniform.unwrap_or(1.0)))
     }
 
+    /// Those of the planes for L and V that are in use.
+    pub(super) fn rate_planes<T>(&self, all: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
+        let unused = self.is_gas().then_some(self.variables.count);
+        all.enumerate().filter(move |(number, _)| Some(*number) != unused).map(|(_, plane)| plane)
+    }
+
     /// A variable's number once the velocity along `axis` is swapped into first place.
     #[inline(always)]
     pub(super) fn turned(&self, axis: usize, variable: usize) -> usize {

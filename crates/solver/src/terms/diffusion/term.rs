@@ -21,7 +21,9 @@ impl Diffusion {
 impl Term for Diffusion {
     fn needs(&self) -> Needs {
         Needs {
-            values: true,
+            // Tracers find their fluxes from the gas's values.
+            values: self.0.problem.equations.tracer_count() > 0,
+            fluxes: true,
             limits: true,
             source: self.0.problem.geometry.curved_axis().is_some(),
             ..Needs::default()

@@ -114,8 +114,8 @@ pub(super) fn update<V: Lanes, const D: usize>(
             let mut probe =
                 stage.probe.map(|update| (update, &mut targets.probe[variable][places.clone()]));
             let result = &mut targets.result[variable][places];
-            let fluxes =
-                Sides::<D>::new(sweep, each!(axis => &scratch.faces[axis].flux), row).of::<1>(variable);
+            let fluxes = Sides::<D>::new(sweep, each!(axis => &scratch.faces[axis].flux), row)
+                .of::<1>(variable);
             let flux_rates =
                 Sides::<D>::new(sweep, each!(axis => &scratch.faces[axis].flux_rate), row)
                     .of::<1>(variable);
@@ -123,7 +123,8 @@ pub(super) fn update<V: Lanes, const D: usize>(
             for at in sweep.span.places::<V>() {
                 let column = at as isize;
                 let mut rate = if needs_values { -fluxes.planar(zero, at)[0] } else { zero };
-                let mut acceleration = if has_rates { -flux_rates.planar(zero, at)[0] } else { zero };
+                let mut acceleration =
+                    if has_rates { -flux_rates.planar(zero, at)[0] } else { zero };
                 if has_sources {
                     rate = rate + scratch.source.get(zero, row.site(column), variable);
                     acceleration =

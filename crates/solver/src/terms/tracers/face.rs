@@ -17,6 +17,7 @@ pub(super) struct Pass<'a> {
     pub(super) cells: Sheets<'a, 4>,
     /// Along those directions.
     pub(super) strides: [Stride; 3],
+    distances: [isize; 3],
     pub(super) axes: [usize; 3],
     pub(super) bounds: Bounds,
 }
@@ -43,6 +44,7 @@ impl<'a> Pass<'a> {
             variable,
             cells: Sheets::new(sweep.inputs.input, [0, normal, near, far]),
             strides: axes.map(|axis| sweep.span.stride(axis)),
+            distances: axes.map(|axis| sweep.distance(axis) as isize),
             axes,
             bounds: Bounds::new(sweep.job, variable),
         }
@@ -61,10 +63,9 @@ impl<'a> Pass<'a> {
 
     #[inline(always)]
     pub(super) fn step(&self, Cell { site, place }: Cell, direction: usize, count: isize) -> Cell {
-        let distance = self.sweep.distance(self.axes[direction]) as isize;
         Cell {
             site: site.step(self.strides[direction], count),
-            place: place.wrapping_add_signed(count * distance),
+            place: place.wrapping_add_signed(count * self.distances[direction]),
         }
     }
 

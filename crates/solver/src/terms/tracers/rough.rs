@@ -24,15 +24,16 @@ pub(super) fn solve<V: Lanes, const D: usize>(
     (row, rough): (Row, u128),
     fractions: &mut Buffer,
 ) {
-    let job = pass.sweep.job;
+    // What follows from a copy stays out of the loop.
+    let (pass, job) = (&pass.clone(), pass.sweep.job);
     let weighting = Weighting::new(job.method.weights, zero.constant(pass.bounds.range));
     let by_solids = pass.sweep.in_reach(&scratch.solids, row, rough);
     for (column, lanes) in marked_vectors::<V>(rough) {
-        let solids =
-            by_solids.meets::<V>(column).then_some(&scratch.solids);
+        let solids = by_solids.meets::<V>(column).then_some(&scratch.solids);
         let site = row.site(column);
         let cells: [Cell; 6] = each!(k => pass.step(pass.cell(row, column), 0, k as isize - 3));
-        let mut line: [V; 6] = each!(k => scratch.ratios.get(zero, cells[k].site, pass.tracer()));
+        let ratios = scratch.ratios.trail_of(pass.tracer(), cells[0].site, pass.strides[0]);
+        let mut line: [V; 6] = each!(k => ratios.load::<V, 1>(zero, k)[0]);
         if let Some(solids) = solids {
             // Beyond a solid the last fluid cell's fraction goes on.
             let solid: [u64; 6] = each!(k => solids.lanes::<V>(cells[k].site));
@@ -163,9 +164,11 @@ fn limited_slope<V: Lanes>(
     direction: usize,
 ) -> V {
     let zero = own.zero();
+    let first = pass.step(cell, direction, -1).site;
+    let line = ratios.trail_of(pass.tracer(), first, pass.strides[direction]);
     let [below, above]: [V; 2] = each!(end => {
         let next = pass.step(cell, direction, 2 * end as isize - 1);
-        let fraction = ratios.get(zero, next.site, pass.tracer());
+        let [fraction] = line.load(zero, 2 * end);
         if let Some(solids) = solids { V::select(zero.mask(solids.lanes::<V>(next.site)), own, fraction) } else { fraction }
     });
     let (behind, ahead) = (own - below, above - own);

@@ -80,7 +80,7 @@ pub(super) fn of_gas<
     (gas, viscosity): (Material, &Viscosity),
     (room, walls): (&Room, &Marks),
     taken: &mut Buffer,
-    ahead: Ahead,
+    ahead: &Ahead,
 ) {
     let (span, axes) = (pass.sweep.span.faces(AXIS, 0), each!(k => turn(AXIS, [0, 1, 2])[k]));
     let conduction = gas.gamma / ((gas.gamma - 1.0) * viscosity.prandtl);

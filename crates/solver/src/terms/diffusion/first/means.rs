@@ -96,6 +96,11 @@ fn of_one<V: Lanes>(
 
 /// The two cells on each side of a row of faces.
 #[inline(always)]
-fn line<'a>(cells: &'a Stack<1>, first: Site, stride: Stride, variable: usize) -> [Strip<'a, 1>; 4] {
+fn line<'a>(
+    cells: &'a Stack<1>,
+    first: Site,
+    stride: Stride,
+    variable: usize,
+) -> [Strip<'a, 1>; 4] {
     each!(k => cells.strip(first.step(stride, k as isize - 2), variable))
 }

@@ -20,9 +20,7 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
     targets: &mut Targets,
 ) {
     with_room::<D>(pass, |room, taken| {
-        let count = pass.variables.count;
-        let runs = [0..count, count + pass.diffusing().start..2 * count, 0..0];
-        let ahead = Ahead::new(pass.sweep, runs.map(|planes| targets.run(&targets.rates, planes)));
+        let ahead = &Ahead::new(pass.sweep, pass.rate_planes(targets.stretches(&targets.rates)));
         solve::<D, P>(pass, scratch, room, (taken, ahead), &mut |_, _, _, _| ());
         taken.show(pass, targets, Flux::Passage, -pass.shift());
         update::join_fluxes::<D, P>(pass, taken, scratch, targets);
@@ -36,7 +34,7 @@ pub(in crate::terms::diffusion) fn inspect<const D: usize, const P: usize>(
     inspect: Inspect,
 ) {
     with_room::<D>(pass, |room, taken| {
-        solve::<D, P>(pass, scratch, room, (taken, Ahead::default()), inspect)
+        solve::<D, P>(pass, scratch, room, (taken, &Ahead::default()), inspect)
     });
 }
 
@@ -60,7 +58,7 @@ fn solve<const D: usize, const P: usize>(
     pass: &Pass,
     scratch: &Scratch,
     room: &mut Room,
-    (taken, ahead): (&mut Taken<D>, Ahead),
+    (taken, ahead): (&mut Taken<D>, &Ahead),
     inspect: Inspect,
 ) {
     cells::fill::<D, P>(pass, &scratch.walls, &mut room.raw, &mut room.cells);
@@ -69,7 +67,7 @@ fn solve<const D: usize, const P: usize>(
         if pass.sweep.near_walls {
             walls::correct(pass, axis, &scratch.walls, room);
         }
-        let ahead = if axis == D - 1 { ahead } else { Ahead::default() };
+        let ahead = if axis == D - 1 { ahead } else { &Ahead::default() };
         match axis {
             1 if const { D > 1 } => solve_faces::<D, P, 1>(pass, scratch, room, taken, ahead),
             2 if const { D > 2 } => solve_faces::<D, P, 2>(pass, scratch, room, taken, ahead),
@@ -91,7 +89,7 @@ fn solve_faces<const D: usize, const P: usize, const AXIS: usize>(
     scratch: &Scratch,
     room: &Room,
     Taken { fluxes, force }: &mut Taken<D>,
-    ahead: Ahead,
+    ahead: &Ahead,
 ) {
     let (set, taken, walls) =
         (pass.sweep.job.method.instruction_set, &mut fluxes[AXIS], &scratch.walls);

@@ -123,7 +123,8 @@ fn rates<V: Lanes, const D: usize, const COUNT: usize>(
             let rate = subtract(source, divergence.planar(zero, at));
             let _: [(); COUNT] = each!(k => rate[k].store(&mut rates[k][at..]));
             if diffuses {
-                let gain: [V; COUNT] = unless_idle(each!(k => zero.load(&gains[k][at..])), solids, at);
+                let gain: [V; COUNT] =
+                    unless_idle(each!(k => zero.load(&gains[k][at..])), solids, at);
                 let _: [(); COUNT] = each!(k => gain[k].scale_add(shift, zero.load(&result[k][at..])).store(&mut result[k][at..]));
             }
         }

@@ -15,7 +15,7 @@ pub(super) fn solve<const D: usize, const P: usize>(
     (axis, span): (usize, Span),
     (scratch, cells): (&Scratch, &Cells),
     output: &mut Output<D>,
-    ahead: Ahead,
+    ahead: &Ahead,
 ) {
     let open = match (axis, is_wide(pass)) {
         (1, false) if const { D > 1 } => in_the_open::<D, P, 1, false>,
@@ -45,11 +45,15 @@ fn in_the_open<const D: usize, const P: usize, const AXIS: usize, const WIDE: bo
     faces: (Span, Constants),
     cells: &Cells,
     output: &mut Output<D>,
-    ahead: Ahead,
+    ahead: &Ahead,
 ) {
     let set = pass.sweep.job.method.instruction_set;
-    if pass.is_gas() {
-        on_lanes!(set, |zero| of_gas::<_, D, P, AXIS, WIDE>(
+    if const { D > 1 } && pass.is_gas() && pass.is_plain() {
+        on_lanes!(set, |zero| of_gas::<_, D, P, AXIS, WIDE, true>(
+            zero, pass, faces, cells, output, ahead
+        ));
+    } else if pass.is_gas() {
+        on_lanes!(set, |zero| of_gas::<_, D, P, AXIS, WIDE, false>(
             zero, pass, faces, cells, output, ahead
         ));
     }
@@ -60,25 +64,38 @@ fn in_the_open<const D: usize, const P: usize, const AXIS: usize, const WIDE: bo
     }
 }
 
+/// The `PLAIN` version is for a pass that [is so](Pass::is_plain).
 #[inline(always)]
-fn of_gas<V: Lanes, const D: usize, const P: usize, const AXIS: usize, const WIDE: bool>(
+fn of_gas<
+    V: Lanes,
+    const D: usize,
+    const P: usize,
+    const AXIS: usize,
+    const WIDE: bool,
+    const PLAIN: bool,
+>(
     zero: V,
     pass: &Pass,
     (span, constants): (Span, Constants),
     cells: &Cells,
     output: &mut Output<D>,
-    ahead: Ahead,
+    ahead: &Ahead,
 ) {
     let ((axes, variables), reach) =
         (frame::<D, P>(AXIS), reach::<D>(AXIS, 1 + usize::from(WIDE), 1));
-    let varies = Shape::<V, D>::varies_along_x(pass);
+    let varies = !PLAIN && Shape::<V, D>::varies_along_x(pass);
+    let constants = if PLAIN { constants.with_uniform_viscosity() } else { constants };
     for row in span.rows() {
         let gas = cells.window(row.site(0), 0, reach);
         let others: [_; P] = each!(k => cells.window(row.site(0), variables[k], reach));
         let (mut output, ahead) =
             (output.row(AXIS, row.site(0), 1 + P), ahead.row(pass.sweep, row));
-        let mut face =
-            Face::<V, D, WIDE> { constants, shape: Shape::new(zero, pass, axes, row, 0) };
+        let shape = if PLAIN {
+            Shape::uniform(zero, pass, axes)
+        } else {
+            Shape::new(zero, pass, axes, row, 0)
+        };
+        let mut face = Face::<V, D, WIDE> { constants, shape };
         for at in span.places::<V>() {
             if varies {
                 face.shape = Shape::new(zero, pass, axes, row, at as isize);

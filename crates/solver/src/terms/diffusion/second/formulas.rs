@@ -46,6 +46,11 @@ impl Constants {
         }
         constants
     }
+
+    #[inline(always)]
+    pub(super) fn with_uniform_viscosity(self) -> Self {
+        Self { ceiling: None, ..self }
+    }
 }
 
 /// A vector of faces. If it is `WIDE`, it takes the terms of order h².

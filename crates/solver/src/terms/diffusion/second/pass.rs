@@ -2,6 +2,8 @@
 //!
 //! They take a tile a layer at a time, so that the cells of the next can be fetched while faces are solved.
 
+use grp4_mesh::Field;
+
 use super::cells::{self, Cells, PARTS, is_wide};
 use super::output::Output;
 use super::{faces, hoop, update};
@@ -19,6 +21,8 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
         let cells: &mut Cells = &mut Stack::take(&mut numbers, span, count);
         let output = &mut Output::<D>::take(&mut numbers, pass);
         let (reach, last) = (1 + isize::from(is_wide(pass)), (D - 1).max(1));
+        let [written, read, nothing] =
+            &[written(pass, targets), read(pass, last, reach), Ahead::default()];
         for layer in -2 * reach..pass.sweep.tile.cells()[last] as isize {
             if let Some(own) = span.grown(reach).layer(last, layer + reach) {
                 cells::fill::<D, P>(pass, own, cells);
@@ -26,9 +30,9 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
             for axis in (0..D).rev() {
                 let faces = span.faces(axis, 0).layer(last, layer + isize::from(axis == last));
                 let ahead = match axis {
-                    0 => written(pass, targets),
-                    _ if axis == last => read(pass, last, reach),
-                    _ => Ahead::default(),
+                    0 => written,
+                    _ if axis == last => read,
+                    _ => nothing,
                 };
                 faces.inspect(|&faces| {
                     faces::solve::<D, P>(pass, (axis, faces), (scratch, cells), output, ahead)
@@ -48,32 +52,22 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
 }
 
 /// What the cells so many `layers` further along an axis are made from.
-fn read<'a>(pass: &Pass<'a>, axis: usize, layers: isize) -> Ahead<'a> {
-    let (inputs, count, first) = (pass.sweep.inputs, pass.variables.count, pass.diffusing().start);
-    let rates = inputs.rates.unwrap_or(inputs.input);
-    let runs = [
-        (inputs.input.plane(0), count),
-        (rates.plane(0), count),
-        (rates.plane(count + first), count - first),
-    ];
-    let distance = layers as usize * rates.layout().strides()[axis];
-    Ahead::new(pass.sweep, runs.map(|(plane, count)| (plane, distance.wrapping_neg(), count)))
+fn read(pass: &Pass, axis: usize, layers: isize) -> Ahead {
+    let inputs = pass.sweep.inputs;
+    let rates = pass.rate_planes(inputs.rates.into_iter().flat_map(Field::planes));
+    let distance = layers as usize * inputs.input.layout().strides()[axis];
+    let planes = inputs.input.planes().take(pass.variables.count).chain(rates);
+    Ahead::new(pass.sweep, planes.map(|plane| (plane, distance.wrapping_neg())))
 }
 
 /// What the update changes, and what the check then reads.
-fn written<'a>(pass: &Pass<'a>, targets: &'a Targets) -> Ahead<'a> {
-    let (count, planes) = (pass.variables.count, pass.variables.planes());
-    let runs = match pass.sweep.job.stage.probe {
-        Some(_) => [
-            targets.run(&targets.result, 0..count),
-            targets.run(&targets.probe, 0..count),
-            Default::default(),
-        ],
-        None => [
-            targets.run(&targets.result, 0..planes),
-            (pass.sweep.inputs.start.plane(0), 0, count),
-            Default::default(),
-        ],
-    };
-    Ahead::new(pass.sweep, runs)
+fn written(pass: &Pass, targets: &Targets) -> Ahead {
+    let (sweep, count) = (pass.sweep, pass.variables.count);
+    if sweep.job.stage.probe.is_some() {
+        let [result, probe] =
+            [&targets.result, &targets.probe].map(|own| targets.stretches(&own[..count]));
+        return Ahead::new(sweep, result.chain(probe));
+    }
+    let start = sweep.inputs.start.planes().take(count).map(|plane| (plane, 0));
+    Ahead::new(sweep, targets.stretches(&targets.result).chain(start))
 }

@@ -6,7 +6,7 @@ use super::output::Output;
 use crate::terms::diffusion::model::{Count, Pass, in_groups};
 use crate::terms::diffusion::taken::unless_idle;
 use crate::tile::arithmetic::{scale_add, subtract};
-use crate::tile::{Buffer, Scratch, Span, Strip, Targets, rows};
+use crate::tile::{Buffer, Scratch, Span, Strip, Targets, rows, turned_rows};
 
 /// In a span of cells.
 #[inline(never)]
@@ -98,10 +98,8 @@ fn rises<V: Lanes, const COUNT: usize>(
         if sweep.near_trouble {
             frozen |= scratch.troubled.near(row.index, stride, -1..2);
         }
-        let rises = &mut rows::<COUNT>(planes, sweep.place(row, 0) - targets.first, width);
-        if const { COUNT > 1 } {
-            rises.swap(0, axis);
-        }
+        let (place, swap) = (sweep.place(row, 0) - targets.first, [0, axis % COUNT]);
+        let rises = &mut turned_rows::<COUNT>(planes, swap, place, width);
         for at in span.places::<V>() {
             let rise = subtract(upper.load(zero, at), lower.load(zero, at));
             add((rises, at), unless_idle(rise, frozen, at), weight, negligible);
