@@ -22,7 +22,7 @@ const GAUSS_2: Rule = &[-GAUSS_OFFSET, GAUSS_OFFSET];
 const GAUSS_3: Rule = &[-0.387_298_334_620_741_7, 0.0, 0.387_298_334_620_741_7];
 const FACES: [Rule; 2] = [&[-0.5 * INSIDE], &[0.5 * INSIDE]];
 
-/// How often a cell with a jump in it is halved, for data that vary along one, two and three axes.
+/// How often a cell with a jump in it is halved, once at least, for data that vary along one, two and three axes.
 pub(crate) type Depths = [usize; 3];
 
 /// For data that are averaged once.
@@ -187,7 +187,7 @@ impl Averager {
         let regularity = data.profile.regularity(&region);
         match regularity {
             Regularity::Constant => self.push_quadrature(data, part, [MIDPOINT; 3]),
-            Regularity::Rough if depth > 0 => {
+            Regularity::Rough => {
                 let first = self.states.len();
                 for corner in (0..8).filter(|corner| {
                     (0..3).all(|axis| data.varies[axis] || corner >> axis & 1 == 0)
@@ -198,12 +198,12 @@ impl Averager {
                     let centre = std::array::from_fn(|axis| {
                         part.centre[axis] + 0.5 * part.width * shift(axis)
                     });
-                    self.push_mean(
-                        data,
-                        Part { centre, width: 0.5 * part.width, ..part },
-                        depth - 1,
-                        GAUSS_2,
-                    );
+                    let child = Part { centre, width: 0.5 * part.width, ..part };
+                    // Asking whether the smallest parts are constant would cost more than it saves.
+                    match depth {
+                        1 => self.push_quadrature(data, child, [GAUSS_2; 3]),
+                        _ => _ = self.push_mean(data, child, depth - 1, GAUSS_2),
+                    }
                 }
                 let half = |axis: usize, upper: usize| {
                     let centre = 0.5 * upper as f64 - 0.25;
