@@ -171,7 +171,7 @@ def answers(baseline: list[str], program: list[str], repeats: int) -> None:
     """The time to an answer against another build's, each with its own default step."""
 
     def reach(build: list[str]) -> float:
-        return seconds_to_reach(1e-7, lambda cells: run(build, "isentropic-vortex", cells), ("108", "120"), 1)
+        return seconds_to_reach(1e-7, lambda cells: run(build, "isentropic-vortex", cells), ("104", "120"), 1)
 
     ratios = sorted(reach(baseline) / reach(program) for _ in range(3 * repeats))
     print(f"vortex to 1e-7: {statistics.median(ratios):.2f} times sooner ({ratios[0]:.2f} to {ratios[-1]:.2f})")
