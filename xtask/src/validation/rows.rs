@@ -9,7 +9,7 @@ use super::{
     viscous_benchmarks,
 };
 
-pub(super) const ROWS: [Row; 42] = [
+pub(super) const ROWS: [Row; 43] = [
     Row {
         name: "duct",
         setup: "The built-in case: from rest, between a reservoir at p = ρ = 1 and an outlet at 0.8.",
@@ -92,7 +92,7 @@ pub(super) const ROWS: [Row; 42] = [
     },
     Row {
         name: "taylor-green-1600",
-        setup: "The built-in case on 64³ cells. After t = 0 the energy includes its `within_cells`, which adds up to 1.3%. The published values are those of Dairay et al., J. Comput. Phys. 337 (2017).",
+        setup: "The built-in case on 64³ cells. After t = 0 the energy includes its `within_cells`, which adds up to 1.4%. The published values are those of Dairay et al., J. Comput. Phys. 337 (2017).",
         run: |size| viscous_benchmarks::taylor_green(size, "64"),
     },
     Row {
@@ -229,6 +229,12 @@ pub(super) const ROWS: [Row; 42] = [
         name: "refined-double-mach",
         setup: "120×30 cells and two levels, against uniform grids of 240×60 and 480×120.",
         run: refinement::double_mach,
+    },
+    Row {
+        name: "refined-airfoil",
+        setup: "[The airfoil](#airfoil) on 20×20 even cells, with seven levels around its wall alone. Its smallest cell is about that of\n\
+                the stretched grid.",
+        run: subsonic::refined_airfoil,
     },
 ];
 

@@ -19,8 +19,10 @@ fn history(flow: &mut Flow, dynamic_pressure: f64) -> Result<[Vec<f64>; 3]> {
     Ok(columns)
 }
 
-pub(in crate::validation) fn airfoil(_: Size) -> Result<Outcome> {
-    let mut flow = start_with(("wing", &naca_0012()), "airfoil", "150x104", &["time.end=26"])?;
+/// Runs the airfoil until its forces have settled, and checks them.
+fn settled_airfoil(cells: &str, changes: &[&str]) -> Result<(Flow, [Check; 3])> {
+    let changes = [changes, &["time.end=26"]].concat();
+    let mut flow = start_with(("wing", &naca_0012()), "airfoil", cells, &changes)?;
     let [times, drag, lift] = history(&mut flow, 0.448)?;
     let (last, earlier) = (times.len() - 1, times.len() * 9 / 10);
     let checks = [
@@ -31,6 +33,17 @@ pub(in crate::validation) fn airfoil(_: Size) -> Result<Outcome> {
             lift[last] / lift[earlier] - 1.0,
         ),
     ];
+    Ok((flow, checks))
+}
+
+pub(in crate::validation) fn refined_airfoil(_: Size) -> Result<Outcome> {
+    let uniform = ["domain.x_spacing=1", "domain.y_spacing=1"];
+    let changes = [uniform, ["refinement.levels=7", "refinement.variables=[]"]].concat();
+    Ok(Outcome::of(settled_airfoil("20x20", &changes)?.1))
+}
+
+pub(in crate::validation) fn airfoil(_: Size) -> Result<Outcome> {
+    let (mut flow, checks) = settled_airfoil("150x104", &[])?;
     let mut pieces = flow.simulation.surface(Surface::Body(0));
     pieces.sort_by(|a, b| a.position[0].total_cmp(&b.position[0]));
     let mut chart = Chart::new("x", "−c_p");
