@@ -90,7 +90,9 @@ impl Field {
     /// Gives it another shape, in the same memory if that is enough. Its numbers then mean nothing.
     pub fn reshape(&mut self, layout: Layout, planes: usize) {
         if self.data.len() < self.first + planes * layout.plane_size {
-            *self = Self::new(layout, planes);
+            // A field that has grown once is likely to grow again.
+            let spare = if self.planes > 0 { planes.div_ceil(4) } else { 0 };
+            *self = Self::new(layout, planes + spare);
         }
         (self.layout, self.planes) = (layout, planes);
     }

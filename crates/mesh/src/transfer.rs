@@ -99,14 +99,47 @@ impl Transfer {
 
     /// Takes what others need from the `fields` of this rank's blocks, which have equally many planes.
     pub fn pack<'a>(&mut self, fields: impl IntoIterator<Item = &'a Field>) {
+        self.pack_pieces(fields, true);
+    }
+
+    /// Does a whole transfer into other fields. What stays on this rank passes through no buffer.
+    pub fn carry<'a>(
+        &mut self,
+        exchange: &dyn Exchange,
+        from: &[Field],
+        to: impl IntoIterator<Item = &'a mut Field>,
+    ) {
+        self.pack_pieces(from, false);
+        self.swap(exchange, &mut || ());
+        let mut to: Vec<_> = to.into_iter().collect();
+        self.unpack_remote(to.iter_mut().map(|field| &mut **field));
+        let is_local = |piece: &&Piece| piece.message.is_none();
+        let going = from.iter().zip(&self.outgoing).flat_map(|(field, pieces)| {
+            pieces.iter().filter(is_local).map(move |piece| (piece.first, (field, piece.start)))
+        });
+        let sources: BTreeMap<_, _> = going.collect();
+        for (target, pieces) in to.into_iter().zip(&self.incoming) {
+            for &Piece { start, cells, first, .. } in pieces.iter().filter(is_local) {
+                let ((source, origin), layout) = (sources[&first], *target.layout());
+                for (old, new) in source.planes().zip(target.planes_mut()) {
+                    for (a, b) in source.layout().rows(origin, cells).zip(layout.rows(start, cells))
+                    {
+                        new[b..b + cells[0]].copy_from_slice(&old[a..a + cells[0]]);
+                    }
+                }
+            }
+        }
+    }
+
+    fn pack_pieces<'a>(&mut self, fields: impl IntoIterator<Item = &'a Field>, local: bool) {
         for (field, pieces) in fields.into_iter().zip(&self.outgoing) {
             let planes = field.plane_count();
-            self.local.resize(planes * self.local_cells, 0.0);
+            self.local.resize(if local { planes * self.local_cells } else { 0 }, 0.0);
             for (message, [going, coming]) in self.messages.iter_mut().zip(&self.message_cells) {
                 message.outgoing.resize(planes * going, 0.0);
                 message.incoming.resize(planes * coming, 0.0);
             }
-            for piece in pieces {
+            for piece in pieces.iter().filter(|piece| local || piece.message.is_some()) {
                 let buffer =
                     piece.message.map_or(&mut self.local, |k| &mut self.messages[k].outgoing);
                 let mut chunks = buffer[planes * piece.first..].chunks_exact_mut(piece.cells[0]);

@@ -238,6 +238,8 @@ impl Step<'_> {
 
     pub(super) fn job<'a>(&'a self, stage: &'a Stage) -> Job<'a> {
         let (problem, needs) = (self.problem, self.terms.needs);
+        let widths = (0..problem.grid.dimensions()).map(|axis| problem.grid.spacing(axis));
+        let viscous_speed = self.limits.viscosities()[1] / widths.fold(0.0, f64::max);
         Job {
             method: &problem.method,
             grid: &problem.grid,
@@ -250,11 +252,11 @@ impl Step<'_> {
             time: self.time,
             step: self.size,
             limits: self.limits,
-            tolerance: problem.equations.kernel.tolerance(self.extremes),
+            tolerance: problem.equations.kernel.tolerance(self.extremes, viscous_speed),
             extremes: self.extremes,
             needs_values: stage.result.rate != 0.0 || needs.values || needs.fluxes,
             needs_states: stage.result.rate != 0.0 || needs.values,
-            checks_cells: !self.terms.has_second_pass,
+            has_second_pass: self.terms.has_second_pass,
             has_sources: needs.source || needs.own_source,
             clears_sources: needs.source,
         }

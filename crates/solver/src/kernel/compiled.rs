@@ -9,7 +9,7 @@ use crate::tile::{Buffer, Row, Scratch, Sweep, Targets, Tolerance, WrittenCells}
 
 /// All that depends on the law's type.
 pub(crate) trait Kernel: Send + Sync {
-    fn tolerance(&self, extremes: &Extremes) -> Tolerance;
+    fn tolerance(&self, extremes: &Extremes, viscous_speed: f64) -> Tolerance;
     /// Leaves the solution on the faces along one axis in `scratch.faces`.
     fn solve_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch);
     /// Replaces it by a first-order one around troubled cells.
@@ -50,8 +50,8 @@ pub(crate) trait Kernel: Send + Sync {
 pub(crate) struct Compiled<L, const N: usize, const D: usize>(pub(crate) L);
 
 impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
-    fn tolerance(&self, extremes: &Extremes) -> Tolerance {
-        tolerance::of::<L, N, D>(&self.0, extremes)
+    fn tolerance(&self, extremes: &Extremes, viscous_speed: f64) -> Tolerance {
+        tolerance::of::<L, N, D>(&self.0, extremes, viscous_speed)
     }
 
     fn solve_faces(&self, sweep: &Sweep, axis: usize, scratch: &mut Scratch) {

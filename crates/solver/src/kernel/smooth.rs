@@ -20,6 +20,8 @@ use crate::tile::{
 
 /// Data look like a jump if their roughness is above this share of the steps beside the face.
 const JUMP_ROUGHNESS: f64 = 0.15;
+/// In a slow eddy the density is less rough than this share of the whole state. In a shock or contact it is as rough.
+const EDDY_DENSITY: f64 = 0.25;
 /// The jump between the two sides' linear values is this much smaller than the fifth difference.
 pub(super) const JUMP_WEIGHT: f64 = 10.0;
 
@@ -124,6 +126,14 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                     let beside = size(waves.split(steps[0])) + size(waves.split(steps[2]));
                     smooth = smooth | (doubtful & roughness.at_most(beside * JUMP_ROUGHNESS));
                 }
+                if tolerance.viscous_allowance > 1.0 {
+                    let density = (right[0] - left[0])
+                        .abs()
+                        .scale_add(JUMP_WEIGHT, stencils[0].fourth_difference().abs());
+                    let bound = law.scale(centre) * tolerance.bound;
+                    smooth = smooth
+                        | roughness.at_most(eddy_limit(tolerance, bound, [density, roughness]));
+                }
                 *jumps |= Marks::place(first.column + at as isize, (!smooth).bits());
                 if !smooth.any() {
                     states.set(at, 0, zero.constant(f64::NAN));
@@ -138,6 +148,13 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
             states.store(at, state);
         }
     }
+}
+
+/// The most roughness that passes as a viscous flow's eddy, from the `bound` and the density's and the whole roughness.
+#[inline(always)]
+fn eddy_limit<V: Lanes>(tolerance: Tolerance, bound: V, [density, whole]: [V; 2]) -> V {
+    let is_eddy = density.abs().at_most((whole * EDDY_DENSITY).max(bound));
+    V::select(is_eddy, bound * tolerance.viscous_allowance, bound.zero())
 }
 
 /// How far along a face the smooth scheme reads.
@@ -278,13 +295,25 @@ fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const 
     let mut polynomial = FacePolynomial::flat(state, slopes.load(zero, site));
     let mut smooth = state[0].finite();
     if const { D > 1 } {
-        (polynomial.tangents[0], smooth, limits[0]) =
-            tangent::<V, N, RATES>(&waves, bounds, states, slopes, site, frame.strides[D / 2]);
+        (polynomial.tangents[0], smooth, limits[0]) = tangent::<V, N, RATES>(
+            &waves,
+            (tolerance, bounds),
+            states,
+            slopes,
+            site,
+            frame.strides[D / 2],
+        );
     }
     if const { D == 3 } {
         let also_smooth;
-        (polynomial.tangents[1], also_smooth, limits[1]) =
-            tangent::<V, N, RATES>(&waves, bounds, states, slopes, site, frame.strides[D - 1]);
+        (polynomial.tangents[1], also_smooth, limits[1]) = tangent::<V, N, RATES>(
+            &waves,
+            (tolerance, bounds),
+            states,
+            slopes,
+            site,
+            frame.strides[D - 1],
+        );
         let (first, second) = (frame.strides[D / 2], frame.strides[D - 1]);
         let [rising, falling, along_first, along_second]: [[V; N]; 4] = each!(pair => {
             let [i, j] = [[1, 1], [1, -1], [1, 0], [0, 1]][pair];
@@ -297,7 +326,11 @@ fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const 
             -2.0,
             add(rising, falling),
         );
-        smooth = smooth & also_smooth & size(waves.split(twist)).at_most(limits[0].max(limits[1]));
+        let (whole, mut limit) = (size(waves.split(twist)), limits[0].max(limits[1]));
+        if tolerance.viscous_allowance > 1.0 {
+            limit = limit.max(eddy_limit(tolerance, bounds[0], [twist[0], whole]));
+        }
+        smooth = smooth & also_smooth & whole.at_most(limit);
     }
     (polynomial, smooth)
 }
@@ -306,7 +339,7 @@ fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const 
 #[inline(always)]
 fn tangent<V: Lanes, const N: usize, const RATES: bool>(
     waves: &impl Waves<V, N>,
-    [mut limit, ceiling]: [V; 2],
+    (tolerance, [mut limit, ceiling]): (Tolerance, [V; 2]),
     states: &Buffer,
     slopes: &Buffer,
     site: Site,
@@ -318,7 +351,11 @@ fn tangent<V: Lanes, const N: usize, const RATES: bool>(
     let fourth = size(waves.split(each!(k => stencils[k].fourth_difference())));
     if limit.less(fourth).any() {
         let beside = size(waves.split(steps[0])) + size(waves.split(steps[3]));
-        let raised = (beside * JUMP_ROUGHNESS).min(ceiling).max(limit);
+        let mut raised = (beside * JUMP_ROUGHNESS).min(ceiling).max(limit);
+        if tolerance.viscous_allowance > 1.0 {
+            raised =
+                raised.max(eddy_limit(tolerance, limit, [stencils[0].fourth_difference(), fourth]));
+        }
         limit = V::select(limit.less(fourth), raised, limit);
     }
     let points: [GaussPoints<V>; N] = each!(k => stencils[k].linear());

@@ -22,10 +22,16 @@ const LEAST_AMPLITUDE: f64 = 1e-9;
 const NOISY_MACH_RANGE: f64 = 1.25;
 /// The share of the bound that counts as noise in the calmest flow.
 const LEAST_NOISE: f64 = 1e-2;
+/// Up to this Reynolds number of a cell and the velocity's whole range, viscosity spreads shear layers over cells.
+const RESOLVING_REYNOLDS: f64 = 200.0;
+/// Eddies may then be this much rougher than that range. A jump by all of it is rougher still.
+const VISCOUS_ROUGHNESS: f64 = 2.0;
 
+/// `viscous_speed` is the kinematic viscosity over a cell's width.
 pub(super) fn of<L: Law<N>, const N: usize, const D: usize>(
     law: &L,
     extremes: &Extremes,
+    viscous_speed: f64,
 ) -> Tolerance {
     let mut primitive: [f64; N] = from_fn(|k| extremes.maximum(k));
     let mut ranges: [f64; N] = from_fn(|k| extremes.maximum(k) - extremes.minimum(k));
@@ -58,8 +64,14 @@ pub(super) fn of<L: Law<N>, const N: usize, const D: usize>(
         let others = (0..N).filter(|&k| k != first).map(|k| variations[k]);
         (variations[first] / others.fold(LEAST_AMPLITUDE, f64::max)).clamp(1.0, EDDY_ALLOWANCE)
     });
+    let eddies = L::MOMENTUM.filter(|_| viscous_speed > 0.0).map_or(0.0, |first| {
+        let resolved = (RESOLVING_REYNOLDS * viscous_speed / ranges[first]).min(1.0);
+        let dominance = (0.5 * allowance - 1.0).clamp(0.0, 1.0) * (1.0 - violence);
+        VISCOUS_ROUGHNESS * variations[first] * (resolved * resolved) * dominance
+    });
     Tolerance {
         bound,
+        viscous_allowance: eddies / bound,
         ceiling: bound * allowance,
         noise: bound * noise,
         amplitude: amplitude * noise,

@@ -24,12 +24,16 @@ pub(super) fn write_cells<L: Law<N>, const N: usize, const D: usize>(
     failed: &mut [u128],
 ) {
     let set = sweep.job.method.instruction_set;
-    if sweep.job.has_rates() {
-        on_lanes!(set, |zero| averages::<L, _, N, D, true>(
+    if sweep.job.has_second_pass {
+        on_lanes!(set, |zero| averages::<L, _, N, D, true, true>(
+            zero, law, sweep, scratch, targets, failed
+        ));
+    } else if sweep.job.has_rates() {
+        on_lanes!(set, |zero| averages::<L, _, N, D, true, false>(
             zero, law, sweep, scratch, targets, failed
         ));
     } else {
-        on_lanes!(set, |zero| averages::<L, _, N, D, false>(
+        on_lanes!(set, |zero| averages::<L, _, N, D, false, false>(
             zero, law, sweep, scratch, targets, failed
         ));
     }
@@ -38,8 +42,17 @@ pub(super) fn write_cells<L: Law<N>, const N: usize, const D: usize>(
     }
 }
 
+/// The `FIRST` of two passes checks no cells. It stores their rates for the second, and
+/// [shifts](crate::tile::Job::shift) the part that diffusion has left beside them.
 #[inline(always)]
-fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
+fn averages<
+    L: Law<N>,
+    V: Lanes,
+    const N: usize,
+    const D: usize,
+    const RATES: bool,
+    const FIRST: bool,
+>(
     zero: V,
     law: &L,
     sweep: &Sweep,
@@ -49,9 +62,9 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
 ) {
     let (job, stage, span, law) = (sweep.job, *sweep.job.stage, sweep.span, &law.clone());
     let (needs_values, has_sources, metric) =
-        (stage.result.rate != 0.0, job.has_sources, job.metric);
+        (FIRST || stage.result.rate != 0.0, job.has_sources, job.metric);
     let mut spacing: [V; D] = each!(axis => zero.constant(-job.inverse_spacing[axis]));
-    let (width, checks_cells) = (span.width::<V>(), job.checks_cells);
+    let (width, shift) = (span.width::<V>(), job.shift());
     let widths = sweep.along_x(Table::InverseWidth);
     // Known as constants, the variables that are never flushed cost nothing.
     let negligible: [Option<f64>; N] = each!(k => {
@@ -69,6 +82,12 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
             .probe
             .map(|update| (update, rows::<N>(&mut targets.probe, place - targets.first, width)));
         let mut result = rows::<N>(&mut targets.result, place - targets.first, width);
+        let mut stored = None;
+        if FIRST {
+            let (rates, gains) = targets.rates.split_at_mut(job.variables.count);
+            let place = place - targets.first;
+            stored = Some((rows::<N>(rates, place, width), rows::<N>(gains, place, width)));
+        }
         let (solids, troubled) =
             (scratch.solids.0[row.index as usize], scratch.troubled.0[row.index as usize]);
         let fluxes = each!(axis => ends(&scratch.faces[axis].flux, row, span.stride(axis)));
@@ -100,7 +119,15 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
                 negligible,
             };
 
-            let base = if stage.index == 0 { old } else { each!(k => zero.load(&result[k][at..])) };
+            let mut base =
+                if stage.index == 0 { old } else { each!(k => zero.load(&result[k][at..])) };
+            if let Some((rates, gains)) = &mut stored {
+                let _: [(); N] = each!(k => rate[k].store(&mut rates[k][at..]));
+                // No mass diffuses.
+                let gain =
+                    each!(k => if k == 0 && N > 1 { zero } else { zero.load(&gains[k][at..]) });
+                base = change.unless_frozen(base, scale_add(gain, shift, base));
+            }
             let mut newest = change.add::<RATES>(
                 [stage.result.rate, stage.result.acceleration],
                 base,
@@ -110,7 +137,7 @@ fn averages<L: Law<N>, V: Lanes, const N: usize, const D: usize, const RATES: bo
             if let Some((update, rows)) = &mut probe {
                 newest = change.add::<RATES>([update.rate, update.acceleration], old, rows, at);
             }
-            if checks_cells {
+            if !FIRST {
                 failures |= failures_at(law, [old, newest], troubled, site.column);
             }
         }
@@ -152,9 +179,14 @@ pub(super) fn check<L: Law<N>, V: Lanes, const N: usize>(
     let (width, first) = (sweep.span.columns().len().next_multiple_of(V::COUNT), targets.first);
     let planes =
         if sweep.job.stage.probe.is_some() { &mut targets.probe } else { &mut targets.result };
+    // A cell that keeps that share of the grid's greatest values passes, whatever it had.
+    let is_velocity =
+        |k| sweep.job.variables.momentum_axis(k, sweep.job.grid.dimensions()).is_some();
+    let greatest = law
+        .to_conserved(each!(k => if is_velocity(k) { 0.0 } else { sweep.job.extremes.maximum(k) }));
+    let enough: [V; N] = each!(index => if index < L::POSITIVES { zero.constant(law.positive(index, greatest) * KEPT_SHARE) } else { zero });
     for (row, failed) in sweep.span.rows().zip(failed) {
         let (place, troubled) = (sweep.place(row, 0), scratch.troubled.0[row.index as usize]);
-        let start: [&[f64]; N] = each!(k => &sweep.inputs.start.plane(k)[place..][..width]);
         let mut failures = 0;
         for tracer in &planes[sweep.job.variables.tracers()] {
             for at in (0..width).step_by(V::COUNT) {
@@ -166,9 +198,16 @@ pub(super) fn check<L: Law<N>, V: Lanes, const N: usize>(
         }
         let newest = rows::<N>(planes, place - first, width);
         for at in (0..width).step_by(V::COUNT) {
-            let states =
-                [each!(k => zero.load(&start[k][at..])), each!(k => zero.load(&newest[k][at..]))];
-            failures |= failures_at(law, states, troubled, at as isize);
+            let newest = each!(k => zero.load(&newest[k][at..]));
+            let mut passes = law.admits(newest);
+            for index in 0..L::POSITIVES {
+                passes = passes & enough[index].less(law.positive(index, newest));
+            }
+            if (!passes).any() {
+                let old = each!(k => zero.load(&sweep.inputs.start.plane(k)[place + at..]));
+                failures |= failures_at(law, [old, newest], troubled, at as isize)
+                    & Marks::place(at as isize, (!passes).bits());
+            }
         }
         *failed = failures & sweep.span.column_bits();
     }
@@ -260,6 +299,11 @@ struct Change<V, const N: usize> {
 
 impl<V: Lanes, const N: usize> Change<V, N> {
     #[inline(always)]
+    fn unless_frozen(&self, old: [V; N], new: [V; N]) -> [V; N] {
+        if self.frozen == 0 { new } else { select(old[0].mask(self.frozen), old, new) }
+    }
+
+    #[inline(always)]
     fn add<const RATES: bool>(
         &self,
         weights: [f64; 2],
@@ -275,9 +319,7 @@ impl<V: Lanes, const N: usize> Change<V, N> {
             Some(size) => V::select(sum[k].abs().at_most(sum[k].constant(size)), sum[k].zero(), sum[k]),
             None => sum[k],
         });
-        if self.frozen != 0 {
-            sum = select(base[0].mask(self.frozen), base, sum);
-        }
+        sum = self.unless_frozen(base, sum);
         let _: [(); N] = each!(k => sum[k].store(&mut rows[k][at..]));
         sum
     }

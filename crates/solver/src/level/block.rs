@@ -66,7 +66,7 @@ pub(crate) struct MeshBlock {
 }
 
 impl MeshBlock {
-    /// With a state of zeros, and no plan for the ghosts yet. Of its `linked` ends, the `remote` ones face other ranks.
+    /// Without the fields that change, and with no plan for the ghosts yet. Of its `linked` ends, the `remote` ones face other ranks.
     pub(super) fn new(
         problem: &Problem,
         extent: Block,
@@ -78,11 +78,10 @@ impl MeshBlock {
             (Self::bare(problem, extent, linked), problem.grid.dimensions());
         block.tiling =
             Tiling::new(&block.layout(), dimensions, problem.variables(), remote, threads);
-        block.shape_fields(problem);
         block
     }
 
-    /// The same as one tile, without the fields that change. It has to [take room](Self::take_room) for those.
+    /// The same as one tile, which has to [take room](Self::take_room) for those fields.
     pub(crate) fn hollow(problem: &Problem, extent: Block, linked: [[bool; 2]; 3]) -> Self {
         let block = Self::bare(problem, extent, linked);
         Self { tiling: Tiling::whole(&block.layout(), problem.variables()), ..block }
@@ -134,7 +133,12 @@ impl MeshBlock {
             .chain(&mut self.states)
     }
 
-    fn shape_fields(&mut self, problem: &Problem) {
+    pub(super) fn swap_fields(&mut self, other: &mut Self) {
+        self.changing_fields().zip(other.changing_fields()).for_each(|(a, b)| std::mem::swap(a, b));
+    }
+
+    /// New memory holds zeros.
+    pub(super) fn shape_fields(&mut self, problem: &Problem) {
         let own = [1, problem.plain_planes(), problem.rate_planes(), problem.plain_rate_planes()];
         let (layout, planes) =
             (self.layout(), own.into_iter().chain(std::iter::repeat(problem.variables().planes())));
@@ -227,6 +231,11 @@ impl MeshBlock {
             Slot::Troubled => &mut self.troubled,
         };
         (&self.ghosts, field)
+    }
+
+    pub(super) fn result_mut(&mut self) -> &mut Field {
+        let last = self.states.len() - 1;
+        &mut self.states[last]
     }
 
     /// Makes the result the state, and the state's storage that of the next result.

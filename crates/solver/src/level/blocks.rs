@@ -32,6 +32,13 @@ pub(crate) struct Run {
 impl Level {
     /// With a state of zeros, and no plan for the ghosts yet.
     pub(crate) fn new(problem: &Problem, partition: Partition) -> Self {
+        let mut level = Self::bare(problem, partition);
+        level.blocks.iter_mut().for_each(|block| block.shape_fields(problem));
+        level
+    }
+
+    /// Without the fields that change.
+    pub(super) fn bare(problem: &Problem, partition: Partition) -> Self {
         let (rank, periodic) = (problem.exchange.rank(), problem.periodic());
         let (list, extent) =
             (BlockList::new(&partition, problem.widest_block), partition.block(rank));

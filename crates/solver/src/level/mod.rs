@@ -3,6 +3,7 @@
 mod balance;
 mod block;
 mod blocks;
+mod moving;
 mod pipeline;
 mod tiling;
 mod workers;

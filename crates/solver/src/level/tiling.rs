@@ -11,7 +11,7 @@ use crate::state::Variables;
 use crate::tile::{MOST_COLUMNS, Targets, Tile, VECTOR};
 
 /// The largest tile in one, two and three dimensions.
-const TILE_CELLS: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 16, 1], [64, 12, 12]];
+const TILE_CELLS: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 16, 1], [64, 8, 8]];
 /// The thinnest slab in one, two and three dimensions. Thinner ones would mostly repeat their neighbours' work.
 const LEAST_THICKNESS: [usize; 3] = [4 * MOST_COLUMNS, 6, 4];
 /// The thickness of the tiles that wait for the halo. Many MPI libraries move data only while both

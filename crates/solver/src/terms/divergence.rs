@@ -24,6 +24,11 @@ impl<'a, const D: usize> Sides<'a, D> {
     #[inline(always)]
     pub(super) fn new(sweep: &Sweep<'a>, faces: [&'a Buffer; D], row: Row) -> Self {
         let bands = each!(axis => each!(end => faces[axis].band(row.site(0).step(sweep.span.stride(axis), end as isize))));
+        Self::between(sweep, bands, row)
+    }
+
+    #[inline(always)]
+    pub(super) fn between(sweep: &Sweep<'a>, bands: [[Band<'a>; 2]; D], row: Row) -> Self {
         let inverse = each!(axis => sweep.inverse_width(0.0, axis, row, 0));
         let mut widths = Widths { inverse, spread: None, along_x: None };
         if let Some(metric) = sweep.job.metric {

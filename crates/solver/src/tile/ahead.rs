@@ -9,7 +9,8 @@ use super::sweep::Sweep;
 const BATCH: usize = 4;
 const MOST_BATCHES: usize = 7;
 
-/// Some planes, each by the distance of its place 0 from the start state's.
+/// Some planes, each by the distance of its place 0 from the start state's. That may wrap and lead
+/// outside the slice: a prefetch is only a hint, and reads nothing.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Ahead {
     distances: [[usize; BATCH]; MOST_BATCHES],

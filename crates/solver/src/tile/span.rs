@@ -188,6 +188,11 @@ impl Span {
         (self.low[axis]..self.high[axis]).contains(&index).then(|| self.slice(axis, index))
     }
 
+    /// Each of those, with its index.
+    pub(crate) fn layers(self, axis: usize) -> impl Iterator<Item = (isize, Self)> {
+        (self.low[axis]..self.high[axis]).map(move |index| (index, self.slice(axis, index)))
+    }
+
     /// The site at a cell of the tile.
     pub(crate) fn site(self, [x, y, z]: [isize; 3]) -> Site {
         Site { row: y + self.halo[1] + (z + self.halo[2]) * self.layer, column: x }

@@ -4,7 +4,7 @@
 use grp4_lanes::{Lanes, each};
 
 use super::buffer::{Buffer, MARGIN, ROW};
-use super::span::{LENGTH, Site, Span};
+use super::span::{HALO, LENGTH, Site, Span};
 use super::strip::{Strip, StripMut};
 
 /// Each variable has `N` parts.
@@ -13,6 +13,9 @@ pub(crate) struct Stack<'a, const N: usize> {
     /// The rows of one variable, and of one layer.
     rows: isize,
     layer: isize,
+    /// The tile's row that is stored first. Earlier ones lie a `period` further on.
+    origin: isize,
+    period: isize,
 }
 
 /// One variable around a row.
@@ -29,7 +32,20 @@ impl<'a, const N: usize> Stack<'a, N> {
         let rows = tile.buffer_rows();
         let (front, rest) = std::mem::take(numbers).split_at_mut(variables * rows * N * ROW);
         *numbers = rest;
-        Self { numbers: front, rows: rows as isize, layer: tile.stride(2).rows }
+        Self {
+            numbers: front,
+            rows: rows as isize,
+            layer: tile.stride(2).rows,
+            origin: 0,
+            period: 0,
+        }
+    }
+
+    /// Makes ready for the layer with this `index` across an axis, in the room of an earlier one, so
+    /// that a pass stays in the cache. It `keeps` so many layers, this one among them: along y only one.
+    pub(crate) fn recycle(&mut self, tile: Span, (axis, index): (usize, isize), keeps: isize) {
+        let rows = tile.stride(axis).rows;
+        (self.origin, self.period) = ((index + HALO) / keeps * keeps * rows, keeps * rows);
     }
 
     /// The first variable.
@@ -39,7 +55,8 @@ impl<'a, const N: usize> Stack<'a, N> {
 
     #[inline(always)]
     fn place(&self, site: Site, variable: usize) -> usize {
-        let row = variable as isize * self.rows + site.row;
+        let wrap = if site.row < self.origin { self.period } else { 0 };
+        let row = variable as isize * self.rows + site.row - self.origin + wrap;
         (row * (N * ROW) as isize + MARGIN + site.column) as u32 as usize
     }
 

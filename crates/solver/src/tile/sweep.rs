@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use grp4_lanes::{Lanes, each};
 use grp4_mesh::{Block, Field, Geometry, Grid};
-use grp4_time::Stage;
+use grp4_time::{Integrator, Stage};
 
 use super::arithmetic::side_of;
 use super::marks::{InReach, Marks};
@@ -26,8 +26,10 @@ pub(crate) struct Tolerance {
     pub(crate) noise: f64,
     /// The same along a face.
     pub(crate) bound: f64,
-    /// Rougher data are never smooth. Below this it depends on whether they look like a jump.
+    /// Below this it depends on whether they look like a jump.
     pub(crate) ceiling: f64,
+    /// Data up to so many bounds are smooth too if their density is: they are eddies that viscosity keeps from jumps.
+    pub(crate) viscous_allowance: f64,
     /// What the nonlinear weights take as the size of the data.
     pub(crate) amplitude: f64,
 }
@@ -55,8 +57,7 @@ pub(crate) struct Job<'a> {
     pub(crate) needs_values: bool,
     /// Whether that goes for the states too, and not for the fluxes alone.
     pub(crate) needs_states: bool,
-    /// Whether the update finds the cells that have failed. A second pass does that itself.
-    pub(crate) checks_cells: bool,
+    pub(crate) has_second_pass: bool,
     /// Whether any term writes `Scratch::source`, and whether that starts from zero.
     pub(crate) has_sources: bool,
     pub(crate) clears_sources: bool,
@@ -67,6 +68,17 @@ impl Job<'_> {
     #[inline(always)]
     pub(crate) fn has_rates(&self) -> bool {
         self.method.scheme.integrator().uses_acceleration()
+    }
+
+    /// The result gains the divergence of G − g, the fourth-order diffusive flux less the compact
+    /// one, times this. That moves their difference from the step's start to its middle.
+    #[inline(always)]
+    pub(crate) fn shift(&self) -> f64 {
+        match (self.method.scheme.integrator(), self.stage.index) {
+            (Integrator::TwoStage, 0) => -self.step,
+            (Integrator::TwoStage, _) => self.step,
+            _ => 0.0,
+        }
     }
 
     /// Up to this size a rise becomes zero.

@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use grp4_lanes::each;
-use grp4_time::Integrator;
 
 use crate::problem::Problem;
 use crate::problem::opening::Material;
@@ -72,6 +71,18 @@ impl<'a> Pass<'a> {
         self.sweep.job.metric.is_none() && self.uniform.is_some()
     }
 
+    /// Whether some faces carry nothing: they have fallen back to first order, or belong to the wall layer.
+    #[inline(always)]
+    pub(super) fn has_idle_faces(&self) -> bool {
+        self.sweep.near_trouble || self.model.problem.layer.is_some()
+    }
+
+    /// Whether a gas's G is final as it is first found, and so is taken from the fluxes then.
+    #[inline(always)]
+    pub(super) fn takes_at_once(&self) -> bool {
+        self.is_gas() && self.is_plain() && !self.sweep.near_walls && !self.has_idle_faces()
+    }
+
     /// The metric, if there is a hoop stress.
     #[inline(always)]
     pub(super) fn curved(&self) -> Option<&'a Metric> {
@@ -111,17 +122,6 @@ impl<'a> Pass<'a> {
     #[inline(always)]
     pub(super) fn turned(&self, axis: usize, variable: usize) -> usize {
         turned(self.variables.momentum, axis, variable)
-    }
-
-    /// The result gains the divergence of G − g times this, which moves that flux from the step's start to its middle.
-    #[inline(always)]
-    pub(super) fn shift(&self) -> f64 {
-        let job = self.sweep.job;
-        match (job.method.scheme.integrator(), job.stage.index) {
-            (Integrator::TwoStage, 0) => -job.step,
-            (Integrator::TwoStage, _) => job.step,
-            _ => 0.0,
-        }
     }
 }
 

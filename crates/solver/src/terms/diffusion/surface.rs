@@ -54,7 +54,7 @@ impl SurfaceProbe {
         Some(Self { model, surface, pieces: Mutex::default() })
     }
 
-    fn collect<const D: usize, const P: usize>(&self, pass: &Pass, scratch: &Scratch) {
+    fn collect<const D: usize, const P: usize>(&self, pass: &Pass, scratch: &mut Scratch) {
         let inspect = &mut |scratch: &Scratch, axis, means: &Stack<2>, taken: &Buffer| {
             self.collect_along(pass, axis, scratch, means, taken)
         };

@@ -5,12 +5,17 @@ use grp4_lanes::{Lanes, each};
 use super::model::Pass;
 use crate::terms::divergence::{Divergence, Sides};
 use crate::tile::arithmetic::zero_where;
-use crate::tile::{Buffer, Flux, Row, Scratch, Span, Strip, Targets, lanes_of, marked_columns};
+use crate::tile::{
+    Buffer, Flux, Row, Scratch, Site, Span, Strip, Targets, lanes_of, marked_columns,
+};
 
 /// On the faces along each axis, and then the hoop stress's force in the cells.
 pub(super) struct Taken<'a, const D: usize> {
     pub(super) fluxes: [Buffer<'a>; D],
     pub(super) force: Option<Buffer<'a>>,
+    span: Span,
+    /// Whether it only has the faces of one layer of cells across the last axis. Those stay in the cache.
+    is_passing: bool,
 }
 
 impl<'a, const D: usize> Taken<'a, D> {
@@ -19,11 +24,45 @@ impl<'a, const D: usize> Taken<'a, D> {
         D * pass.variables.count + usize::from(pass.curved().is_some())
     }
 
-    pub(super) fn take(numbers: &mut &'a mut [f64], pass: &Pass) -> Self {
-        let rows = pass.sweep.span.buffer_rows();
+    pub(super) fn take(numbers: &mut &'a mut [f64], pass: &Pass, is_passing: bool) -> Self {
+        let (span, rows) = (pass.sweep.span, pass.sweep.span.buffer_rows());
         Self {
+            span,
+            is_passing,
             fluxes: std::array::from_fn(|_| Buffer::take(numbers, rows, pass.variables.count)),
             force: pass.curved().map(|_| Buffer::take(numbers, rows, 1)),
+        }
+    }
+
+    /// Where the faces at one `end` of a row of cells begin.
+    #[inline(always)]
+    pub(super) fn site(&self, axis: usize, row: Row, end: usize) -> Site {
+        let site = row.site(0).step(self.span.stride(axis), end as isize);
+        if D == 1 || !self.is_passing {
+            return site;
+        }
+        let layer = if D == 3 { row.z } else { row.y };
+        let way = if axis == D - 1 { (layer + end as isize) & !1 } else { layer };
+        site.step(self.span.stride(D - 1), -way)
+    }
+
+    pub(super) fn clear_idle_faces(
+        &mut self,
+        pass: &Pass,
+        Scratch { troubled, layer, .. }: &Scratch,
+        (axis, span): (usize, Span),
+    ) {
+        if !pass.has_idle_faces() {
+            return;
+        }
+        let stride = span.stride(axis);
+        for row in span.rows() {
+            let idle = troubled.near(row.index, stride, -1..1) | layer.between(row.index, stride);
+            for column in marked_columns(idle & span.column_bits()) {
+                let site = Site { column, ..self.site(axis, row, 0) };
+                (0..pass.variables.count)
+                    .for_each(|variable| self.fluxes[axis].set(site, variable, 0.0));
+            }
         }
     }
 
@@ -43,7 +82,11 @@ impl<'a, const D: usize> Taken<'a, D> {
     #[inline(always)]
     pub(super) fn around<'b>(&'b self, pass: &Pass<'b>, row: Row) -> Around<'b, D> {
         Around {
-            sides: Sides::new(pass.sweep, each!(axis => &self.fluxes[axis]), row),
+            sides: Sides::between(
+                pass.sweep,
+                each!(axis => each!(end => self.fluxes[axis].band(self.site(axis, row, end)))),
+                row,
+            ),
             force: self.force.as_ref().map(
                 #[inline(always)]
                 |force| force.strip(row.site(0), 0),
@@ -83,26 +126,6 @@ impl<const D: usize, const COUNT: usize> Gain<'_, D, COUNT> {
             gains[D - 1] = gains[D - 1] + force.get(zero, at, 0);
         }
         gains
-    }
-}
-
-/// Some faces carry nothing: they have fallen back to first order, or belong to the wall layer.
-pub(super) fn clear_idle_faces(
-    pass: &Pass,
-    Scratch { troubled, layer, .. }: &Scratch,
-    (axis, span): (usize, Span),
-    buffer: &mut Buffer,
-) {
-    if !pass.sweep.near_trouble && pass.model.problem.layer.is_none() {
-        return;
-    }
-    let stride = span.stride(axis);
-    for row in span.rows() {
-        let idle = troubled.near(row.index, stride, -1..1) | layer.between(row.index, stride);
-        for column in marked_columns(idle & span.column_bits()) {
-            (0..pass.variables.count)
-                .for_each(|variable| buffer.set(row.site(column), variable, 0.0));
-        }
     }
 }
 

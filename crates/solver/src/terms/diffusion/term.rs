@@ -38,8 +38,7 @@ impl Term for Diffusion {
 
     fn finish(&self, sweep: &Sweep, scratch: &Scratch, targets: &mut Targets, _: &mut [u128]) {
         let pass = &Pass::new(&self.0, sweep);
-        let store =
-            [first::store_rates::<1, 2>, first::store_rates::<2, 3>, first::store_rates::<3, 4>];
+        let store = [first::store_rates::<1>, first::store_rates::<2>, first::store_rates::<3>];
         store[pass.dimensions - 1](pass, scratch, targets);
     }
 

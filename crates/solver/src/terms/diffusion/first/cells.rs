@@ -8,7 +8,7 @@ use crate::terms::diffusion::model::{Medium, Pass, reach, way};
 use crate::terms::diffusion::primitives;
 use crate::terms::tracers::Bounds;
 use crate::tile::arithmetic::{times, zero_where};
-use crate::tile::{Marks, ROW, Sheets, Stack, Window, gather, lanes_of};
+use crate::tile::{Marks, ROW, Sheets, Span, Stack, Window, gather, lanes_of};
 
 /// The viscosity is sampled this share of the temperature to each side of it, at least and at most.
 const SAMPLING: [f64; 2] = [1e-4, 0.5];
@@ -32,8 +32,16 @@ pub(super) fn fill<const D: usize, const P: usize>(
             cells
         ));
     };
-    on_lanes!(set, |zero| of_averages::<_, D, P>(zero, pass, *gas, raw));
-    on_lanes!(set, |zero| average::<_, D, P>(zero, pass, *gas, walls, raw, cells));
+    for (layer, span) in sweep.span.with_halo().layers(2) {
+        // Only a viscosity that varies reads them again.
+        if D == 3 && pass.uniform.is_some() {
+            raw.recycle(sweep.span, (2, layer), 3);
+        }
+        on_lanes!(set, |zero| of_averages::<_, D, P>(zero, pass, span, *gas, raw));
+        if let Some(span) = sweep.span.grown(2).layer(2, layer - isize::from(D == 3)) {
+            on_lanes!(set, |zero| average::<_, D, P>(zero, pass, span, *gas, walls, raw, cells));
+        }
+    }
     if pass.uniform.is_none() {
         on_lanes!(set, |zero| sample(zero, pass, *gas, &law.law, cells));
     }
@@ -43,10 +51,11 @@ pub(super) fn fill<const D: usize, const P: usize>(
 fn of_averages<V: Lanes, const D: usize, const P: usize>(
     zero: V,
     pass: &Pass,
+    span: Span,
     gas: Material,
     raw: &mut Stack<1>,
 ) {
-    let (sweep, span, input) = (pass.sweep, pass.sweep.span.with_halo(), pass.sweep.inputs.input);
+    let (sweep, input) = (pass.sweep, pass.sweep.inputs.input);
     let (first, width) = (span.columns().start, span.columns().len().max(V::COUNT));
     let (densities, others): (_, [&[f64]; P]) = (input.plane(0), each!(k => input.plane(1 + k)));
     for row in span.rows() {
@@ -114,13 +123,13 @@ impl<const D: usize> Blocked<D> {
 fn average<V: Lanes, const D: usize, const P: usize>(
     zero: V,
     pass: &Pass,
+    span: Span,
     gas: Material,
     walls: &Marks,
     raw: &Stack<1>,
     cells: &mut Stack<1>,
 ) {
-    let (span, varies, reach) =
-        (pass.sweep.span.grown(2), pass.uniform.is_none(), reach::<D>(0, 1, 1));
+    let (varies, reach) = (pass.uniform.is_none(), reach::<D>(0, 1, 1));
     for row in span.rows() {
         let (first, mut walled) = (row.site(span.columns().start), None);
         if pass.sweep.near_walls {

@@ -9,7 +9,16 @@ use crate::problem::viscosity::Viscosity;
 use crate::terms::diffusion::model::{Pass, turn};
 use crate::terms::diffusion::numbers::OnFace;
 use crate::terms::diffusion::shape::Shape;
-use crate::tile::{Ahead, Buffer, Marks, Site, Strip, Window, lanes_of};
+use crate::tile::arithmetic::subtract;
+use crate::tile::{Ahead, Buffer, Marks, Site, Span, Strip, Window, lanes_of};
+
+/// Where G goes on a span of faces.
+pub(super) struct Written<'a, 'b, 'c> {
+    pub(super) span: Span,
+    pub(super) taken: &'a mut Buffer<'b>,
+    /// The sweep's, if the pass [takes G at once](Pass::takes_at_once).
+    pub(super) fluxes: Option<&'a mut Buffer<'c>>,
+}
 
 /// The viscosity on a row of faces.
 #[derive(Clone, Copy)]
@@ -79,10 +88,10 @@ pub(super) fn of_gas<
     pass: &Pass,
     (gas, viscosity): (Material, &Viscosity),
     (room, walls): (&Room, &Marks),
-    taken: &mut Buffer,
+    Written { span, taken, fluxes }: &mut Written,
     ahead: &Ahead,
 ) {
-    let (span, axes) = (pass.sweep.span.faces(AXIS, 0), each!(k => turn(AXIS, [0, 1, 2])[k]));
+    let axes = each!(k => turn(AXIS, [0, 1, 2])[k]);
     let conduction = gas.gamma / ((gas.gamma - 1.0) * viscosity.prandtl);
     let (only_mends, varies) = (!PLAIN && pass.is_plain(), Shape::<V, D>::varies_along_x(pass));
     let (uniform, mut shape) = (pass.uniform.unwrap_or(1.0), Shape::uniform(zero, pass, axes));
@@ -101,6 +110,10 @@ pub(super) fn of_gas<
         let varying =
             if PLAIN { None } else { Viscosities::new::<D>(pass, (room, walls), AXIS, first) };
         let (mut taken, ahead) = (taken.band_mut(first).front(1 + P), ahead.row(pass.sweep, row));
+        let mut fluxes = match fluxes {
+            Some(fluxes) if PLAIN => Some(fluxes.band_mut(first).front(1 + P)),
+            _ => None,
+        };
         for at in span.places::<V>() {
             let stencil = Stencil::<V, D, AXIS>::new(zero, at, &foreign);
             if only_mends && !stencil.meets_walls() {
@@ -130,7 +143,12 @@ pub(super) fn of_gas<
                 let viscosity = varying.at(&stencil, at);
                 (stress, energy) = (each!(k => viscosity * stress[k]), viscosity * energy);
             }
-            let _: [(); P] = each!(k => taken.set(at, 1 + k, shape.mean(if k < D { stress[k] } else { energy })));
+            let found: [V; P] = each!(k => shape.mean(if k < D { stress[k] } else { energy }));
+            taken.strip_mut(1).store(at, found);
+            if let Some(fluxes) = &mut fluxes {
+                let mut fluxes = fluxes.strip_mut(1);
+                fluxes.store(at, subtract(fluxes.load(zero, at), found));
+            }
         }
     }
 }
@@ -142,9 +160,9 @@ pub(super) fn of_passive<V: Lanes, const D: usize, const AXIS: usize>(
     pass: &Pass,
     (variable, factor): (usize, f64),
     (room, walls): (&Room, &Marks),
-    taken: &mut Buffer,
+    Written { span, taken, .. }: &mut Written,
 ) {
-    let (span, axes) = (pass.sweep.span.faces(AXIS, 0), each!(k => turn(AXIS, [0, 1, 2])[k]));
+    let axes = each!(k => turn(AXIS, [0, 1, 2])[k]);
     for row in span.rows() {
         let first = row.site(0);
         let foreign =

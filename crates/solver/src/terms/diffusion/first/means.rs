@@ -2,9 +2,10 @@
 
 use grp4_lanes::{Lanes, Real, each, on_lanes};
 
+use super::stencil::{SLOPE, VALUE};
 use crate::terms::diffusion::model::Pass;
 use crate::terms::tracers::Bounds;
-use crate::tile::{Site, Stack, Stride, Strip};
+use crate::tile::{Site, Span, Stack, Stride, Strip};
 
 /// Beside a jump, the fourth-order part of a slope would drain a cell that has nothing to give. It is
 /// held to these shares of the two-point slope and of what the poorer cell has.
@@ -34,43 +35,49 @@ pub(super) fn bounds_of(pass: &Pass, variable: usize) -> Option<Bounds> {
     }
 }
 
-/// Writes each primitive's value and slope, beyond the tile along the tangents too. `P` is `D + 1`.
+/// Writes each primitive's value and slope on a span of faces. `P` is `D + 1`.
 #[inline(never)]
 pub(super) fn across<const D: usize, const P: usize>(
     pass: &Pass,
-    axis: usize,
+    (axis, span): (usize, Span),
     cells: &Stack<1>,
     means: &mut Stack<2>,
 ) {
     let set = pass.sweep.job.method.instruction_set;
     if pass.is_gas() {
-        on_lanes!(set, |zero| of_gas::<_, D, P>(zero, pass, axis, cells, means));
+        on_lanes!(set, |zero| of_gas::<_, D, P>(zero, pass, (axis, span), cells, means));
     }
     let viscosity = pass.uniform.is_none().then_some(0);
     for variable in pass.passive().map(|passive| passive.0).chain(viscosity) {
-        on_lanes!(set, |zero| of_one(zero, pass, (axis, variable), cells, means));
+        on_lanes!(set, |zero| of_one(zero, pass, (axis, span, variable), cells, means));
     }
 }
 
-/// For the velocity and θ. Only the velocity has slopes along the faces, which read two of them.
+/// For the velocity and θ. Only the velocity has slopes along the faces, which read two of its values.
+/// Nothing reads θ's own value.
 #[inline(always)]
 fn of_gas<V: Lanes, const D: usize, const P: usize>(
     zero: V,
     pass: &Pass,
-    axis: usize,
+    (axis, span): (usize, Span),
     cells: &Stack<1>,
     means: &mut Stack<2>,
 ) {
-    let (span, inner) = (pass.sweep.span.faces(axis, 2), pass.sweep.span.faces(axis, 1));
+    let inner = pass.sweep.span.faces(axis, 1);
     for row in span.rows() {
-        let (first, has_theta) = (row.site(span.columns().start), inner.has_row(row));
+        let first = row.site(span.columns().start);
         let lines: [_; P] = each!(k => line(cells, first, span.stride(axis), 1 + k));
         let (_, mut means) = means.strips_mut::<P>(first);
+        if !inner.has_row(row) {
+            for at in span.aligned_places::<V>() {
+                let _: [(); D] = each!(k => means[k].set(at, VALUE, on_face(each!(j => lines[k][j].get(zero, at, 0)), None)[VALUE]));
+            }
+            continue;
+        }
         for at in span.aligned_places::<V>() {
-            let _: [(); P] = each!(k => if k < D || has_theta {
-                let bounds = if k < D { None } else { Some(Bounds::POSITIVE) };
-                means[k].store(at, on_face(each!(j => lines[k][j].get(zero, at, 0)), bounds));
-            });
+            let found: [_; P] = each!(k => on_face(each!(j => lines[k][j].get(zero, at, 0)), (k == D).then_some(Bounds::POSITIVE)));
+            let _: [(); D] = each!(k => means[k].store(at, found[k]));
+            means[D].set(at, SLOPE, found[D][SLOPE]);
         }
     }
 }
@@ -79,16 +86,16 @@ fn of_gas<V: Lanes, const D: usize, const P: usize>(
 fn of_one<V: Lanes>(
     zero: V,
     pass: &Pass,
-    (axis, variable): (usize, usize),
+    (axis, span, variable): (usize, Span, usize),
     cells: &Stack<1>,
     means: &mut Stack<2>,
 ) {
-    let (span, bounds) = (pass.sweep.span.faces(axis, 1), bounds_of(pass, variable));
-    for row in span.rows() {
-        let first = row.site(span.columns().start);
+    let (inner, bounds) = (pass.sweep.span.faces(axis, 1), bounds_of(pass, variable));
+    for row in span.rows().filter(|&row| inner.has_row(row)) {
+        let first = row.site(inner.columns().start);
         let line = line(cells, first, span.stride(axis), variable);
         let mut means = means.strip_mut(first, variable);
-        for at in span.aligned_places::<V>() {
+        for at in inner.aligned_places::<V>() {
             means.store(at, on_face(each!(k => line[k].get(zero, at, 0)), bounds));
         }
     }

@@ -11,8 +11,8 @@ const COUNTS: [isize; 4] = [-2, -1, 1, 2];
 const CORNERS: [[isize; 2]; 4] = [[-1, -1], [1, 1], [-1, 1], [1, -1]];
 
 /// The parts of [`Room::means`].
-const VALUE: usize = 0;
-const SLOPE: usize = 1;
+pub(super) const VALUE: usize = 0;
+pub(super) const SLOPE: usize = 1;
 
 /// The room that the first pass works in.
 pub(super) struct Room<'a> {

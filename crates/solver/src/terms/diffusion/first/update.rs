@@ -17,7 +17,9 @@ pub(super) fn join_fluxes<const D: usize, const P: usize>(
 ) {
     let set = pass.sweep.job.method.instruction_set;
     in_groups!(pass, P, |count, first| on_lanes!(set, |zero| {
-        take_from_fluxes(zero, pass, (count, first), taken, scratch);
+        if first != 1 || !pass.takes_at_once() {
+            take_from_fluxes(zero, pass, (count, first), taken, scratch);
+        }
         store_gains(zero, pass, (count, first), taken, targets);
     }));
     let Some(force) = &taken.force else { return };
@@ -75,58 +77,43 @@ fn store_gains<V: Lanes, const D: usize, const COUNT: usize>(
     }
 }
 
-/// Stores L, and adds G's part of the [shift](Pass::shift) to the result.
-pub(in crate::terms::diffusion) fn store_rates<const D: usize, const P: usize>(
+/// Does for the tracers what the update does for the law's variables: stores L, and adds G's part
+/// of the [shift](crate::tile::Job::shift) to the result.
+pub(in crate::terms::diffusion) fn store_rates<const D: usize>(
     pass: &Pass,
     scratch: &Scratch,
     targets: &mut Targets,
 ) {
     let set = pass.sweep.job.method.instruction_set;
-    if targets.rates.is_empty() {
-        return;
+    for tracer in pass.variables.tracers().filter(|_| pass.sweep.job.has_second_pass) {
+        on_lanes!(set, |zero| rates::<_, D>(zero, pass, tracer, scratch, targets));
     }
-    if pass.is_gas() {
-        on_lanes!(set, |zero| rates::<_, D, _>(zero, pass, (Count::<1>, 0), scratch, targets));
-    }
-    in_groups!(pass, P, |count, first| on_lanes!(set, |zero| rates::<_, D, _>(
-        zero,
-        pass,
-        (count, first),
-        scratch,
-        targets
-    )));
 }
 
 #[inline(always)]
-fn rates<V: Lanes, const D: usize, const COUNT: usize>(
+fn rates<V: Lanes, const D: usize>(
     zero: V,
     pass: &Pass,
-    (_, first): (Count<COUNT>, usize),
+    tracer: usize,
     scratch: &Scratch,
     targets: &mut Targets,
 ) {
-    let (sweep, width, shift) = (pass.sweep, pass.sweep.span.width::<V>(), pass.shift());
+    let (sweep, width, shift) = (pass.sweep, pass.sweep.span.width::<V>(), pass.sweep.job.shift());
     let (rates, gains) = targets.rates.split_at_mut(pass.variables.count);
-    let diffuses = COUNT > 1 || pass.diffusing().contains(&first);
     for row in sweep.span.rows() {
         let sides = Sides::<D>::new(sweep, each!(axis => &scratch.faces[axis].flux), row);
-        let divergence = sides.of::<COUNT>(first);
-        let sources =
-            sweep.job.has_sources.then(|| scratch.source.strip::<COUNT>(row.site(0), first));
+        let divergence = sides.of::<1>(tracer);
+        let sources = sweep.job.has_sources.then(|| scratch.source.strip::<1>(row.site(0), tracer));
         let (place, solids) =
             (sweep.place(row, 0) - targets.first, scratch.solids.0[row.index as usize]);
-        let rates = rows::<COUNT>(&mut rates[first..], place, width);
-        let gains = rows::<COUNT>(&mut gains[first..], place, width);
-        let result = rows::<COUNT>(&mut targets.result[first..], place, width);
+        let [rates, gains, result] =
+            [&mut rates[tracer], &mut gains[tracer], &mut targets.result[tracer]]
+                .map(|plane| &mut plane[place..][..width]);
         for at in sweep.span.places::<V>() {
-            let source = if let Some(own) = sources { own.load(zero, at) } else { [zero; COUNT] };
-            let rate = subtract(source, divergence.planar(zero, at));
-            let _: [(); COUNT] = each!(k => rate[k].store(&mut rates[k][at..]));
-            if diffuses {
-                let gain: [V; COUNT] =
-                    unless_idle(each!(k => zero.load(&gains[k][at..])), solids, at);
-                let _: [(); COUNT] = each!(k => gain[k].scale_add(shift, zero.load(&result[k][at..])).store(&mut result[k][at..]));
-            }
+            let source = if let Some(own) = sources { own.get(zero, at, 0) } else { zero };
+            (source - divergence.planar(zero, at)[0]).store(&mut rates[at..]);
+            let [gain] = unless_idle([zero.load(&gains[at..])], solids, at);
+            gain.scale_add(shift, zero.load(&result[at..])).store(&mut result[at..]);
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::state::End;
 use crate::terms::diffusion::held::{Held, Image};
 use crate::terms::diffusion::model::Pass;
 use crate::terms::tracers::Bounds;
-use crate::tile::{Marks, marked_columns};
+use crate::tile::{Marks, Span, marked_columns};
 
 /// The weights of the wall's value and of the cells for the first and the second ghost, with one, two and three cells at hand.
 const GHOST_WEIGHTS: [[[f64; 4]; 2]; 3] = [
@@ -65,13 +65,13 @@ impl Line {
 /// Redoes the means on the faces near walls, and marks those to which the gas sticks.
 pub(super) fn correct(
     pass: &Pass,
-    axis: usize,
+    (axis, span): (usize, Span),
     walls: &Marks,
     Room { cells, means, sticky, .. }: &mut Room,
 ) {
-    let (span, stride) = (pass.sweep.span.faces(axis, 2), pass.sweep.span.stride(axis));
-    sticky.0.fill(0);
+    let stride = span.stride(axis);
     for row in span.rows() {
+        sticky.0[row.index as usize] = 0;
         let closed = walls.beyond(row.index, stride, -1) & walls.beyond(row.index, stride, 0);
         for column in
             marked_columns(walls.near(row.index, stride, -2..2) & !closed & span.column_bits())

@@ -88,8 +88,7 @@ fn of_gas<
     for row in span.rows() {
         let gas = cells.window(row.site(0), 0, reach);
         let others: [_; P] = each!(k => cells.window(row.site(0), variables[k], reach));
-        let (mut output, ahead) =
-            (output.row(AXIS, row.site(0), 1 + P), ahead.row(pass.sweep, row));
+        let (mut output, ahead) = (output.row(AXIS, row, 1 + P), ahead.row(pass.sweep, row));
         let shape = if PLAIN {
             Shape::uniform(zero, pass, axes)
         } else {
@@ -123,7 +122,7 @@ fn of_passive<V: Lanes, const D: usize, const P: usize, const AXIS: usize, const
     for row in span.rows() {
         let variables = [variable, 0, if is_gas { 1 + AXIS } else { 0 }];
         let windows: [_; 3] = each!(k => cells.window(row.site(0), variables[k], reach));
-        let mut output = output.row(AXIS, row.site(0), 1 + variable);
+        let mut output = output.row(AXIS, row, 1 + variable);
         let mut face =
             Face::<V, D, WIDE> { constants, shape: Shape::new(zero, pass, axes, row, 0) };
         for at in span.places::<V>() {
@@ -161,7 +160,7 @@ fn beside_walls<const D: usize, const P: usize>(
                 shape: Shape::new(0.0, pass, axes, row, column),
             };
             let gas = pass.is_gas().then(|| (of(0), variables.map(of)));
-            let mut output = output.row(axis, row.site(0), pass.variables.count);
+            let mut output = output.row(axis, row, pass.variables.count);
             if let Some((gas, others)) = &gas {
                 let (mass, found) = face.of_gas(gas, others);
                 output.put_mass(at, mass);

@@ -4,8 +4,8 @@ use grp4_lanes::Lanes;
 
 use crate::terms::diffusion::model::Pass;
 use crate::terms::diffusion::numbers::Dual;
-use crate::terms::diffusion::taken::{Taken, clear_idle_faces};
-use crate::tile::{BandMut, Buffer, Scratch, Site, Span};
+use crate::terms::diffusion::taken::Taken;
+use crate::tile::{self, BandMut, Scratch, Span};
 
 /// What one variable has on a face.
 #[derive(Clone, Copy)]
@@ -19,11 +19,11 @@ pub(super) struct Found<V> {
 pub(super) struct Output<'a, const D: usize> {
     /// g_t − f′(u) V.
     pub(super) rates: Taken<'a, D>,
-    /// g, for the [shift](Pass::shift). That is for the result alone, so without a probe a `share` of g joins the rates instead.
+    /// g, for the [shift](crate::tile::Job::shift). That is for the result alone, so without a probe a `share` of g joins the rates instead.
     pub(super) values: Option<Taken<'a, D>>,
     pub(super) share: f64,
     /// V, for the rises of the result. Those of the probe do not need it for fourth order.
-    pub(super) gains: Option<[Buffer<'a>; D]>,
+    pub(super) gains: Option<Taken<'a, D>>,
 }
 
 impl<'a, const D: usize> Output<'a, D> {
@@ -32,24 +32,29 @@ impl<'a, const D: usize> Output<'a, D> {
         2 * Taken::<D>::variables(pass)
     }
 
-    pub(super) fn take(numbers: &mut &'a mut [f64], pass: &Pass) -> Self {
-        let (rates, second) = (Taken::take(numbers, pass), Taken::take(numbers, pass));
-        let (stage, share) =
-            (pass.sweep.job.stage, -pass.shift() / pass.sweep.job.stage.result.acceleration);
+    /// A tap reads the faces of all layers at the end.
+    pub(super) fn take(numbers: &mut &'a mut [f64], pass: &Pass, has_tap: bool) -> Self {
+        let [rates, second] = [(); 2].map(|()| Taken::take(numbers, pass, !has_tap));
+        let (stage, share) = (
+            pass.sweep.job.stage,
+            -pass.sweep.job.shift() / pass.sweep.job.stage.result.acceleration,
+        );
         match stage.probe {
             Some(_) => Self { rates, values: Some(second), share, gains: None },
-            None => Self { rates, values: None, share, gains: Some(second.fluxes) },
+            None => Self { rates, values: None, share, gains: Some(second) },
         }
     }
 
     /// The first `count` variables, on a row of faces.
     #[inline(always)]
-    pub(super) fn row(&mut self, axis: usize, first: Site, count: usize) -> Row<'_> {
+    pub(super) fn row(&mut self, axis: usize, row: tile::Row, count: usize) -> Row<'_> {
+        let first = self.rates.site(axis, row, 0);
         let (second, share) = match (&mut self.values, &mut self.gains) {
             (Some(values), _) => (&mut values.fluxes[axis], None),
-            (None, gains) => {
-                (&mut gains.as_mut().expect("the last stage has gains")[axis], Some(self.share))
-            }
+            (None, gains) => (
+                &mut gains.as_mut().expect("the last stage has gains").fluxes[axis],
+                Some(self.share),
+            ),
         };
         let [rates, second] = [&mut self.rates.fluxes[axis], second];
         Row {
@@ -65,12 +70,8 @@ impl<'a, const D: usize> Output<'a, D> {
         scratch: &Scratch,
         faces: (usize, Span),
     ) {
-        let values = self.values.as_mut().map(|values| &mut values.fluxes);
-        for buffers in
-            [Some(&mut self.rates.fluxes), values, self.gains.as_mut()].into_iter().flatten()
-        {
-            clear_idle_faces(pass, scratch, faces, &mut buffers[faces.0]);
-        }
+        let all = [Some(&mut self.rates), self.values.as_mut(), self.gains.as_mut()];
+        all.into_iter().flatten().for_each(|own| own.clear_idle_faces(pass, scratch, faces));
     }
 }
 

@@ -19,12 +19,15 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
     let variables = PARTS * count + Output::<D>::variables(pass);
     with_numbers(variables * span.buffer_rows() * ROW, |mut numbers| {
         let cells: &mut Cells = &mut Stack::take(&mut numbers, span, count);
-        let output = &mut Output::<D>::take(&mut numbers, pass);
+        let output = &mut Output::<D>::take(&mut numbers, pass, targets.tap.is_some());
         let (reach, last) = (1 + isize::from(is_wide(pass)), (D - 1).max(1));
         let [written, read, nothing] =
             &[written(pass, targets), read(pass, last, reach), Ahead::default()];
         for layer in -2 * reach..pass.sweep.tile.cells()[last] as isize {
             if let Some(own) = span.grown(reach).layer(last, layer + reach) {
+                if D == 3 {
+                    cells.recycle(span, (last, layer + reach), 2 + reach);
+                }
                 cells::fill::<D, P>(pass, own, cells);
             }
             for axis in (0..D).rev() {
@@ -47,7 +50,7 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
         output
             .values
             .iter_mut()
-            .for_each(|values| values.show(pass, targets, Flux::Passage, pass.shift()));
+            .for_each(|values| values.show(pass, targets, Flux::Passage, pass.sweep.job.shift()));
     });
 }
 
@@ -60,14 +63,15 @@ fn read(pass: &Pass, axis: usize, layers: isize) -> Ahead {
     Ahead::new(pass.sweep, planes.map(|plane| (plane, distance.wrapping_neg())))
 }
 
-/// What the update changes, and what the check then reads.
+/// What the update changes: the probe's averages too, or else the rises.
 fn written(pass: &Pass, targets: &Targets) -> Ahead {
-    let (sweep, count) = (pass.sweep, pass.variables.count);
-    if sweep.job.stage.probe.is_some() {
-        let [result, probe] =
-            [&targets.result, &targets.probe].map(|own| targets.stretches(&own[..count]));
-        return Ahead::new(sweep, result.chain(probe));
-    }
-    let start = sweep.inputs.start.planes().take(count).map(|plane| (plane, 0));
-    Ahead::new(sweep, targets.stretches(&targets.result).chain(start))
+    let count = pass.variables.count;
+    let others = match pass.sweep.job.stage.probe {
+        Some(_) => &targets.probe[..count],
+        None => &targets.result[count..],
+    };
+    Ahead::new(
+        pass.sweep,
+        targets.stretches(&targets.result[..count]).chain(targets.stretches(others)),
+    )
 }

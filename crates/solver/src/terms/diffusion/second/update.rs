@@ -4,9 +4,9 @@ use grp4_lanes::{Lanes, each, on_lanes};
 
 use super::output::Output;
 use crate::terms::diffusion::model::{Count, Pass, in_groups};
-use crate::terms::diffusion::taken::unless_idle;
+use crate::terms::diffusion::taken::{Taken, unless_idle};
 use crate::tile::arithmetic::{scale_add, subtract};
-use crate::tile::{Buffer, Scratch, Span, Strip, Targets, rows, turned_rows};
+use crate::tile::{Scratch, Span, Strip, Targets, rows, turned_rows};
 
 /// In a span of cells.
 #[inline(never)]
@@ -22,8 +22,10 @@ pub(super) fn correct<const D: usize, const P: usize>(
     }
     in_groups!(pass, P, |count, first| on_lanes!(set, |zero| {
         averages(zero, pass, (span, count, first), read, targets);
-        let gains = read.1.gains.iter().flatten().take(pass.variables.rise_axes);
-        for (axis, gains) in gains.enumerate().filter(|_| first < pass.variables.law) {
+        let Some(gains) = read.1.gains.as_ref().filter(|_| first < pass.variables.law) else {
+            return;
+        };
+        for axis in 0..pass.variables.rise_axes.min(D) {
             rises(zero, pass, (span, count, first), (read.0, axis, gains), targets);
         }
     }));
@@ -78,11 +80,11 @@ fn averages<V: Lanes, const D: usize, const COUNT: usize>(
 
 /// Adds the `gains` on the faces across one axis to the result's rises.
 #[inline(always)]
-fn rises<V: Lanes, const COUNT: usize>(
+fn rises<V: Lanes, const D: usize, const COUNT: usize>(
     zero: V,
     pass: &Pass,
     (span, _, first): (Span, Count<COUNT>, usize),
-    (scratch, axis, gains): (&Scratch, usize, &Buffer),
+    (scratch, axis, gains): (&Scratch, usize, &Taken<D>),
     targets: &mut Targets,
 ) {
     let (sweep, weight, stride) =
@@ -93,7 +95,7 @@ fn rises<V: Lanes, const COUNT: usize>(
         each!(k => sweep.job.negligible_rise(pass.turned(axis, first + k)));
     for row in span.rows() {
         let [lower, upper]: [Strip<COUNT>; 2] =
-            each!(end => gains.strip(row.site(0).step(stride, end as isize), first));
+            each!(end => gains.fluxes[axis].strip(gains.site(axis, row, end), first));
         let mut frozen = scratch.solids.0[row.index as usize];
         if sweep.near_trouble {
             frozen |= scratch.troubled.near(row.index, stride, -1..2);
