@@ -2,18 +2,22 @@
 
 use std::sync::Arc;
 use std::thread;
+use std::time::{Duration, Instant};
 
 use grp4_run::{Error, Ranks};
 use grp4_solver::{Exchange, Message};
 use mpi::Threading;
 use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
-use mpi::request::{WaitGuard, scope};
+use mpi::request::{Request, Scope, scope};
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
 /// The tag of output: the largest that every MPI allows, far above the halos' tags.
 const OUTPUT_TAG: i32 = 32767;
+/// Many MPI libraries move data only while both ranks are in a call. Ranks start a swap at about the same
+/// time, so they attend to it this long. Otherwise they would have to meet again in the middle of a stage.
+const PATIENCE: Duration = Duration::from_micros(300);
 
 /// MPI, from its start until this is dropped.
 pub(crate) struct Session {
@@ -80,24 +84,8 @@ impl Exchange for World {
         self.ranks
     }
 
-    /// Recursion keeps the requests on the stack: all are posted on the way down, and waited for
-    /// on the way up.
     fn swap(&self, messages: &mut [Message], meanwhile: &mut dyn FnMut()) {
-        let Some((message, rest)) = messages.split_first_mut() else {
-            return meanwhile();
-        };
-        let world = SimpleCommunicator::world();
-        let peer = world.process_at_rank(message.peer() as i32);
-        let (send_tag, receive_tag) = (message.send_tag(), message.receive_tag());
-        let (outgoing, incoming) = message.buffers();
-        scope(|scope| {
-            let _receiving = (!incoming.is_empty()).then(move || {
-                WaitGuard::from(peer.immediate_receive_into_with_tag(scope, incoming, receive_tag))
-            });
-            let _sending = (!outgoing.is_empty())
-                .then(|| WaitGuard::from(peer.immediate_send_with_tag(scope, outgoing, send_tag)));
-            self.swap(rest, meanwhile);
-        });
+        post(messages, &mut || true, meanwhile);
     }
 
     fn max(&self, values: &mut [f64]) {
@@ -106,6 +94,49 @@ impl Exchange for World {
 
     fn sum(&self, values: &mut [f64]) {
         reduce(values, SystemOperation::sum());
+    }
+}
+
+/// Recursion keeps the requests on the stack: all are posted on the way down, and waited for on the way up.
+fn post(
+    messages: &mut [Message],
+    earlier_are_done: &mut dyn FnMut() -> bool,
+    meanwhile: &mut dyn FnMut(),
+) {
+    let Some((message, rest)) = messages.split_first_mut() else {
+        let started = Instant::now();
+        while !earlier_are_done() && started.elapsed() < PATIENCE {}
+        return meanwhile();
+    };
+    let world = SimpleCommunicator::world();
+    let peer = world.process_at_rank(message.peer() as i32);
+    let (send_tag, receive_tag) = (message.send_tag(), message.receive_tag());
+    let (outgoing, incoming) = message.buffers();
+    scope(|scope| {
+        let receiving = (!incoming.is_empty())
+            .then(move || peer.immediate_receive_into_with_tag(scope, incoming, receive_tag));
+        let sending =
+            (!outgoing.is_empty()).then(|| peer.immediate_send_with_tag(scope, outgoing, send_tag));
+        let (mut receiving, mut sending) = (Pending(receiving), Pending(sending));
+        post(rest, &mut || receiving.is_done() & sending.is_done() & earlier_are_done(), meanwhile);
+    });
+}
+
+/// A request that is waited for when this is dropped.
+struct Pending<'a, S: Scope<'a>>(Option<Request<'a, [f64], S>>);
+
+impl<'a, S: Scope<'a>> Pending<'a, S> {
+    fn is_done(&mut self) -> bool {
+        self.0 = self.0.take().and_then(|request| request.test().err());
+        self.0.is_none()
+    }
+}
+
+impl<'a, S: Scope<'a>> Drop for Pending<'a, S> {
+    fn drop(&mut self) {
+        if let Some(request) = self.0.take() {
+            request.wait_without_status();
+        }
     }
 }
 

@@ -14,9 +14,6 @@ use crate::tile::{MOST_COLUMNS, Targets, Tile, VECTOR};
 const TILE_CELLS: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 16, 1], [64, 8, 8]];
 /// The thinnest slab in one, two and three dimensions. Thinner ones would mostly repeat their neighbours' work.
 const LEAST_THICKNESS: [usize; 3] = [4 * MOST_COLUMNS, 6, 4];
-/// The thickness of the tiles that wait for the halo. Many MPI libraries move data only while both
-/// ranks wait, so uneven work after the wait cannot make up for uneven work before it.
-const SEAM: usize = VECTOR;
 
 #[derive(Default)]
 pub(crate) struct Tiling {
@@ -35,8 +32,7 @@ impl Tiling {
         threads: usize,
     ) -> Self {
         let (cells, last) = (layout.cells(), dimensions - 1);
-        let cutters = [0, 1, 2]
-            .map(|axis| Cutter::new(axis, cells[axis], TILE_CELLS[last][axis], linked[axis]));
+        let cutters = [0, 1, 2].map(|axis| Cutter::new(axis, TILE_CELLS[last][axis]));
         let mut tiling = Self::default();
         let mut begin = 0;
         while begin < cells[last] {
@@ -52,10 +48,10 @@ impl Tiling {
             let end = cells[last].min(begin + thickness);
 
             // Beyond one dimension, each layer of tiles is a slab of its own.
-            let layers = if last == 0 {
+            let layers: Vec<_> = if last == 0 {
                 std::iter::once(begin..end).collect()
             } else {
-                cutters[last].pieces(begin..end)
+                cutters[last].pieces(begin..end).collect()
             };
             for layer in layers {
                 let mut ranges = cells.map(|count| 0..count);
@@ -88,9 +84,8 @@ impl Tiling {
         let pieces = |axis: usize| cutters[axis].pieces(ranges[axis].clone());
         for z in pieces(2) {
             for y in pieces(1) {
-                self.tiles.extend(
-                    pieces(0).into_iter().map(|x| Tile::new([x, y.clone(), z.clone()], variables)),
-                );
+                self.tiles
+                    .extend(pieces(0).map(|x| Tile::new([x, y.clone(), z.clone()], variables)));
             }
         }
         let mut next = [0; 3];
@@ -128,32 +123,15 @@ struct Cutter {
     largest: usize,
     /// Every cut is a multiple of this.
     unit: usize,
-    /// The cells that lie in neither end's seam.
-    inner: Range<usize>,
 }
 
 impl Cutter {
-    fn new(axis: usize, cells: usize, largest: usize, linked: [bool; 2]) -> Self {
-        let [below, above] = linked.map(|linked| linked && cells.min(largest) >= 4 * SEAM);
-        let end = if above { (cells - GHOSTS) / SEAM * SEAM } else { cells };
-        Self {
-            largest,
-            unit: if axis == 0 { VECTOR } else { 1 },
-            inner: if below { SEAM } else { 0 }..end,
-        }
-    }
-
-    fn pieces(&self, range: Range<usize>) -> Vec<Range<usize>> {
-        let [start, end] =
-            [self.inner.start, self.inner.end].map(|cut| cut.clamp(range.start, range.end));
-        [range.start..start, start..end, end..range.end]
-            .into_iter()
-            .flat_map(|part| self.even_pieces(part))
-            .collect()
+    fn new(axis: usize, largest: usize) -> Self {
+        Self { largest, unit: if axis == 0 { VECTOR } else { 1 } }
     }
 
     /// The fewest pieces, as even as the unit allows.
-    fn even_pieces(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    fn pieces(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
         let (unit, units) = (self.unit, range.len().div_ceil(self.unit));
         let count = units.div_ceil(self.largest / unit);
         let cut = move |piece: usize| {

@@ -29,7 +29,7 @@ pub(crate) struct Tile {
     pub(crate) failed: Vec<u128>,
     pub(crate) extremes: Extremes,
     pub(crate) limits: Limits,
-    /// The time spent on it in this step, if ranks are to be balanced.
+    /// The time spent on it since the last look at the balance between ranks.
     pub(crate) seconds: f64,
     /// The time that faces, terms and update took since they were last booked.
     pub(crate) laps: [f64; 3],

@@ -86,7 +86,7 @@ pub(crate) fn solve(problem: &(dyn Fn() -> Builder + Sync), ranks: usize) -> (Re
     assemble(on_ranks(problem, ranks))
 }
 
-/// Each rank after 40 steps, which include one look at the balance.
+/// Each rank after 40 steps, which include looks at the balance.
 pub(crate) fn on_ranks(
     problem: &(dyn Fn() -> Builder + Sync),
     ranks: usize,
