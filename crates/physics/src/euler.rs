@@ -155,8 +155,13 @@ impl<V: Real, const N: usize> Flow<V, N> {
 
     #[inline(always)]
     fn pressure_change(&self, change: [V; N]) -> V {
-        (self.density_weight.mul_add(change[0], change[N - 1]) - dot(self.velocity, change))
-            * self.by_energy
+        self.heating(change) * self.by_energy
+    }
+
+    /// The change of internal energy that would alone make the same change of pressure.
+    #[inline(always)]
+    fn heating(&self, change: [V; N]) -> V {
+        self.density_weight.mul_add(change[0], change[N - 1]) - dot(self.velocity, change)
     }
 }
 
@@ -172,7 +177,8 @@ impl<V: Real, const N: usize> Waves<V, N> for Flow<V, N> {
 
     #[inline(always)]
     fn split(&self, change: [V; N]) -> [V; N] {
-        let compression = self.pressure_change(change) * (self.slowness * self.slowness * 0.5);
+        let compression =
+            self.heating(change) * (self.slowness * self.slowness * (self.by_energy * 0.5));
         let push = self.slip(1, change);
         let mut amplitudes: [V; N] = each!(k => self.slip(k, change) * self.slowness);
         amplitudes[0] = (-push).mul_add(self.slowness * 0.5, compression);

@@ -66,13 +66,6 @@ impl Scheme {
         if self == Self::Grp4Hweno5 { 1.35 } else { f64::INFINITY }
     }
 
-    /// How far a gas's value on a smooth face goes from the mean of its two sides toward the upwind one.
-    /// Less lowers the error further, but lets short waves grow.
-    #[inline]
-    pub(crate) fn upwind_share(self) -> f64 {
-        if self == Self::Grp4Hweno5 { 0.6 } else { 1.0 }
-    }
-
     #[inline]
     pub(crate) fn integrator(self) -> Integrator {
         match self {
@@ -123,11 +116,41 @@ pub(crate) struct Method {
     pub(crate) gravity: Option<VectorField>,
     /// Then velocity and density have slopes at walls.
     pub(crate) is_viscous: bool,
+    /// Then all stages must treat a face alike, for one record serves them all.
+    pub(crate) has_equilibrium: bool,
+}
+
+/// What a smooth face makes of the small jump between its two sides.
+#[derive(Clone, Copy)]
+pub(crate) struct Damping {
+    /// How far its value goes from the sides' mean toward the upwind one.
+    pub(crate) upwind_share: f64,
+    /// The multiple of the jump that joins its normal slope, per cell width.
+    pub(crate) penalty: f64,
+}
+
+impl Damping {
+    pub(crate) const UPWIND: Self = Self { upwind_share: 1.0, penalty: 0.0 };
 }
 
 pub(crate) type VectorField = Arc<dyn Fn([f64; 3]) -> [f64; 3] + Send + Sync>;
 
 impl Method {
+    /// For a gas. Upwinding makes most of its error, and a penalty in the first stage damps short waves with far less.
+    /// The numbers come from a von Neumann analysis: with less of either, oblique waves grow.
+    #[inline]
+    pub(crate) fn damping(&self, stage: usize) -> Damping {
+        match self.scheme {
+            Scheme::Grp4Hweno5 if self.has_equilibrium => {
+                Damping { upwind_share: 0.6, penalty: 0.0 }
+            }
+            Scheme::Grp4Hweno5 => {
+                Damping { upwind_share: 0.3, penalty: if stage == 0 { 2.0 } else { 0.0 } }
+            }
+            _ => Damping::UPWIND,
+        }
+    }
+
     pub(crate) fn gravity_at(&self, position: [f64; 3]) -> [f64; 3] {
         self.gravity.as_ref().map_or([0.0; 3], |gravity| gravity(position))
     }

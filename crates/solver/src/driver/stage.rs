@@ -8,7 +8,9 @@ use crate::problem::Problem;
 use crate::state::{Extremes, Limits};
 use crate::terms::{Term, Terms, write_plain_averages};
 use crate::tile::nudge::nudge;
-use crate::tile::{Flux, Inputs, Job, Scratch, Sweep, Targets, Tile, WrittenCells, gather, idle};
+use crate::tile::{
+    Flux, Inputs, Job, Negligible, Scratch, Sweep, Targets, Tile, WrittenCells, gather, idle,
+};
 use crate::timings::{Clock, Phase, Stopwatch, TilePhase};
 
 /// What the stages of one attempt at a step share.
@@ -253,6 +255,10 @@ impl Step<'_> {
             step: self.size,
             limits: self.limits,
             tolerance: problem.equations.kernel.tolerance(self.extremes, viscous_speed),
+            negligible: match problem.equations.is_gas {
+                true => Negligible::of_gas(self.extremes, problem.variables()),
+                false => Negligible::default(),
+            },
             extremes: self.extremes,
             needs_values: stage.result.rate != 0.0 || needs.values || needs.fluxes,
             needs_states: stage.result.rate != 0.0 || needs.values,

@@ -11,7 +11,7 @@ use super::monotone;
 use super::steepening::{lenient, steepened};
 use crate::scheme::{Contacts, Method};
 use crate::tile::arithmetic::{add, mean, size, subtract, zero_where};
-use crate::tile::{Inputs, Scratch, Sheets, Sweep, VECTOR, gather, lanes_of, marked_vectors};
+use crate::tile::{Inputs, Scratch, Sheets, Sweep, gather, lanes_of, marked_vectors};
 
 /// Fills `scratch.states` and `scratch.slopes` on the needed faces, and `scratch.cells` around them.
 #[inline(never)]
@@ -21,15 +21,14 @@ pub(super) fn reconstruct<L: Law<N>, const N: usize, const D: usize>(
     scratch: &mut Scratch,
 ) {
     let (set, Inputs { input, stored, .. }) = (sweep.job.method.instruction_set, sweep.inputs);
-    let (axis, needed) = (frame.axes[0], scratch.needed.columns());
-    // The idle lanes of the last vector get true states too, which keeps them off slow paths.
-    let columns = needed.start..sweep.span.columns().end.min(needed.end + VECTOR as isize);
+    let axis = frame.axes[0];
+    mark_stencils(sweep, axis, scratch);
     let rises = (sweep.job.method.scheme.is_hermite())
         .then(|| (stored, sweep.job.variables.first_rise(axis), &mut scratch.rises));
     for (field, first, buffer) in [(input, 0, &mut scratch.cells)].into_iter().chain(rises) {
         let (sheets, buffer) =
             (Sheets::<N>::turned(sweep, field, first, axis), &mut buffer.fixed::<N>());
-        on_lanes!(set, |zero| gather::planes(zero, sweep, sheets, columns.clone(), buffer));
+        on_lanes!(set, |zero| gather::marked(zero, sweep, sheets, &scratch.read, buffer));
     }
     if sweep.job.method.scheme.is_hermite() {
         on_lanes!(set, |zero| linear::<_, N, true>(zero, sweep, axis, scratch));
@@ -37,6 +36,17 @@ pub(super) fn reconstruct<L: Law<N>, const N: usize, const D: usize>(
     } else {
         on_lanes!(set, |zero| linear::<_, N, false>(zero, sweep, axis, scratch));
         on_lanes!(set, |zero| weighted::<L, _, N, D, false>(zero, sweep, frame, scratch));
+    }
+}
+
+/// Marks each needed face's column in all rows that its stencil reads.
+fn mark_stencils(sweep: &Sweep, axis: usize, Scratch { needed, read, .. }: &mut Scratch) {
+    read.0.fill(0);
+    for row in sweep.span.faces(axis, 2).rows() {
+        let faces = needed.0[row.index as usize];
+        for count in (-3..3).take_while(|_| faces != 0) {
+            read.0[row.site(0).step(sweep.span.stride(axis), count).row as usize] |= faces;
+        }
     }
 }
 

@@ -11,6 +11,7 @@ use grp4_riemann::{Grp, lean_upwind};
 use super::frame::Frame;
 use super::polynomial::{FacePolynomial, Tangent, weighted_mean};
 use super::spreading::with_spreading;
+use crate::scheme::Damping;
 use crate::tile::arithmetic::{add, mean, scale, scale_add, size, subtract, zero_where};
 use crate::tile::metric::FaceMetric;
 use crate::tile::{
@@ -71,7 +72,10 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
     let cells = Sheets::<N>::turned(sweep, sweep.inputs.input, 0, axis);
     let first_rise = if HERMITE { sweep.job.variables.first_rise(axis) } else { 0 };
     let rises = Sheets::<N>::turned(sweep, sweep.inputs.stored, first_rise, axis);
-    let lean = if L::CONTACT.is_some() { sweep.job.method.scheme.upwind_share() } else { 1.0 };
+    let Damping { upwind_share, penalty } = match L::CONTACT {
+        Some(_) => sweep.job.method.damping(sweep.job.stage.index),
+        None => Damping::UPWIND,
+    };
     for row in span.rows() {
         let blocked = if sweep.near_walls {
             walls.near(row.index, stride, -1..1) | solids.near(row.index, stride, -3..3)
@@ -115,10 +119,11 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
             let faces: [Face<V>; N] = each!(k => stencils[k].linear());
             let (left, right) =
                 (each!(k => line[1][k] + faces[k].left), each!(k => line[2][k] + faces[k].right));
-            slopes.store::<V>(at, each!(k => faces[k].left_slope));
+            let jump = subtract(right, left);
+            slopes.store::<V>(at, scale_add(jump, penalty, each!(k => faces[k].left_slope)));
 
             let fourth = size(waves.split(each!(k => stencils[k].fourth_difference())));
-            let roughness = size(waves.split(subtract(right, left))).scale_add(JUMP_WEIGHT, fourth);
+            let roughness = size(waves.split(jump)).scale_add(JUMP_WEIGHT, fourth);
             let mut smooth = roughness.at_most(law.scale(centre) * tolerance.noise);
             if (!smooth).any() {
                 let doubtful = !smooth & roughness.at_most(law.scale(centre) * tolerance.ceiling);
@@ -127,9 +132,8 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
                     smooth = smooth | (doubtful & roughness.at_most(beside * JUMP_ROUGHNESS));
                 }
                 if tolerance.viscous_allowance > 1.0 {
-                    let density = (right[0] - left[0])
-                        .abs()
-                        .scale_add(JUMP_WEIGHT, stencils[0].fourth_difference().abs());
+                    let density =
+                        jump[0].abs().scale_add(JUMP_WEIGHT, stencils[0].fourth_difference().abs());
                     let bound = law.scale(centre) * tolerance.bound;
                     smooth = smooth
                         | roughness.at_most(eddy_limit(tolerance, bound, [density, roughness]));
@@ -143,7 +147,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
             if blocked != 0 {
                 smooth = smooth & !zero.mask(lanes_of::<V>(blocked, first.column + at as isize));
             }
-            let mut state = lean_upwind(&waves, left, right, lean);
+            let mut state = lean_upwind(&waves, left, right, upwind_share);
             state[0] = V::select(smooth, state[0], zero.constant(f64::NAN));
             states.store(at, state);
         }

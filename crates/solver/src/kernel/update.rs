@@ -8,7 +8,8 @@ use crate::state::turned;
 use crate::tile::arithmetic::{add, scale_add, select, subtract};
 use crate::tile::metric::Table;
 use crate::tile::{
-    Buffer, Marks, Row, Scratch, Site, Stride, Strip, Sweep, Targets, lanes_of, rows, turned_rows,
+    Buffer, Marks, Row, Scratch, Site, Stride, Strip, Sweep, Targets, VECTOR, lanes_of, rows,
+    turned_rows,
 };
 
 /// A stage that leaves a cell less than this share of its density or pressure has failed there.
@@ -65,11 +66,11 @@ fn averages<
         (FIRST || stage.result.rate != 0.0, job.has_sources, job.metric);
     let mut spacing: [V; D] = each!(axis => zero.constant(-job.inverse_spacing[axis]));
     let (width, shift) = (span.width::<V>(), job.shift());
-    let widths = sweep.along_x(Table::InverseWidth);
-    // Known as constants, the variables that are never flushed cost nothing.
+    let (widths, pitch) = (sweep.along_x(Table::InverseWidth), sweep.distance(1));
+    // Known as constants, the variables that are never flushed cost nothing. A second pass flushes for the first.
     let negligible: [Option<f64>; N] = each!(k => {
         let is_momentum = L::MOMENTUM.is_some_and(|first| first <= k && k < first + D);
-        (is_momentum || L::POSITIVES == 0).then_some(job.negligible_rise(k))
+        (!FIRST && (is_momentum || L::POSITIVES == 0)).then_some(job.negligible_rise(k))
     });
     for (row, failed) in span.rows().zip(failed) {
         if let Some(metric) = metric {
@@ -111,6 +112,10 @@ fn averages<
             }
             if has_sources && RATES {
                 acceleration = add(acceleration, scratch.source_rate.load(zero, site));
+            }
+            fetch_next_row(zero, &result, at, pitch);
+            if let Some((_, rows)) = &probe {
+                fetch_next_row(zero, rows, at, pitch);
             }
             let old: [V; N] = each!(k => zero.load(&start[k][at..]));
             let change = Change {
@@ -225,7 +230,7 @@ fn rises<V: Lanes, const N: usize>(
     let (stage, span, stride, faces) =
         (*sweep.job.stage, sweep.span, sweep.span.stride(axis), &scratch.faces[axis]);
     let (width, needs_values) = (span.width::<V>(), stage.result.value != 0.0);
-    let variables = sweep.job.variables;
+    let (variables, pitch) = (sweep.job.variables, sweep.distance(1));
     let swap = variables.momentum.map_or([0; 2], |first| [first, first + axis]);
     let negligible =
         each!(k => Some(sweep.job.negligible_rise(turned(variables.momentum, axis, k))));
@@ -247,6 +252,10 @@ fn rises<V: Lanes, const N: usize>(
             (ends(&faces.value, row, stride), ends(&faces.value_rate, row, stride));
         for at in span.places::<V>() {
             let site = row.site(at as isize);
+            fetch_next_row(zero, &result, at, pitch);
+            if let Some((_, rows)) = &probe {
+                fetch_next_row(zero, rows, at, pitch);
+            }
             let value = if needs_values { rise(zero, values, at) } else { [zero; N] };
             let terms = [value, rise(zero, value_rates, at)];
             let change = Change { terms, frozen: lanes_if_any::<V>(flat, site), negligible };
@@ -257,6 +266,19 @@ fn rises<V: Lanes, const N: usize>(
                 change.add::<true>([update.value, update.drift], [zero; N], rows, at);
             }
         }
+    }
+}
+
+/// Rows are too short, and too many at once, for the processor to foresee them.
+#[inline(always)]
+fn fetch_next_row<V: Lanes, const N: usize>(
+    zero: V,
+    rows: &[&mut [f64]; N],
+    at: usize,
+    pitch: usize,
+) {
+    if at.is_multiple_of(VECTOR) {
+        let _: [(); N] = each!(k => zero.prefetch(rows[k], at + pitch));
     }
 }
 

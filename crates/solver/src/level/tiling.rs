@@ -11,7 +11,7 @@ use crate::state::Variables;
 use crate::tile::{MOST_COLUMNS, Targets, Tile, VECTOR};
 
 /// The largest tile in one, two and three dimensions.
-const TILE_CELLS: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 16, 1], [64, 8, 8]];
+const TILE_CELLS: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 24, 1], [64, 8, 8]];
 /// The thinnest slab in one, two and three dimensions. Thinner ones would mostly repeat their neighbours' work.
 const LEAST_THICKNESS: [usize; 3] = [4 * MOST_COLUMNS, 6, 4];
 
@@ -38,8 +38,11 @@ impl Tiling {
         while begin < cells[last] {
             // Slabs get thinner toward the end, so that all threads finish together.
             let left = cells[last] - begin;
-            let wanted =
-                if threads == 1 { left } else { (left / (2 * threads)).max(LEAST_THICKNESS[last]) };
+            let wanted = if threads == 1 {
+                left
+            } else {
+                (2 * left / (3 * threads)).max(LEAST_THICKNESS[last])
+            };
             let thickness = match last {
                 0 => wanted.next_multiple_of(VECTOR),
                 _ if threads == 1 => wanted,

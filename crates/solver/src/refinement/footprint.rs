@@ -42,11 +42,16 @@ impl Footprint {
                     in_field: Places::padded(&layout, zone, shared),
                     cells: shared.cells(),
                 }),
-                // Gaps that are interpolated as one share their stencils.
-                None => match gaps.iter_mut().find(|gap| gap.makes_a_box_with(shared)) {
-                    Some(gap) => *gap = gap.hull(shared),
-                    None => gaps.push(shared),
-                },
+                None => {
+                    // Gaps that are interpolated as one share their stencils.
+                    let mut gap = shared;
+                    while let Some(other) =
+                        gaps.iter().position(|other| other.makes_a_box_with(gap))
+                    {
+                        gap = gap.hull(gaps.swap_remove(other));
+                    }
+                    gaps.push(gap);
+                }
             }
         }
         footprint

@@ -6,15 +6,10 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lattice::{Key, Lattice, PART};
+use super::window::{Parts, window_of};
 use super::zone::Zone;
-use crate::tile::MOST_COLUMNS;
 
 pub(crate) type Keys = FxHashSet<Key>;
-
-/// The bricks in a cluster along each axis, in one, two and three dimensions. Its parts fit the bits of a `u128`.
-const CLUSTER: [[usize; 3]; 3] = [[15, 1, 1], [15, 2, 1], [4, 2, 2]];
-/// The most cells of a patch, which is swept as one tile.
-const PATCH: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 40, 1], [64, 16, 16]];
 
 pub(super) struct Brick {
     pub(super) key: Key,
@@ -29,8 +24,8 @@ pub(super) struct Cluster {
     /// Its level, and its window's indices.
     pub(super) window: Key,
     pub(super) bricks: Range<usize>,
-    /// A bit for each part that is a leaf, and their cells.
-    pub(super) leaves: u128,
+    /// The parts that are leaves, and their cells.
+    pub(super) leaves: Parts,
     pub(super) leaf_cells: usize,
     pub(super) owner: usize,
 }
@@ -68,17 +63,14 @@ pub(super) fn nest(lattice: &Lattice, keys: &mut Keys) {
 impl Forest {
     /// From [nested](nest) keys. Rank 0 owns it all.
     pub(super) fn new(lattice: Arc<Lattice>, keys: &Keys) -> Self {
-        let shape = CLUSTER[lattice.dimensions - 1];
-        let window =
-            |key: Key| Key { index: [0, 1, 2].map(|axis| key.index[axis] / shape[axis]), ..key };
-        let mut sorted: Vec<_> = keys.iter().map(|&key| (window(key), key)).collect();
+        let mut sorted: Vec<_> = keys.iter().map(|&key| (window_of(&lattice, key), key)).collect();
         sorted.sort_unstable_by_key(|(window, key)| (key.level, window.index, key.index));
         let numbers: FxHashMap<_, _> = sorted.iter().map(|own| own.1).zip(0..).collect();
         let (mut bricks, mut clusters) = (Vec::with_capacity(keys.len()), Vec::new());
         let mut children = Vec::with_capacity(keys.len());
         for members in sorted.chunk_by(|a, b| a.0 == b.0) {
             let (window, first) = (members[0].0, bricks.len());
-            let (mut leaves, mut leaf_cells) = (0, 0);
+            let (mut leaves, mut leaf_cells) = (Parts::default(), 0);
             for &(_, key) in members {
                 let first_child = children.len();
                 for part in lattice.children(key) {
@@ -86,8 +78,7 @@ impl Forest {
                         children.push(child);
                         continue;
                     }
-                    let within = [0, 1, 2].map(|axis| part.index[axis] % (2 * shape[axis]));
-                    leaves |= 1 << bit(lattice.dimensions, within);
+                    leaves.insert(&lattice, part);
                     leaf_cells += lattice.part(part).count();
                 }
                 let (cluster, children) = (clusters.len(), first_child..children.len());
@@ -160,51 +151,10 @@ impl Forest {
 
     /// A cluster's leaves, or all its cells, as a few large boxes.
     pub(super) fn boxes(&self, cluster: &Cluster, has_covered: bool) -> Vec<Zone> {
-        let (lattice, Key { level, index }) = (&*self.lattice, cluster.window);
-        let (dimensions, shape) = (lattice.dimensions, CLUSTER[lattice.dimensions - 1]);
-        let mut left = cluster.leaves;
+        let mut parts = cluster.leaves;
         for brick in self.bricks[cluster.bricks.clone()].iter().filter(|_| has_covered) {
-            for part in lattice.children(brick.key) {
-                left |= 1 << bit(dimensions, [0, 1, 2].map(|k| part.index[k] % (2 * shape[k])));
-            }
+            self.lattice.children(brick.key).for_each(|part| parts.insert(&self.lattice, part));
         }
-        let cut = |axis: usize, part: usize| {
-            lattice.cut(level, axis, 2 * shape[axis] * index[axis] + part)
-        };
-        let (mut boxes, parts) = (Vec::new(), parts_of_cluster(dimensions));
-        while left != 0 {
-            let first = left.trailing_zeros() as usize;
-            let low = [first % parts[0], first / parts[0] % parts[1], first / parts[0] / parts[1]];
-            // One more layer of parts, if all are left and the box does not outgrow a patch.
-            let extended = |&(mut high, bits): &([usize; 3], u128), axis: usize| {
-                let stride: usize = parts[..axis].iter().product();
-                let grown = bits | bits.checked_shl(stride as u32).unwrap_or(0);
-                high[axis] += 1;
-                let cells = (cut(axis, high[axis]) - cut(axis, low[axis])) as usize;
-                let fits = high[axis] <= parts[axis] && cells <= PATCH[dimensions - 1][axis];
-                (fits && grown & !left == 0).then_some((high, grown))
-            };
-            let along =
-                |start, axis| std::iter::successors(Some(start), move |b| extended(b, axis));
-            let start = (low.map(|part| part + 1), 1 << first);
-            let (high, bits) = along(start, 0)
-                .flat_map(|row| along(row, 1))
-                .filter_map(|layer| along(layer, 2).last())
-                .max_by_key(|(_, bits)| bits.count_ones())
-                .unwrap_or(start);
-            left &= !bits;
-            let [low, high] = [low, high].map(|end| [0, 1, 2].map(|axis| cut(axis, end[axis])));
-            boxes.push(Zone { low, high });
-        }
-        boxes
+        parts.boxes(&self.lattice, cluster.window)
     }
-}
-
-fn parts_of_cluster(dimensions: usize) -> [usize; 3] {
-    [0, 1, 2].map(|axis| CLUSTER[dimensions - 1][axis] << usize::from(axis < dimensions))
-}
-
-fn bit(dimensions: usize, [x, y, z]: [usize; 3]) -> usize {
-    let [columns, rows, _] = parts_of_cluster(dimensions);
-    x + columns * (y + rows * z)
 }

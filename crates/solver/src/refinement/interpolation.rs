@@ -10,10 +10,12 @@ use super::halving::{EVEN, Halving, Split, sum_of_four};
 use super::store::Shelf;
 use super::zone::{Places, Zone};
 use crate::problem::Problem;
-use crate::tile::VECTOR;
+use crate::tile::{VECTOR, with_places};
 
 /// The cells to each side that a parent reads.
 pub(super) const REACH: isize = 2;
+/// The planes that are read together. Many more would push each other out of the cache.
+const GROUP: usize = 4;
 
 /// A few cells of one shelf, each with all its numbers side by side, so that these fill the lanes.
 pub(super) struct Cells {
@@ -31,24 +33,39 @@ impl Cells {
         Self { zone, shelf, planes, pitch, numbers: vec![0.0; pitch * zone.count()] }
     }
 
+    fn first_rise(&self) -> usize {
+        self.planes[0].next_multiple_of(VECTOR)
+    }
+
     /// Where each plane lies among a cell's numbers.
     fn slots(&self) -> impl Iterator<Item = usize> + use<> {
-        let first_rise = self.planes[0].next_multiple_of(VECTOR);
+        let first_rise = self.first_rise();
         (0..self.planes[0]).chain(first_rise..first_rise + self.planes[1])
     }
 
     /// Takes the `shared` cells from the planes of a brick.
     pub(super) fn read_brick(&mut self, numbers: &[f64], brick: Zone, shared: Zone) {
-        let places = [self.zone, brick].map(|whole| Places::dense(whole, shared));
-        let (cells, pitch) = (shared.cells(), self.pitch);
-        for (plane, slot) in numbers.chunks(brick.count()).zip(self.slots()) {
-            Places::pair_rows(places, cells, |[own, from]| {
-                let mut own = own * pitch + slot;
-                for &value in &plane[from..from + cells[0]] {
-                    (self.numbers[own], own) = (value, own + pitch);
+        self.pairing(shared, Places::dense(brick, shared)).with(|places| {
+            let (size, (averages, rises)) =
+                (brick.count(), numbers.split_at(self.planes[0] * brick.count()));
+            let kinds = [(averages, 0), (&rises[..self.planes[1] * size], self.first_rise())];
+            for (planes, first) in kinds {
+                for (group, slot) in planes.chunks(GROUP * size).zip((first..).step_by(GROUP)) {
+                    // Where a group is short, its last plane fills the spare lanes.
+                    let planes: [&[f64]; GROUP] =
+                        each!(k => &group[(k * size).min(group.len() - size)..][..size]);
+                    for &[own, other] in places {
+                        let values: [f64; GROUP] = each!(k => planes[k][other]);
+                        self.numbers[own + slot..][..GROUP].copy_from_slice(&values);
+                    }
                 }
-            });
-        }
+            }
+        });
+    }
+
+    fn pairing(&self, shared: Zone, in_plane: Places) -> Pairing {
+        let places = [Places::dense(self.zone, shared), in_plane];
+        Pairing { places, cells: shared.cells(), pitch: self.pitch }
     }
 
     pub(super) fn read_cells(&mut self, other: &Self, shared: Zone) {
@@ -61,15 +78,12 @@ impl Cells {
 
     /// Writes the `shared` cells to their `places` in some planes.
     fn write<'a>(&self, planes: impl Iterator<Item = &'a mut [f64]>, shared: Zone, places: Places) {
-        let (places, cells) = ([Places::dense(self.zone, shared), places], shared.cells());
-        for (plane, slot) in planes.zip(self.slots()) {
-            Places::pair_rows(places, cells, |[own, to]| {
-                let mut own = own * self.pitch + slot;
-                for value in &mut plane[to..to + cells[0]] {
-                    (*value, own) = (self.numbers[own], own + self.pitch);
-                }
-            });
-        }
+        self.pairing(shared, places).with(|places| {
+            for (plane, slot) in planes.zip(self.slots()) {
+                let numbers = &self.numbers[slot..];
+                places.iter().for_each(|&[own, other]| plane[other] = numbers[own]);
+            }
+        });
     }
 
     /// To a field whose own cells are `zone`.
@@ -107,6 +121,28 @@ impl Cells {
     }
 }
 
+/// Where a box lies among some [`Cells`], and in a plane.
+struct Pairing {
+    places: [Places; 2],
+    cells: [usize; 3],
+    pitch: usize,
+}
+
+impl Pairing {
+    /// Lends both places of each cell. The rows are too short for a loop each.
+    fn with(self, work: impl FnOnce(&[[usize; 2]])) {
+        with_places(2 * self.cells.iter().product::<usize>(), |places| {
+            let mut rows = places.as_chunks_mut().0.chunks_exact_mut(self.cells[0]);
+            Places::pair_rows(self.places, self.cells, |[own, other]| {
+                for (x, pair) in rows.next().into_iter().flatten().enumerate() {
+                    *pair = [(own + x) * self.pitch, other + x];
+                }
+            });
+            work(places.as_chunks().0);
+        });
+    }
+}
+
 struct Division<'a> {
     problem: &'a Problem,
     halving: &'a Halving,
@@ -133,7 +169,7 @@ impl Division<'_> {
             *offset = (0..D).map(|axis| (child >> axis & 1) * child_strides[axis]).sum();
         }
         let [averages, rises] = parents.planes;
-        let first_rise = averages.next_multiple_of(VECTOR);
+        let first_rise = parents.first_rise();
         let mut trial = vec![0.0; problem.equations.law_count() << D];
         for cell in zone.indices() {
             let room: [[isize; 2]; D] = each!(axis => match periodic[axis] {
@@ -152,14 +188,11 @@ impl Division<'_> {
                 false => &EVEN,
             });
             let mut varies = false;
-            for at in (0..averages)
-                .step_by(V::COUNT)
-                .chain((first_rise..first_rise + rises).step_by(V::COUNT))
-            {
-                let is_rise = at >= first_rise;
-                let (splits, factor) = if is_rise { ([&EVEN; D], 0.5) } else { (splits, 1.0) };
-                varies |= stencil.divide(zero, at, splits, factor, (&mut *family.0, family.1))
-                    && !is_rise;
+            for at in (0..averages).step_by(V::COUNT) {
+                varies |= stencil.divide(zero, at, splits, 1.0, (&mut *family.0, family.1));
+            }
+            for at in (first_rise..first_rise + rises).step_by(V::COUNT) {
+                stencil.divide(zero, at, [&EVEN; D], 0.5, (&mut *family.0, family.1));
             }
             if varies && parents.shelf.is_state() {
                 keep_physical(problem, &stencil, parents.pitch, &mut trial, family);
@@ -228,23 +261,22 @@ impl<const D: usize> Stencil<'_, D> {
                 within(sum_of_four(diagonals) * (slopes.iter().product::<f64>() / 8.0), bound);
         }
 
+        let differences = Differences { halves, mixed, threefold };
+        let (is_even, last) =
+            (splits.iter().all(|split| split.shares == EVEN.shares), (1 << D) - 1);
         let mut spread = zero;
-        for (child, &offset) in offsets.iter().enumerate().take(1 << D) {
-            let shares: [f64; D] = each!(axis => match child >> axis & 1 {
-                0 => -splits[axis].shares[1],
-                _ => splits[axis].shares[0],
-            });
-            let mut change = symmetric_sum::<V, D>(each!(axis => halves[axis] * shares[axis]));
-            let pairs: [V; D] =
-                each!(pair => mixed[pair] * (shares[pair] * shares[(pair + 1) % D]));
-            if D == 2 {
-                change = change + pairs[0];
-            } else if D == 3 {
-                change =
-                    change + (symmetric_sum(pairs) + threefold * shares.iter().product::<f64>());
+        for child in 0..1 << (D - 1) {
+            let [linear, bilinear, trilinear] = differences.in_child(splits, child);
+            let opposite = match is_even {
+                true => [-linear, bilinear, -trilinear],
+                false => differences.in_child(splits, last - child),
+            };
+            let changes = [(child, [linear, bilinear, trilinear]), (last - child, opposite)];
+            for (child, [linear, bilinear, trilinear]) in changes {
+                let change = [linear, linear + bilinear, linear + (bilinear + trilinear)][D - 1];
+                spread = spread.max(change.abs());
+                ((own + change) * factor).store(&mut children[offsets[child] + at..]);
             }
-            spread = spread.max(change.abs());
-            ((own + change) * factor).store(&mut children[offset + at..]);
         }
         spread.above_zero().any()
     }
@@ -271,6 +303,31 @@ impl<const D: usize> Stencil<'_, D> {
         });
         let sum = (quadrants[0] + quadrants[3]) - (quadrants[1] + quadrants[2]);
         (sum * (1.0 / f64::max(count, 1.0)), least)
+    }
+}
+
+/// Those between a parent's halves: along each axis, each pair of axes, and all three.
+struct Differences<V, const D: usize> {
+    halves: [V; D],
+    mixed: [V; D],
+    threefold: V,
+}
+
+impl<V: Real, const D: usize> Differences<V, D> {
+    /// What each kind adds to one child.
+    #[inline(always)]
+    fn in_child(&self, splits: [&Split; D], child: usize) -> [V; 3] {
+        let shares: [f64; D] = each!(axis => match child >> axis & 1 {
+            0 => -splits[axis].shares[1],
+            _ => splits[axis].shares[0],
+        });
+        let pairs: [V; D] =
+            each!(pair => self.mixed[pair] * (shares[pair] * shares[(pair + 1) % D]));
+        [
+            symmetric_sum::<V, D>(each!(axis => self.halves[axis] * shares[axis])),
+            if D == 3 { symmetric_sum(pairs) } else { pairs[0] },
+            self.threefold * shares.iter().product::<f64>(),
+        ]
     }
 }
 

@@ -23,6 +23,7 @@ mod routes;
 mod seams;
 mod shares;
 mod store;
+mod window;
 mod zone;
 
 pub(crate) use atlas::{Atlas, Excerpt};

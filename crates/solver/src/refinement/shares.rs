@@ -5,6 +5,7 @@
 use std::cmp::Ordering;
 
 use super::forest::Forest;
+use super::window::corner_of;
 
 /// This much of a cluster's cost follows from its cells alone, which bounds a rank's memory.
 const CELL_SHARE: f64 = 0.2;
@@ -29,7 +30,7 @@ pub(super) fn assign(forest: &mut Forest, costs: &[f64], ranks: usize) {
     let top = forest.top();
     let corner = |cluster: usize| {
         let window = forest.clusters[cluster].window;
-        window.index.map(|index| index << (top - window.level))
+        corner_of(&forest.lattice, window).map(|index| index << (top - window.level))
     };
     let mut order: Vec<usize> = (0..costs.len()).collect();
     order.sort_by(|&a, &b| morton(corner(a), corner(b)));

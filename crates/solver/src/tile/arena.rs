@@ -9,6 +9,7 @@ type Spare<T> = RefCell<Vec<Vec<T>>>;
 
 thread_local! {
     static NUMBERS: Spare<f64> = const { RefCell::new(Vec::new()) };
+    static PLACES: Spare<usize> = const { RefCell::new(Vec::new()) };
     static BITS: Spare<u128> = const { RefCell::new(Vec::new()) };
 }
 
@@ -26,6 +27,11 @@ pub(crate) fn with_bits<R>(count: usize, work: impl FnOnce(&mut [u128]) -> R) ->
         bits.fill(0);
         work(bits)
     })
+}
+
+/// Lends room for `count` places.
+pub(crate) fn with_places<R>(count: usize, work: impl FnOnce(&mut [usize]) -> R) -> R {
+    lend(&PLACES, count, work)
 }
 
 fn lend<T: Clone + Default, R>(

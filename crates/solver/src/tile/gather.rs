@@ -7,6 +7,7 @@ use grp4_lanes::{Lanes, Mask, on_lanes};
 use super::buffer::{Buffer, ROW};
 use super::marks::Marks;
 use super::sheets::Sheets;
+use super::span::Row;
 use super::sweep::Sweep;
 
 /// Rows are copied from this column on, in whole runs of [`RUN`] numbers.
@@ -23,22 +24,51 @@ pub(crate) fn planes<V: Lanes, const N: usize>(
     columns: Range<isize>,
     buffer: &mut Buffer,
 ) {
+    for row in sweep.span.with_halo().rows() {
+        copy_row(zero, sweep, sheets, (row, columns.clone()), buffer);
+    }
+}
+
+/// The same for the columns between each row's first and last marks.
+#[inline(always)]
+pub(crate) fn marked<V: Lanes, const N: usize>(
+    zero: V,
+    sweep: &Sweep,
+    sheets: Sheets<N>,
+    marks: &Marks,
+    buffer: &mut Buffer,
+) {
+    for row in sweep.span.with_halo().rows() {
+        if let Some(columns) = marks.columns(row) {
+            // The idle lanes of the last vector get true states too, which keeps them off slow paths.
+            let end = sweep.span.columns().end.min(columns.end + V::COUNT as isize);
+            copy_row(zero, sweep, sheets, (row, columns.start..end), buffer);
+        }
+    }
+}
+
+#[inline(always)]
+fn copy_row<V: Lanes, const N: usize>(
+    zero: V,
+    sweep: &Sweep,
+    sheets: Sheets<N>,
+    (row, columns): (Row, Range<isize>),
+    buffer: &mut Buffer,
+) {
     let first = columns.start / RUN as isize * RUN as isize;
     let (width, first) =
         ((first..columns.end).len().next_multiple_of(RUN) + RUN, first + FIRST_COLUMN);
-    for row in sweep.span.with_halo().rows() {
-        let line = sheets.line(sweep.place(row, first), width);
-        let targets = buffer.window_mut(row.site(first), 0..N, width);
-        for (source, target) in line.rows.into_iter().zip(targets.chunks_mut(ROW)) {
-            // The ends go on their own, so that the rest keeps to whole cache lines.
-            let last = width - END;
-            target[..END].copy_from_slice(&source[..END]);
-            let vectors = source[END..last].chunks_exact(V::COUNT);
-            for (source, target) in vectors.zip(target[END..].chunks_exact_mut(V::COUNT)) {
-                zero.load(source).store(target);
-            }
-            target[last..][..END].copy_from_slice(&source[last..][..END]);
+    let line = sheets.line(sweep.place(row, first), width);
+    let targets = buffer.window_mut(row.site(first), 0..N, width);
+    for (source, target) in line.rows.into_iter().zip(targets.chunks_mut(ROW)) {
+        // The ends go on their own, so that the rest keeps to whole cache lines.
+        let last = width - END;
+        target[..END].copy_from_slice(&source[..END]);
+        let vectors = source[END..last].chunks_exact(V::COUNT);
+        for (source, target) in vectors.zip(target[END..].chunks_exact_mut(V::COUNT)) {
+            zero.load(source).store(target);
         }
+        target[last..][..END].copy_from_slice(&source[last..][..END]);
     }
 }
 

@@ -10,11 +10,12 @@ use super::span::{FIRST_BIT, HALO, Row, Site, Span, Stride};
 pub(crate) struct Marks<'a>(pub(crate) &'a mut [u128]);
 
 impl Marks<'_> {
-    /// From the first column that any row marks to just past the last.
-    pub(crate) fn columns(&self) -> Range<isize> {
-        let bits = self.0.iter().fold(0, |any, row| any | row);
-        bits.trailing_zeros() as isize - FIRST_BIT
-            ..(u128::BITS - bits.leading_zeros()) as isize - FIRST_BIT
+    /// From a row's first mark to its last.
+    #[inline(always)]
+    pub(crate) fn columns(&self, row: Row) -> Option<Range<isize>> {
+        let bits = self.0[row.index as usize];
+        let last = bits.checked_ilog2()? as isize;
+        Some(bits.trailing_zeros() as isize - FIRST_BIT..last + 1 - FIRST_BIT)
     }
 
     /// The bit of a column, and of the lanes from there on.

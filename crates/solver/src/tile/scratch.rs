@@ -86,6 +86,8 @@ pub(crate) struct Scratch<'a> {
     pub(crate) rough: Marks<'a>,
     pub(crate) needed: Marks<'a>,
     pub(crate) unsolved: Marks<'a>,
+    /// Where `cells` and `rises` are filled.
+    pub(crate) read: Marks<'a>,
 }
 
 impl Scratch<'_> {
@@ -134,7 +136,7 @@ impl Scratch<'_> {
         let Variables { count, law, .. } = variables;
         let strips = (5 * law + (8 + 4 * dimensions) * count + 4) * rows + 4 * law;
         with_numbers(strips * ROW, |mut numbers| {
-            with_bits(8 * rows, |bits| {
+            with_bits(9 * rows, |bits| {
                 // A 1-D tile is so small that building these in loops would show in its time.
                 macro_rules! take {
                     ($variables:expr) => {
@@ -184,6 +186,7 @@ impl Scratch<'_> {
                     rough: marks(),
                     needed: marks(),
                     unsolved: marks(),
+                    read: marks(),
                 });
             });
         });

@@ -9,15 +9,11 @@ use grp4_time::{Integrator, Stage};
 use super::arithmetic::side_of;
 use super::marks::{InReach, Marks};
 use super::metric::{Course, FaceMetric, Metric, Table};
+use super::negligible::Negligible;
 use super::record::Tile;
 use super::span::{Row, Span, VECTOR};
 use crate::scheme::Method;
 use crate::state::{End, Extremes, Limits, Variables};
-
-/// A momentum or rise below this share of its variable's largest value becomes zero. Rounding never
-/// absorbs such traces where the true value is zero, so they would run ahead of every wave, keep
-/// uniform tiles from idling, and end as slow subnormal numbers.
-const NEGLIGIBLE: f64 = 1e-40;
 
 /// How much roughness passes as smooth: shares of the law's scale, the same for the whole grid.
 #[derive(Clone, Copy)]
@@ -53,6 +49,7 @@ pub(crate) struct Job<'a> {
     pub(crate) extremes: &'a Extremes,
     pub(crate) limits: &'a Limits,
     pub(crate) tolerance: Tolerance,
+    pub(crate) negligible: Negligible,
     /// Whether the faces' values are used. The second of two stages has use for time derivatives only.
     pub(crate) needs_values: bool,
     /// Whether that goes for the states too, and not for the fluxes alone.
@@ -84,7 +81,7 @@ impl Job<'_> {
     /// Up to this size a rise becomes zero.
     #[inline(always)]
     pub(crate) fn negligible_rise(&self, variable: usize) -> f64 {
-        NEGLIGIBLE * self.extremes.magnitude(variable)
+        self.negligible.size(self.extremes, self.variables, variable)
     }
 
     /// Up to this size an average becomes zero. Density and energy never do: they stay positive without any floor.

@@ -66,7 +66,8 @@ fn manufactured_solutions_converge_at_fourth_order() {
     for scheme in [Scheme::Grp4Hweno5, Scheme::Grp4Weno5, Scheme::Rk4Weno5] {
         assert!(manufactured_order::<3>(scheme, 160, 0.2, 2.0) >= 3.8, "{scheme:?}");
     }
-    assert!(manufactured_order::<4>(Scheme::Grp4Hweno5, 32, 0.03, 2.0) >= 3.8);
+    // Long enough that the last, shorter step hardly counts.
+    assert!(manufactured_order::<4>(Scheme::Grp4Hweno5, 32, 0.1, 2.0) >= 3.8);
 }
 
 #[test]

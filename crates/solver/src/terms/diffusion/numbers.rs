@@ -7,11 +7,33 @@ use grp4_lanes::{Real, each, symmetric_sum};
 pub(super) trait Number:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Mul<f64, Output = Self>
 {
+    /// `self * factor + term`.
+    #[inline(always)]
+    fn times_plus(self, factor: Self, term: Self) -> Self {
+        self * factor + term
+    }
 }
 
-impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f64, Output = T>> Number
-    for T
-{
+impl<V: Real> Number for V {
+    #[inline(always)]
+    fn times_plus(self, factor: Self, term: Self) -> Self {
+        self.mul_add(factor, term)
+    }
+}
+
+impl<V: Real> Number for Dual<V> {}
+
+impl<V: Real, const D: usize> Number for OnFace<V, D> {
+    #[inline(always)]
+    fn times_plus(self, Self(b): Self, Self(c): Self) -> Self {
+        let a = self.0;
+        Self(each!(k => match (k, D) {
+            (0, 1) => a[0].mul_add(b[0], c[0]),
+            (0, 2) => (a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, a[0].mul_add(b[0], c[0])),
+            (0, _) => (a[D / 2] * b[D / 2] + a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, a[0].mul_add(b[0], c[0])),
+            _ => a[0].mul_add(b[k], a[k].mul_add(b[0], c[k])),
+        }))
+    }
 }
 
 /// A value with its time derivative.
@@ -130,6 +152,16 @@ impl<V: Real, const D: usize> Mul for OnFace<V, D> {
             (0, _) => (a[D / 2] * b[D / 2] + a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, a[0] * b[0]),
             _ => a[0].mul_add(b[k], a[k] * b[0]),
         }))
+    }
+}
+
+/// The product of two vectors in a face's frame. The normal comes last, so that swapping the tangents keeps the bits.
+#[inline(always)]
+pub(super) fn dot<T: Number, const D: usize>(a: &[T], b: &[T]) -> T {
+    match D {
+        1 => a[0] * b[0],
+        2 => a[0].times_plus(b[0], a[1] * b[1]),
+        _ => a[0].times_plus(b[0], a[1] * b[1] + a[2] * b[2]),
     }
 }
 

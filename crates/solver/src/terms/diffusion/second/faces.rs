@@ -12,7 +12,7 @@ use crate::tile::{Ahead, Scratch, Span, marked_columns};
 
 pub(super) fn solve<const D: usize, const P: usize>(
     pass: &Pass,
-    (axis, span): (usize, Span),
+    (axis, span, constants): (usize, Span, Constants),
     (scratch, cells): (&Scratch, &Cells),
     output: &mut Output<D>,
     ahead: &Ahead,
@@ -25,7 +25,6 @@ pub(super) fn solve<const D: usize, const P: usize>(
         (_, false) => in_the_open::<D, P, 0, false>,
         (_, true) => in_the_open::<D, P, 0, true>,
     };
-    let constants = Constants::new(pass, axis);
     open(pass, (span, constants), cells, output, ahead);
     if pass.sweep.near_walls {
         beside_walls::<D, P>(pass, (axis, span, constants), (scratch, cells), output);

@@ -10,7 +10,7 @@ use super::cells::{DENSITY, GAIN, RATE, VALUE};
 use super::neighbours::Neighbours;
 use super::output::Found;
 use crate::terms::diffusion::model::{Medium, Pass};
-use crate::terms::diffusion::numbers::{Dual, Number, OnFace, sum_around};
+use crate::terms::diffusion::numbers::{Dual, Number, OnFace, dot, sum_around};
 use crate::terms::diffusion::primitives;
 use crate::terms::diffusion::shape::Shape;
 use crate::tile::arithmetic::zero_where;
@@ -192,14 +192,12 @@ impl<V: Lanes, const D: usize, const WIDE: bool> Face<V, D, WIDE> {
     /// The change of the flux of momentum and energy, from the velocity and θ, as those two grow by their `gains`.
     #[inline(always)]
     fn flux_change<T: Number, const P: usize>(&self, state: [T; P], gains: [T; P]) -> [T; P] {
-        let work = sum_around::<T, D>(0, each!(k => state[k] * gains[k]));
-        let pressure = (gains[D] - work) * (self.constants.gamma - 1.0);
-        let kinetic = sum_around::<T, D>(0, each!(k => state[k] * state[k])) * 0.5;
-        let enthalpy = state[D] * self.constants.heat_capacity + kinetic;
+        let pressure = (gains[D] - dot::<T, D>(&state, &gains)) * (self.constants.gamma - 1.0);
+        let enthalpy = state[D] * self.constants.heat_capacity + dot::<T, D>(&state, &state) * 0.5;
         each!(k => match k {
             0 => state[0] * gains[0] * 2.0 + pressure,
-            _ if k < D => state[k] * gains[0] + state[0] * gains[k],
-            _ => enthalpy * gains[0] + state[0] * (gains[D] + pressure),
+            _ if k < D => state[k].times_plus(gains[0], state[0] * gains[k]),
+            _ => enthalpy.times_plus(gains[0], state[0] * (gains[D] + pressure)),
         })
     }
 

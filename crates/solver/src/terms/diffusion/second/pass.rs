@@ -5,6 +5,7 @@
 use grp4_mesh::Field;
 
 use super::cells::{self, Cells, PARTS, is_wide};
+use super::formulas::Constants;
 use super::output::Output;
 use super::{faces, hoop, update};
 use crate::terms::diffusion::model::Pass;
@@ -23,6 +24,7 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
         let (reach, last) = (1 + isize::from(is_wide(pass)), (D - 1).max(1));
         let [written, read, nothing] =
             &[written(pass, targets), read(pass, last, reach), Ahead::default()];
+        let constants: [_; D] = std::array::from_fn(|axis| Constants::new(pass, axis));
         for layer in -2 * reach..pass.sweep.tile.cells()[last] as isize {
             if let Some(own) = span.grown(reach).layer(last, layer + reach) {
                 if D == 3 {
@@ -38,7 +40,13 @@ pub(in crate::terms::diffusion) fn run<const D: usize, const P: usize>(
                     _ => nothing,
                 };
                 faces.inspect(|&faces| {
-                    faces::solve::<D, P>(pass, (axis, faces), (scratch, cells), output, ahead)
+                    faces::solve::<D, P>(
+                        pass,
+                        (axis, faces, constants[axis]),
+                        (scratch, cells),
+                        output,
+                        ahead,
+                    )
                 });
             }
             if let Some(own) = span.layer(last, layer) {

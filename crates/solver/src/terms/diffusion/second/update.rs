@@ -31,17 +31,23 @@ pub(super) fn correct<const D: usize, const P: usize>(
     }));
 }
 
-/// Adds `changes` times a `weight` to some cells. A sum up to its `negligible` size becomes zero.
+/// Adds `changes` times a `weight` to some cells. A sum up to any `negligible` size becomes zero.
 #[inline(always)]
 fn add<V: Lanes, const COUNT: usize>(
     (cells, at): (&mut [&mut [f64]; COUNT], usize),
     changes: [V; COUNT],
     weight: f64,
-    negligible: [f64; COUNT],
+    negligible: [Option<f64>; COUNT],
 ) {
     let zero = changes[0].zero();
     let sums = scale_add(changes, weight, each!(k => zero.load(&cells[k][at..])));
-    let _: [(); COUNT] = each!(k => V::select(sums[k].abs().at_most(zero.constant(negligible[k])), zero, sums[k]).store(&mut cells[k][at..]));
+    let _: [(); COUNT] = each!(k => {
+        let sum = match negligible[k] {
+            Some(size) => V::select(sums[k].abs().at_most(zero.constant(size)), zero, sums[k]),
+            None => sums[k],
+        };
+        sum.store(&mut cells[k][at..])
+    });
 }
 
 #[inline(always)]
@@ -54,7 +60,8 @@ fn averages<V: Lanes, const D: usize, const COUNT: usize>(
 ) {
     let (sweep, stage, width) = (pass.sweep, *pass.sweep.job.stage, span.width::<V>());
     let (weight, share) = (stage.result.acceleration, output.share);
-    let negligible: [f64; COUNT] = each!(k => sweep.job.negligible_average(first + k));
+    // A gas's group ends with its energy.
+    let negligible = each!(k => (COUNT == 1 || k < COUNT - 1).then_some(sweep.job.negligible_average(first + k)));
     let diffuses = COUNT > 1 || pass.diffusing().contains(&first);
     for row in span.rows() {
         let (place, solids) =
@@ -91,8 +98,7 @@ fn rises<V: Lanes, const D: usize, const COUNT: usize>(
         (pass.sweep, pass.sweep.job.stage.result.drift, span.stride(axis));
     let (planes, width) =
         (&mut targets.result[pass.variables.first_rise(axis) + first..], span.width::<V>());
-    let negligible: [f64; COUNT] =
-        each!(k => sweep.job.negligible_rise(pass.turned(axis, first + k)));
+    let negligible = each!(k => Some(sweep.job.negligible_rise(pass.turned(axis, first + k))));
     for row in span.rows() {
         let [lower, upper]: [Strip<COUNT>; 2] =
             each!(end => gains.fluxes[axis].strip(gains.site(axis, row, end), first));
