@@ -121,7 +121,7 @@ def run_pyfr(order: int, elements: int, steps: int) -> tuple[float, float, float
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--program", default=str(RELEASE_BUILD))
-    parser.add_argument("--cells", default="106")
+    parser.add_argument("--cells", default="102")
     parser.add_argument("--pyfr", type=int, nargs=3, default=[6, 13, 175], metavar=("ORDER", "ELEMENTS", "STEPS"))
     parser.add_argument("--repeats", type=int, default=5)
     arguments = parser.parse_args()

@@ -49,11 +49,13 @@ const FEATURES: [(&str, Flow, &[&str]); 11] = [
     ("sharp contacts", DOUBLE_MACH, SHARP),
 ];
 
-/// These get one more level in a fixed region. Each goes against the uniform grids of both its cell sizes.
-const REFINED: [(Flow, &str, &str); 2] = [
-    (VORTEX, "480", "refinement.where=hypot(x - 5, y - 5) < 3"),
-    (TAYLOR_GREEN, "64", "refinement.where=x^2 + y^2 + z^2 < 4"),
+/// These get one more level in a fixed region. Each goes against uniform grids with so many cells.
+const REFINED: [(&str, Flow, &str, &[&str]); 3] = [
+    ("refined disc", VORTEX, "refinement.where=hypot(x - 5, y - 5) < 3", &["240", "480"]),
+    ("refined small ball", TAYLOR_GREEN, BALL, &["32", "64"]),
+    ("refined large ball", ("taylor-green", "64", 0.0, &[]), BALL, &["64"]),
 ];
+const BALL: &str = "refinement.where=x^2 + y^2 + z^2 < 4";
 
 /// These go on two threads, against one.
 const THREADED: [(&str, Flow); 2] = [
@@ -78,10 +80,10 @@ fn main() {
     for (label, flow, changes) in FEATURES {
         compare(label, flow, (flow, changes, single));
     }
-    for (flow, finest, region) in REFINED {
+    for (label, flow, region, grids) in REFINED {
         let changes = &["refinement.levels=1", "refinement.variables=[]", region];
-        for cells in [flow.1, finest] {
-            compare("refinement", (flow.0, cells, flow.2, flow.3), (flow, changes, single));
+        for &cells in grids {
+            compare(label, (flow.0, cells, flow.2, flow.3), (flow, changes, single));
         }
     }
     for (label, flow) in THREADED {

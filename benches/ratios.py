@@ -171,7 +171,7 @@ def answers(baseline: list[str], program: list[str], repeats: int) -> None:
     """The time to an answer against another build's, each with its own default step."""
 
     def reach(build: list[str]) -> float:
-        return seconds_to_reach(1e-7, lambda cells: run(build, "isentropic-vortex", cells), ("104", "120"), 1)
+        return seconds_to_reach(1e-7, lambda cells: run(build, "isentropic-vortex", cells), ("100", "120"), 1)
 
     ratios = sorted(reach(baseline) / reach(program) for _ in range(3 * repeats))
     print(f"vortex to 1e-7: {statistics.median(ratios):.2f} times sooner ({ratios[0]:.2f} to {ratios[-1]:.2f})")
@@ -195,8 +195,9 @@ def refinement(program: list[str], repeats: int) -> None:
         return lambda: run(program, case, cells, *options, threads=2)
 
     for case, coarse, fine, end, levels in [
-        ("double-mach", "120x30", "960x240", "0.2", 3),
-        ("explosion-3d", "32", "128", "0.02", 2),
+        ("double-mach", "240x60", "1920x480", "0.2", 3),
+        # By then the blast fills an eighth of the box. The uniform grid takes 9 GB.
+        ("explosion-3d", "32", "256", "0.14", 3),
     ]:
         sooner(f"{case} at {fine}", job(case, fine, end, 0), job(case, coarse, end, levels), repeats)
 
@@ -220,11 +221,17 @@ def main() -> None:
     def double_mach(launcher: list[str], threads: int) -> Job:
         return lambda: run(launcher, "double-mach", "960x240", threads=threads)
 
+    def refined_double_mach(launcher: list[str], threads: int) -> Job:
+        return lambda: run(launcher, "double-mach", "120x30", "--set", "refinement.levels=3", threads=threads)
+
+    flows = {"double-mach": double_mach, "refined double-mach": refined_double_mach}
+
     def vortex(cells: str, end: str) -> Run:
         return run(program, "isentropic-vortex", cells, "--end", end)
 
     if "threads" in arguments.what:
-        compare("two threads over one, double-mach", double_mach(program, 1), double_mach(program, 2), repeats)
+        for label, flow in flows.items():
+            compare(f"two threads over one, {label}", flow(program, 1), flow(program, 2), repeats)
         compare(
             "two threads over one, blast-waves",
             lambda: run(program, "blast-waves", "800", threads=1),
@@ -232,8 +239,9 @@ def main() -> None:
             5 * repeats,
         )
     if "ranks" in arguments.what:
-        one, two = (double_mach(["mpirun", "-n", ranks, *program], 1) for ranks in ("1", "2"))
-        compare("two ranks over one, double-mach", one, two, repeats)
+        for label, flow in flows.items():
+            one, two = (flow(["mpirun", "-n", ranks, *program], 1) for ranks in ("1", "2"))
+            compare(f"two ranks over one, {label}", one, two, repeats)
     if "size" in arguments.what:
         compare("1280x1280 over 160x160, vortex", lambda: vortex("160", "2"), lambda: vortex("1280", "0.03"), repeats)
     if "memory" in arguments.what:

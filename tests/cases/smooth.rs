@@ -44,6 +44,13 @@ fn the_vortex_keeps_its_accuracy() {
     check_vortex("160", [2.9e-8, 6.6e-7]);
 }
 
+/// The time to this error is the measure of speed on smooth flow.
+#[test]
+fn the_vortex_reaches_an_error_of_1e_7_on_104_cells() {
+    let errors = Run::new("isentropic-vortex", &cells("104")).errors("density");
+    assert_at_most("vortex mean at 104", errors[0], 1e-7);
+}
+
 #[test]
 #[ignore = "takes minutes"]
 fn the_vortex_keeps_its_accuracy_on_a_fine_grid() {

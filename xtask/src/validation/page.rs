@@ -18,8 +18,8 @@ Flows with known answers, each run from a case file alone with the default schem
 unless a case says otherwise. References are exact unless a source is named, and orders are those of the mean error.
 
 `cargo xtask validation` runs them all and writes this page. `cargo xtask validation duct pulse` runs only those, and
-keeps the others' results from `validation.csv`. `taylor-green-1600` takes about an hour of CPU time,
-`viscous-shock-tube` a quarter of that, and the others a few minutes at most. The tests run small versions.
+keeps the others' results from `validation.csv`. `taylor-green-1600` takes half an hour of CPU time,
+`viscous-shock-tube` a third of that, and the others a few minutes at most. The tests run small versions.
 ";
 
 /// Runs the flows with these `names`, or else all, and rewrites their part of the page in `docs`.

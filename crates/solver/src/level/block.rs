@@ -81,10 +81,9 @@ impl MeshBlock {
         block
     }
 
-    /// The same as one tile, which has to [take room](Self::take_room) for those fields.
+    /// The same for one thread, which has to [take room](Self::take_room) for those fields.
     pub(crate) fn hollow(problem: &Problem, extent: Block, linked: [[bool; 2]; 3]) -> Self {
-        let block = Self::bare(problem, extent, linked);
-        Self { tiling: Tiling::whole(&block.layout(), problem.variables()), ..block }
+        Self::new(problem, extent, linked, Default::default(), 1)
     }
 
     fn bare(problem: &Problem, extent: Block, linked: [[bool; 2]; 3]) -> Self {

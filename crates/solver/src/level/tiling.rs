@@ -69,12 +69,6 @@ impl Tiling {
         tiling
     }
 
-    /// One tile, however large the block.
-    pub(crate) fn whole(layout: &Layout, variables: Variables) -> Self {
-        let tile = Tile::new(layout.cells().map(|count| 0..count), variables);
-        Self { tiles: vec![tile], slabs: vec![(1, layout.plane_size())] }
-    }
-
     fn add_slab(
         &mut self,
         layout: &Layout,

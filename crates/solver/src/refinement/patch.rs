@@ -1,6 +1,6 @@
 //! A box of leaves. It has no cells of its own: a thread lends it fields, and fills them from the bricks.
 
-use grp4_mesh::GHOSTS;
+use grp4_mesh::{Block, GHOSTS};
 
 use super::atlas::Atlas;
 use super::footprint::Footprint;
@@ -11,7 +11,7 @@ use crate::level::{MeshBlock, Round, Slot};
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::state::turned;
-use crate::tile::{Buffer, Flux, Inputs, Site, Sweep, Targets, Tile};
+use crate::tile::{Buffer, Flux, Inputs, Sweep, Tap, Targets, Tile};
 
 pub(crate) struct Patch {
     pub(crate) level: usize,
@@ -21,8 +21,16 @@ pub(crate) struct Patch {
     /// Where its own cells are stored, and those with its ghosts.
     own: Footprint,
     with_ghosts: Footprint,
-    /// The seams along its sides, each with its brick and with those of its cells that are the patch's.
-    seams: Vec<(usize, Seam, Zone)>,
+    borders: Vec<Border>,
+}
+
+/// The stretch of a brick's seam that runs along one tile.
+struct Border {
+    brick: usize,
+    seam: Seam,
+    cells: Zone,
+    /// Where the tile begins in the patch.
+    tile: [usize; 3],
 }
 
 impl Patch {
@@ -34,8 +42,8 @@ impl Patch {
                 .map(|is| is || periodic[axis])
         });
         let block = MeshBlock::hollow(problem, zone.block(), linked);
-        let (own, with_ghosts, seams) = Default::default();
-        Self { level, block, fault: None, own, with_ghosts, seams }
+        let (own, with_ghosts, borders) = Default::default();
+        Self { level, block, fault: None, own, with_ghosts, borders }
     }
 
     pub(crate) fn zone(&self) -> Zone {
@@ -47,17 +55,25 @@ impl Patch {
         let zone = self.zone();
         [self.own, self.with_ghosts] = [0, GHOSTS as isize]
             .map(|reach| Footprint::new(&atlas.forest, self.level, zone, reach));
-        self.seams.clear();
-        for brick in self.own.bricks() {
-            let own = |seam: &Seam| Some((brick, *seam, seam.cells.meet(zone)?));
-            self.seams.extend(atlas.seams[brick].iter().filter_map(own));
+        self.borders.clear();
+        for tile in &mut self.block.tiling.tiles {
+            let (own, first) = (Zone::of(tile.block).moved(zone.low), self.borders.len());
+            for brick in self.own.bricks() {
+                self.borders.extend(atlas.seams[brick].iter().filter_map(|&seam| {
+                    Some(Border {
+                        brick,
+                        seam,
+                        cells: seam.cells.meet(own)?,
+                        tile: tile.block.start(),
+                    })
+                }));
+            }
+            tile.is_corrected = self.borders[first..].iter().any(|own| own.seam.finer.is_some());
         }
-        self.block.tiling.tiles[0].is_corrected =
-            self.seams.iter().any(|own| own.1.finer.is_some());
     }
 
     pub(crate) fn is_corrected(&self) -> bool {
-        self.block.tiling.tiles[0].is_corrected
+        self.block.tiling.tiles.iter().any(|tile| tile.is_corrected)
     }
 
     /// Fills a field with its ghosts.
@@ -85,14 +101,14 @@ impl Patch {
         atlas.gather(shelf, planes, place, self.block.field_mut(Slot::Input(0)));
     }
 
-    /// Tells its tile about troubled cells, and whether any are near.
+    /// Tells its tiles about troubled cells, and whether any are near.
     pub(crate) fn load_marks(&mut self, atlas: &Atlas) -> bool {
         let (zone, lattice) = (self.zone(), &atlas.forest.lattice);
         let is_near = atlas.marks.write(lattice, self.level, zone, &mut self.block.troubled);
         if is_near {
             self.block.apply_boundaries(&atlas.levels[self.level].problem, Slot::Troubled, None);
         }
-        self.block.tiling.tiles[0].near_trouble = is_near;
+        self.block.tiling.tiles.iter_mut().for_each(|tile| tile.near_trouble = is_near);
         is_near
     }
 
@@ -107,65 +123,67 @@ impl Patch {
         self.own.write(self.block.field(slot), outputs.bricks(Shelf::of(slot)));
     }
 
-    /// Does a round's `work` on its tile. If there are `outputs`, the fluxes through its seams go there.
+    /// Does a round's `work` on its tiles. If there are `outputs`, the fluxes through its seams go there.
     pub(crate) fn run(
         &mut self,
         atlas: &Atlas,
         round: Round,
         outputs: Option<&mut Outputs>,
-        work: impl FnOnce(Inputs, &mut Tile, &mut Targets),
+        mut work: impl FnMut(Inputs, &mut Tile, &mut Targets),
     ) {
-        let Self { block, seams, .. } = self;
-        let (length, adds) =
-            (seams::face_length(atlas.finest()), matches!(round, Round::Second(_)));
-        let mut tap = outputs.filter(|_| !seams.is_empty()).map(|outputs| {
-            |sweep: &Sweep, (flux, weight): (Flux, f64), axis: usize, faces: &Buffer| {
-                for (brick, seam, cells) in seams.iter().filter(|own| own.1.axis == axis) {
-                    let record = outputs.brick(Shelf::Fluxes, *brick);
-                    record.resize(seams::length(&atlas.seams[*brick], length), 0.0);
-                    // The two stages' passages cancel in an equilibrium.
-                    let balanced = match flux {
-                        Flux::Passage => &[][..],
-                        _ => &atlas.store(Shelf::BalancedFluxes)[*brick],
-                    };
-                    let first = flux as usize * sweep.job.variables.count;
-                    visit_faces(sweep, (seam, *cells), |cell, face| {
-                        let variables = sweep.job.variables;
-                        for (variable, place) in
-                            (0..variables.count).zip(seam.place(cell, length) + first..)
-                        {
-                            let value =
-                                faces.get(0.0, face, turned(variables.momentum, axis, variable));
-                            let base = if adds {
-                                record[place]
-                            } else {
-                                -balanced.get(place).unwrap_or(&0.0)
-                            };
-                            record[place] = base + weight * value;
-                        }
-                    });
+        let (block, borders) = (&mut self.block, &self.borders);
+        let along = |tile: Block| borders.iter().filter(move |own| own.tile == tile.start());
+        let mut record = outputs.map(|outputs| {
+            move |sweep: &Sweep, flux, axis: usize, faces: &Buffer| {
+                for border in along(sweep.tile).filter(|own| own.seam.axis == axis) {
+                    let record = outputs.brick(Shelf::Fluxes, border.brick);
+                    border.record(atlas, (sweep, round), (flux, faces), record);
                 }
             }
         });
-        if let Some((inputs, tiles, mut targets)) = block.slabs(round).next() {
-            targets.tap = tap.as_mut().map(|tap| tap as _);
-            work(inputs, &mut tiles[0], &mut targets);
+        let mut tap = record.as_mut().map(|record| record as Tap);
+        for (inputs, tiles, mut targets) in block.slabs(round) {
+            for tile in tiles {
+                targets.tap = tap.take_if(|_| along(tile.block).next().is_some());
+                work(inputs, tile, &mut targets);
+                tap = tap.or(targets.tap.take());
+            }
         }
     }
 }
 
-/// Shows the faces of some `cells` on a seam.
-fn visit_faces(
-    sweep: &Sweep,
-    (seam, cells): (&Seam, Zone),
-    mut visit: impl FnMut([isize; 3], Site),
-) {
-    let own = Zone::of(sweep.inputs.block);
-    let (stride, last) = (sweep.span.stride(seam.axis), sweep.tile.cells().map(|n| n as isize - 1));
-    for cell in cells.indices() {
-        // A sweep over less than the patch stands for all of it: the flow is uniform.
-        let [x, y, z] = own.within(cell);
-        let site = sweep.span.site([x.min(last[0]), y.min(last[1]), z.min(last[2])]);
-        visit(cell, site.step(stride, seam.end as isize));
+impl Border {
+    /// Puts the weighted fluxes through its faces in its brick's `record`. A second pass adds to the first's.
+    fn record(
+        &self,
+        atlas: &Atlas,
+        (sweep, round): (&Sweep, Round),
+        ((flux, weight), faces): ((Flux, f64), &Buffer),
+        record: &mut Vec<f64>,
+    ) {
+        let (Self { brick, seam, .. }, variables) = (self, sweep.job.variables);
+        let length = seams::face_length(atlas.finest());
+        record.resize(seams::length(&atlas.seams[*brick], length), 0.0);
+        // The two stages' passages cancel in an equilibrium.
+        let balanced = match flux {
+            Flux::Passage => &[][..],
+            _ => &atlas.store(Shelf::BalancedFluxes)[*brick],
+        };
+        let swept = Zone::of(sweep.tile).moved(Zone::of(sweep.inputs.block).low);
+        for cell in self.cells.indices() {
+            // A sweep over less than the tile stands for all of it: the flow is uniform.
+            let nearest = [0, 1, 2].map(|axis| cell[axis].min(swept.high[axis] - 1));
+            let face = sweep.span.site(swept.within(nearest));
+            let face = face.step(sweep.span.stride(seam.axis), seam.end as isize);
+            let first = seam.place(cell, length) + flux as usize * variables.count;
+            for (variable, place) in (0..variables.count).zip(first..) {
+                let value = faces.get(0.0, face, turned(variables.momentum, seam.axis, variable));
+                let base = match round {
+                    Round::Second(_) => record[place],
+                    _ => -balanced.get(place).unwrap_or(&0.0),
+                };
+                record[place] = base + weight * value;
+            }
+        }
     }
 }

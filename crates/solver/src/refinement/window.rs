@@ -7,10 +7,10 @@ use super::zone::Zone;
 use crate::tile::MOST_COLUMNS;
 
 /// The bricks in a window along each axis, in one, two and three dimensions. Larger ones outgrow the cache.
-const WINDOW: [[usize; 3]; 3] = [[15, 1, 1], [15, 2, 1], [8, 1, 1]];
+const WINDOW: [[usize; 3]; 3] = [[15, 1, 1], [15, 2, 1], [8, 2, 2]];
 /// The most rows of parts in any of those.
-const ROWS: usize = 4;
-/// The most cells of a box, which is swept as one tile.
+const ROWS: usize = 16;
+/// The most cells of a box. Its rows are those of one tile.
 const LARGEST: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 40, 1], [64, 16, 16]];
 /// A box takes about as long as if it had so many more cells along each axis.
 const OVERHEAD: [usize; 3] = [10, 3, 3];

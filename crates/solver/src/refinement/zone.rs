@@ -43,6 +43,12 @@ impl Zone {
         self
     }
 
+    pub(crate) fn moved(self, way: [isize; 3]) -> Self {
+        let [low, high] =
+            [self.low, self.high].map(|end| [0, 1, 2].map(|axis| end[axis] + way[axis]));
+        Self { low, high }
+    }
+
     pub(crate) fn grown(self, dimensions: usize, reach: isize) -> Self {
         self.map(dimensions, |low, high| (low - reach, high + reach))
     }

@@ -1,5 +1,7 @@
 //! No valid problem fails, and the safeguards conserve.
 
+use std::f64::consts::TAU;
+
 use grp4_solver::{
     Boundary, Equations, FaceSolver, Grid, Scheme, Simulation, StiffenedGas, Weights,
 };
@@ -171,4 +173,25 @@ fn a_square_wave_keeps_its_bounds_at_any_height() {
             run(builder.initial(square).boundaries(Boundary::periodic()), 1.0).values("u").unwrap();
         assert!(largest(u.iter().map(|u| u / height - 0.5)) < 0.502 && u[150] / height > 0.999);
     }
+}
+
+/// Sod's shock has reached x = 0.675 at t = 0.1. Where the gas has not been stirred, tiles idle.
+#[test]
+fn gas_well_ahead_of_a_shock_is_exactly_at_rest() {
+    let tube =
+        |[x, _, _]: [f64; 3], _: f64| if x < 0.5 { [1.0, 0.0, 1.0] } else { [0.125, 0.0, 0.1] };
+    let simulation = run(air(&[400]).initial(tube).boundaries(Boundary::outflow()), 0.1);
+    let momentum = simulation.values("momentum_x").unwrap();
+    assert!(momentum[268] > 0.1);
+    assert_eq!(largest(momentum[270 + 25..].iter().copied()), 0.0);
+}
+
+/// Half a period turns a standing wave over, however faint it is.
+#[test]
+fn the_faintest_sound_is_not_taken_for_rounding() {
+    let amplitude = 1e-13;
+    let wave = move |[x, _, _]: [f64; 3], _: f64| [1.4, amplitude * (TAU * x).sin(), 1.0];
+    let builder = || air(&[32]).initial(wave).boundaries(Boundary::periodic());
+    let [before, after] = [0.0, 0.5].map(|end| run(builder(), end).values("momentum_x").unwrap());
+    assert!(largest(before.iter().zip(after).map(|(a, b)| a + b)) < 0.05 * amplitude);
 }

@@ -77,7 +77,7 @@ impl Refined {
         let variables = problem.variables();
         let (mut extremes, mut limits) =
             (Extremes::new(variables.count), Limits::new(variables.tracers().len()));
-        for tile in self.hierarchy.patches().map(|patch| &patch.block.tiling.tiles[0]) {
+        for tile in self.hierarchy.patches().flat_map(|patch| &patch.block.tiling.tiles) {
             extremes.include(&tile.extremes);
             limits.include(&tile.limits);
         }

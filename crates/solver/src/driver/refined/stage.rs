@@ -182,8 +182,8 @@ fn run_round(
     clock.lap(Phase::Tiles);
     if is_timed {
         let mut copying = hierarchy.seconds() - before;
-        for patch in hierarchy.patches_mut() {
-            let laps = std::mem::take(&mut patch.block.tiling.tiles[0].laps);
+        for tile in hierarchy.patches_mut().flat_map(|patch| &mut patch.block.tiling.tiles) {
+            let laps = std::mem::take(&mut tile.laps);
             copying -= laps.iter().sum::<f64>();
             clock.add_tile(laps);
         }
@@ -248,9 +248,11 @@ fn take_failures(
 ) {
     let (zone, block, count) = (patch.zone(), &mut patch.block, step.problem.variables().count);
     let written = &block.states[stage.index + 1];
-    block.tiling.tiles[0].take_failures(|cell| {
-        let averages =
-            written.planes().take(count).map(|plane| plane[written.layout().index(cell)]);
-        failures.push(([0, 1, 2].map(|axis| zone.low[axis] + cell[axis]), averages.collect()));
-    });
+    for tile in &mut block.tiling.tiles {
+        tile.take_failures(|cell| {
+            let averages =
+                written.planes().take(count).map(|plane| plane[written.layout().index(cell)]);
+            failures.push(([0, 1, 2].map(|axis| zone.low[axis] + cell[axis]), averages.collect()));
+        });
+    }
 }
