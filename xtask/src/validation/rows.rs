@@ -92,7 +92,7 @@ pub(super) const ROWS: [Row; 43] = [
     },
     Row {
         name: "taylor-green-1600",
-        setup: "The built-in case on 64³ cells. After t = 0 the energy includes its `within_cells`, which adds up to 1.4%. The published values are those of Dairay et al., J. Comput. Phys. 337 (2017).",
+        setup: "The built-in case on 64³ cells. After t = 0 the energy includes its `within_cells`, which makes the sum of fourth order. The published values are those of Dairay et al., J. Comput. Phys. 337 (2017).",
         run: |size| viscous_benchmarks::taylor_green(size, "64"),
     },
     Row {

@@ -117,7 +117,14 @@ fn averages<
             if let Some((_, rows)) = &probe {
                 fetch_next_row(zero, rows, at, pitch);
             }
-            let old: [V; N] = each!(k => zero.load(&start[k][at..]));
+            if FIRST && stage.index == 0 {
+                // Diffusion has pushed them out of the cache.
+                fetch_next_row(zero, &start, at, pitch);
+            }
+            let mut old = [zero; N];
+            if !FIRST || stage.index == 0 || probe.is_some() {
+                old = each!(k => zero.load(&start[k][at..]));
+            }
             let change = Change {
                 terms: [rate, acceleration],
                 frozen: lanes_if_any::<V>(solids, site),
@@ -273,12 +280,12 @@ fn rises<V: Lanes, const N: usize>(
 #[inline(always)]
 fn fetch_next_row<V: Lanes, const N: usize>(
     zero: V,
-    rows: &[&mut [f64]; N],
+    rows: &[impl AsRef<[f64]>; N],
     at: usize,
     pitch: usize,
 ) {
     if at.is_multiple_of(VECTOR) {
-        let _: [(); N] = each!(k => zero.prefetch(rows[k], at + pitch));
+        let _: [(); N] = each!(k => zero.prefetch(rows[k].as_ref(), at + pitch));
     }
 }
 
