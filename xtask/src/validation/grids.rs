@@ -1,7 +1,5 @@
 //! Stretched and curved grids: smooth flows.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use anyhow::{Context, Result};
 use grp4_plot::{Chart, Figure, Series};
 
@@ -74,20 +72,17 @@ pub(super) fn rest(size: Size) -> Result<Outcome> {
 
 pub(super) fn sound_from_a_centre(size: Size) -> Result<Outcome> {
     let ring = ["domain.y=[0, 1.5]", "domain.geometry=cylindrical", "define.r=hypot(x, y)"];
-    // The grids for the mean error, and then those for the largest.
-    let rings = size.pick([["24x24", "48x48"]; 2], [["40x40", "80x80"], ["80x80", "160x160"]]);
+    let rings = size.pick(["24x24", "48x48"], ["40x40", "80x80"]);
     let runs = [
-        ("Spherical", [["40", "80"]; 2], vec!["domain.geometry=spherical"]),
+        ("Spherical", ["40", "80"], vec!["domain.geometry=spherical"]),
         ("Cylindrical", rings, [&WITH_Y[..], &ring].concat()),
     ];
     let mut checks = Vec::new();
-    for (name, [for_mean, for_max], changes) in runs {
-        let mut norms = BTreeMap::new();
-        for cells in BTreeSet::from_iter([for_mean, for_max].concat()) {
-            norms.insert(cells, Flow::finished(SOUND, cells, &changes)?.norms("density")?);
-        }
-        let means = for_mean.map(|cells| norms[cells].mean);
-        let largest = for_max.map(|cells| norms[cells].max);
+    for (name, grids, changes) in runs {
+        let [coarse, fine] =
+            grids.map(|cells| Flow::finished(SOUND, cells, &changes)?.norms("density"));
+        let (coarse, fine) = (coarse?, fine?);
+        let (means, largest) = ([coarse.mean, fine.mean], [coarse.max, fine.max]);
         checks.extend([
             Check::order(&format!("{name}: order of the mean error"), means, 3.8),
             Check::order(&format!("{name}: order of the largest error"), largest, 3.8),

@@ -107,8 +107,7 @@ pub(super) const ROWS: [Row; 43] = [
     },
     Row {
         name: "sound-from-a-centre",
-        setup: "A Gaussian bump of 1e-7, against d'Alembert's spherical wave: on 40 and 80 shells, and on 40² and 80² rings.\n\
-                There the rings' largest error has an order of only 3.6, so it is taken on 80² and 160², where the mean is lost to rounding.",
+        setup: "A Gaussian bump of 1e-7, against d'Alembert's spherical wave: on 40 and 80 shells, and on 40² and 80² rings.",
         run: grids::sound_from_a_centre,
     },
     Row {
