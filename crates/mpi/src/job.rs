@@ -4,7 +4,7 @@ use grp4_run::{Error, Ranks};
 
 use crate::launcher::Launch;
 #[cfg(feature = "mpi")]
-use crate::world::Session;
+use crate::world::Runtime;
 
 /// The processes that were started together. Keep it on the main thread while they run.
 ///
@@ -14,7 +14,7 @@ pub struct Job {
     launch: Launch,
     allows_threads: bool,
     #[cfg(feature = "mpi")]
-    _session: Option<Session>,
+    _runtime: Option<Runtime>,
 }
 
 impl Job {
@@ -24,16 +24,16 @@ impl Job {
         // MPI is slow to start, so a lone process does without.
         #[cfg(feature = "mpi")]
         if launch != Launch::Alone {
-            let session = Session::start()?;
-            let (ranks, allows_threads) = (session.ranks(), session.allows_threads);
-            return Ok(Self { ranks, launch, allows_threads, _session: Some(session) });
+            let runtime = Runtime::start()?;
+            let (ranks, allows_threads) = (runtime.ranks(), runtime.allows_threads);
+            return Ok(Self { ranks, launch, allows_threads, _runtime: Some(runtime) });
         }
         Ok(Self {
             ranks: Ranks::single(),
             launch,
             allows_threads: true,
             #[cfg(feature = "mpi")]
-            _session: None,
+            _runtime: None,
         })
     }
 

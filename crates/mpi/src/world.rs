@@ -20,12 +20,12 @@ const OUTPUT_TAG: i32 = 32767;
 const PATIENCE: Duration = Duration::from_micros(300);
 
 /// MPI, from its start until this is dropped.
-pub(crate) struct Session {
+pub(crate) struct Runtime {
     universe: Universe,
     pub(crate) allows_threads: bool,
 }
 
-impl Session {
+impl Runtime {
     pub(crate) fn start() -> Result<Self, Error> {
         let (universe, granted) = mpi::initialize_with_threading(Threading::Funneled)
             .ok_or_else(|| Error::failed("cannot start MPI"))?;
@@ -43,7 +43,7 @@ impl Session {
     }
 }
 
-impl Drop for Session {
+impl Drop for Runtime {
     fn drop(&mut self) {
         // This rank would wait for the others in MPI's shutdown, as they wait for it. A worker's
         // panic arrives here too, on the one thread that may call MPI.

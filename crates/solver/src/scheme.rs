@@ -116,8 +116,6 @@ pub(crate) struct Method {
     pub(crate) gravity: Option<VectorField>,
     /// Then velocity and density have slopes at walls.
     pub(crate) is_viscous: bool,
-    /// Then all stages must treat a face alike, for one record serves them all.
-    pub(crate) has_equilibrium: bool,
 }
 
 /// What a smooth face makes of the small jump between its two sides.
@@ -131,26 +129,25 @@ pub(crate) struct Damping {
 
 impl Damping {
     pub(crate) const UPWIND: Self = Self { upwind_share: 1.0, penalty: 0.0 };
+
+    /// Upwinding adds to the error, and a penalty in the first stage damps short waves with less of it.
+    /// The numbers come from a von Neumann analysis: with less of either, oblique waves grow.
+    ///
+    /// With an equilibrium all stages must treat a face alike, for one record serves them all.
+    pub(crate) fn of_gas(scheme: Scheme, stage: usize, has_equilibrium: bool) -> Self {
+        match scheme {
+            Scheme::Grp4Hweno5 if has_equilibrium => Self { upwind_share: 0.6, penalty: 0.0 },
+            Scheme::Grp4Hweno5 => {
+                Self { upwind_share: 0.3, penalty: if stage == 0 { 2.0 } else { 0.0 } }
+            }
+            _ => Self::UPWIND,
+        }
+    }
 }
 
 pub(crate) type VectorField = Arc<dyn Fn([f64; 3]) -> [f64; 3] + Send + Sync>;
 
 impl Method {
-    /// For a gas. Upwinding makes most of its error, and a penalty in the first stage damps short waves with far less.
-    /// The numbers come from a von Neumann analysis: with less of either, oblique waves grow.
-    #[inline]
-    pub(crate) fn damping(&self, stage: usize) -> Damping {
-        match self.scheme {
-            Scheme::Grp4Hweno5 if self.has_equilibrium => {
-                Damping { upwind_share: 0.6, penalty: 0.0 }
-            }
-            Scheme::Grp4Hweno5 => {
-                Damping { upwind_share: 0.3, penalty: if stage == 0 { 2.0 } else { 0.0 } }
-            }
-            _ => Damping::UPWIND,
-        }
-    }
-
     pub(crate) fn gravity_at(&self, position: [f64; 3]) -> [f64; 3] {
         self.gravity.as_ref().map_or([0.0; 3], |gravity| gravity(position))
     }

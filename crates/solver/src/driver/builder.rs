@@ -57,7 +57,6 @@ impl Builder {
             contacts: Contacts::default(),
             instruction_set: InstructionSet::best(),
             is_viscous: false,
-            has_equilibrium: false,
             gravity: None,
         };
         let problem = Problem {
@@ -223,7 +222,6 @@ impl Builder {
     /// Gravity must hold it, or else gravity and the sources at t = 0. It doubles the memory.
     pub fn equilibrium(mut self, state: impl Profile + 'static) -> Self {
         self.problem.equilibrium = Some(Arc::new(state));
-        self.problem.method.has_equilibrium = true;
         self
     }
 

@@ -5,6 +5,7 @@ use grp4_time::{Operator, Stage};
 
 use crate::level::{Level, MeshBlock, Round, Slot, Workers, fill_ghosts};
 use crate::problem::Problem;
+use crate::scheme::Damping;
 use crate::state::{Extremes, Limits};
 use crate::terms::{Term, Terms, write_plain_averages};
 use crate::tile::nudge::nudge;
@@ -259,6 +260,11 @@ impl Step<'_> {
                 true => Negligible::of_gas(self.extremes, problem.variables()),
                 false => Negligible::default(),
             },
+            damping: Damping::of_gas(
+                problem.method.scheme,
+                stage.index,
+                problem.equilibrium.is_some(),
+            ),
             extremes: self.extremes,
             needs_values: stage.result.rate != 0.0 || needs.values || needs.fluxes,
             needs_states: stage.result.rate != 0.0 || needs.values,

@@ -17,7 +17,7 @@ pub(super) fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize>(
     scratch: &mut Scratch,
 ) {
     let start = Sheets::turned(sweep, sweep.inputs.start, 0, frame.axes[0]);
-    gather::planes::<V, N>(zero, sweep, start, sweep.span.columns(), &mut scratch.cells);
+    gather::planes::<V, N>(zero, sweep, start, &mut scratch.cells);
     let (stride, span) = (frame.strides[0], sweep.span.faces(frame.axes[0], 0));
     for row in span.rows() {
         let faces = scratch.troubled.near(row.index, stride, -1..1) & span.column_bits();

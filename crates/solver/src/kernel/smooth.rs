@@ -73,7 +73,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
     let first_rise = if HERMITE { sweep.job.variables.first_rise(axis) } else { 0 };
     let rises = Sheets::<N>::turned(sweep, sweep.inputs.stored, first_rise, axis);
     let Damping { upwind_share, penalty } = match L::CONTACT {
-        Some(_) => sweep.job.method.damping(sweep.job.stage.index),
+        Some(_) => sweep.job.damping,
         None => Damping::UPWIND,
     };
     for row in span.rows() {

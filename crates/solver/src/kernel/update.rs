@@ -8,8 +8,8 @@ use crate::state::turned;
 use crate::tile::arithmetic::{add, scale_add, select, subtract};
 use crate::tile::metric::Table;
 use crate::tile::{
-    Buffer, Marks, Row, Scratch, Site, Stride, Strip, Sweep, Targets, VECTOR, lanes_of, rows,
-    turned_rows,
+    Buffer, Marks, Row, Scratch, Site, Stride, Strip, Sweep, Targets, fetch_next_row, lanes_of,
+    rows, turned_rows,
 };
 
 /// A stage that leaves a cell less than this share of its density or pressure has failed there.
@@ -273,19 +273,6 @@ fn rises<V: Lanes, const N: usize>(
                 change.add::<true>([update.value, update.drift], [zero; N], rows, at);
             }
         }
-    }
-}
-
-/// Rows are too short, and too many at once, for the processor to foresee them.
-#[inline(always)]
-fn fetch_next_row<V: Lanes, const N: usize>(
-    zero: V,
-    rows: &[impl AsRef<[f64]>; N],
-    at: usize,
-    pitch: usize,
-) {
-    if at.is_multiple_of(VECTOR) {
-        let _: [(); N] = each!(k => zero.prefetch(rows[k].as_ref(), at + pitch));
     }
 }
 

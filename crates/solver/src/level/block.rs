@@ -74,19 +74,6 @@ impl MeshBlock {
         remote: [[bool; 2]; 3],
         threads: usize,
     ) -> Self {
-        let (mut block, dimensions) =
-            (Self::bare(problem, extent, linked), problem.grid.dimensions());
-        block.tiling =
-            Tiling::new(&block.layout(), dimensions, problem.variables(), remote, threads);
-        block
-    }
-
-    /// The same for one thread, which has to [take room](Self::take_room) for those fields.
-    pub(crate) fn hollow(problem: &Problem, extent: Block, linked: [[bool; 2]; 3]) -> Self {
-        Self::new(problem, extent, linked, Default::default(), 1)
-    }
-
-    fn bare(problem: &Problem, extent: Block, linked: [[bool; 2]; 3]) -> Self {
         let (dimensions, stages) =
             (problem.grid.dimensions(), problem.method.scheme.integrator().stage_count());
         let layout = Layout::new(dimensions, extent.cells());
@@ -95,7 +82,7 @@ impl MeshBlock {
             extent,
             linked,
             ghosts: Ghosts::new(problem, extent, linked),
-            tiling: Tiling::default(),
+            tiling: Tiling::new(&layout, dimensions, problem.variables(), remote, threads),
             kinds: Field::new(layout, 1),
             troubled: empty(),
             states: (0..=stages).map(|_| empty()).collect(),
@@ -124,6 +111,11 @@ impl MeshBlock {
             }
         }
         block
+    }
+
+    /// The same for one thread, which has to [take room](Self::take_room) for those fields.
+    pub(crate) fn hollow(problem: &Problem, extent: Block, linked: [[bool; 2]; 3]) -> Self {
+        Self::new(problem, extent, linked, Default::default(), 1)
     }
 
     fn changing_fields(&mut self) -> impl Iterator<Item = &mut Field> {

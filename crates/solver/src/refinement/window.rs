@@ -66,9 +66,10 @@ impl Parts {
 
     fn cut(mut self, lattice: &Lattice, window: Key, cuts: Cuts) -> Vec<Zone> {
         let (shape, mut boxes) = (shape(lattice), Vec::new());
+        let corner = corner_of(lattice, window);
         let cells = |parts: Zone| {
             let cut = |axis: usize, part: isize| {
-                lattice.cut(window.level, axis, shape[axis] * window.index[axis] + part as usize)
+                lattice.cut(window.level, axis, 2 * corner[axis] + part as usize)
             };
             let [low, high] =
                 [parts.low, parts.high].map(|end| [0, 1, 2].map(|axis| cut(axis, end[axis])));

@@ -15,17 +15,16 @@ const FIRST_COLUMN: isize = -4;
 const RUN: usize = 8;
 const END: usize = RUN / 2;
 
-/// Copies some `columns` of the `sheets`, and four more on each side.
+/// Copies the tile's columns of the `sheets`, and four more on each side.
 #[inline(always)]
 pub(crate) fn planes<V: Lanes, const N: usize>(
     zero: V,
     sweep: &Sweep,
     sheets: Sheets<N>,
-    columns: Range<isize>,
     buffer: &mut Buffer,
 ) {
     for row in sweep.span.with_halo().rows() {
-        copy_row(zero, sweep, sheets, (row, columns.clone()), buffer);
+        copy_row(zero, sweep, sheets, (row, sweep.span.columns()), buffer);
     }
 }
 

@@ -29,7 +29,7 @@ pub(crate) use marks::{Marks, lanes_of, marked_columns, marked_vectors};
 pub(crate) use negligible::Negligible;
 pub(crate) use record::Tile;
 pub(crate) use scratch::{FaceSolution, Faces, Scratch};
-pub(crate) use sheets::Sheets;
+pub(crate) use sheets::{Sheets, fetch_next_row};
 pub(crate) use span::{MOST_COLUMNS, Row, Site, Span, Stride, VECTOR};
 pub(crate) use stack::{Stack, Window};
 pub(crate) use strip::{Band, BandMut, Strip, StripMut};

@@ -72,8 +72,19 @@ impl<const N: usize> Line<'_, N> {
     /// Asks for the same place of the next row.
     #[inline(always)]
     pub(crate) fn fetch_next<V: Lanes>(&self, zero: V, at: usize) {
-        if at.is_multiple_of(VECTOR) {
-            let _: [(); N] = each!(k => zero.prefetch(self.rows[k], at + self.pitch));
-        }
+        fetch_next_row(zero, &self.rows, at, self.pitch);
+    }
+}
+
+/// Rows are too short, and too many at once, for the processor to foresee them.
+#[inline(always)]
+pub(crate) fn fetch_next_row<V: Lanes, const N: usize>(
+    zero: V,
+    rows: &[impl AsRef<[f64]>; N],
+    at: usize,
+    pitch: usize,
+) {
+    if at.is_multiple_of(VECTOR) {
+        let _: [(); N] = each!(k => zero.prefetch(rows[k].as_ref(), at + pitch));
     }
 }

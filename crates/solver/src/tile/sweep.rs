@@ -12,7 +12,7 @@ use super::metric::{Course, FaceMetric, Metric, Table};
 use super::negligible::Negligible;
 use super::record::Tile;
 use super::span::{Row, Span, VECTOR};
-use crate::scheme::Method;
+use crate::scheme::{Damping, Method};
 use crate::state::{End, Extremes, Limits, Variables};
 
 /// How much roughness passes as smooth: shares of the law's scale, the same for the whole grid.
@@ -50,6 +50,8 @@ pub(crate) struct Job<'a> {
     pub(crate) limits: &'a Limits,
     pub(crate) tolerance: Tolerance,
     pub(crate) negligible: Negligible,
+    /// For a law with a contact.
+    pub(crate) damping: Damping,
     /// Whether the faces' values are used. The second of two stages has use for time derivatives only.
     pub(crate) needs_values: bool,
     /// Whether that goes for the states too, and not for the fluxes alone.

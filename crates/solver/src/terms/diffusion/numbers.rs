@@ -26,13 +26,11 @@ impl<V: Real> Number for Dual<V> {}
 impl<V: Real, const D: usize> Number for OnFace<V, D> {
     #[inline(always)]
     fn times_plus(self, Self(b): Self, Self(c): Self) -> Self {
-        let a = self.0;
-        Self(each!(k => match (k, D) {
-            (0, 1) => a[0].mul_add(b[0], c[0]),
-            (0, 2) => (a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, a[0].mul_add(b[0], c[0])),
-            (0, _) => (a[D / 2] * b[D / 2] + a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, a[0].mul_add(b[0], c[0])),
-            _ => a[0].mul_add(b[k], a[k].mul_add(b[0], c[k])),
-        }))
+        self.product(
+            b,
+            #[inline(always)]
+            |k, factor| self.0[k].mul_add(factor, c[k]),
+        )
     }
 }
 
@@ -97,6 +95,18 @@ impl<V: Real, const D: usize> OnFace<V, D> {
     pub(super) fn mean(self) -> V {
         self.0[0]
     }
+
+    /// The product rule. `scaled` gives one of its own numbers times the other's mean, and may add to that.
+    #[inline(always)]
+    fn product(self, b: [V; D], scaled: impl Fn(usize, V) -> V) -> Self {
+        let a = self.0;
+        Self(each!(k => match (k, D) {
+            (0, 1) => scaled(0, b[0]),
+            (0, 2) => (a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, scaled(0, b[0])),
+            (0, _) => (a[D / 2] * b[D / 2] + a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, scaled(0, b[0])),
+            _ => a[0].mul_add(b[k], scaled(k, b[0])),
+        }))
+    }
 }
 
 macro_rules! linear {
@@ -145,13 +155,11 @@ impl<V: Real, const D: usize> Mul for OnFace<V, D> {
 
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        let (a, b) = (self.0, other.0);
-        Self(each!(k => match (k, D) {
-            (0, 1) => a[0] * b[0],
-            (0, 2) => (a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, a[0] * b[0]),
-            (0, _) => (a[D / 2] * b[D / 2] + a[D - 1] * b[D - 1]).scale_add(1.0 / 12.0, a[0] * b[0]),
-            _ => a[0].mul_add(b[k], a[k] * b[0]),
-        }))
+        self.product(
+            other.0,
+            #[inline(always)]
+            |k, factor| self.0[k] * factor,
+        )
     }
 }
 

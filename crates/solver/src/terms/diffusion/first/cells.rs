@@ -24,13 +24,7 @@ pub(super) fn fill<const D: usize, const P: usize>(
     let (sweep, set) = (pass.sweep, pass.sweep.job.method.instruction_set);
     let Medium::Gas(gas, law) = &pass.model.medium else {
         let (input, cells) = (Sheets::new(sweep.inputs.input, [0]), &mut cells.first());
-        return on_lanes!(set, |zero| gather::planes(
-            zero,
-            sweep,
-            input,
-            sweep.span.columns(),
-            cells
-        ));
+        return on_lanes!(set, |zero| gather::planes(zero, sweep, input, cells));
     };
     for (layer, span) in sweep.span.with_halo().layers(2) {
         // Only a viscosity that varies reads them again.
