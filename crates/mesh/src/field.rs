@@ -127,10 +127,16 @@ impl Field {
         self.data[self.first..][..self.planes * size].chunks_exact(size)
     }
 
+    /// All planes as one slice, to write.
+    #[inline]
+    pub fn numbers_mut(&mut self) -> &mut [f64] {
+        &mut self.data[self.first..][..self.planes * self.layout.plane_size]
+    }
+
     /// All planes, to write.
     #[inline]
     pub fn planes_mut(&mut self) -> impl ExactSizeIterator<Item = &mut [f64]> {
         let size = self.layout.plane_size;
-        self.data[self.first..][..self.planes * size].chunks_exact_mut(size)
+        self.numbers_mut().chunks_exact_mut(size)
     }
 }

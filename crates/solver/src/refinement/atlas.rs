@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use grp4_mesh::{Field, Layout};
 
+use super::cells::Cells;
 use super::footprint::{Footprint, copy_shared};
 use super::forest::Forest;
 use super::halving::Halving;
-use super::interpolation::{Cells, REACH};
+use super::interpolation::REACH;
 use super::marks::Marks;
 use super::seams::Seam;
 use super::store::{Shelf, Store};

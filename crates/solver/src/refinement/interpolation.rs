@@ -4,101 +4,17 @@
 //! shares of the mixed differences. A rise is a slope's average times the width, so it halves as well.
 
 use grp4_lanes::{Lanes, Mask, Real, each, on_lanes, symmetric_sum};
-use grp4_mesh::Field;
+use smallvec::{SmallVec, smallvec};
 
+use super::cells::Cells;
 use super::halving::{EVEN, Halving, Split, sum_of_four};
-use super::store::Shelf;
-use super::zone::{Places, Zone};
+use super::zone::Zone;
 use crate::problem::Problem;
-use crate::tile::{VECTOR, with_places};
 
 /// The cells to each side that a parent reads.
 pub(super) const REACH: isize = 2;
-/// The planes that are read together. Many more would push each other out of the cache.
-const GROUP: usize = 4;
-
-/// A few cells of one shelf, each with all its numbers side by side, so that these fill the lanes.
-pub(super) struct Cells {
-    pub(super) zone: Zone,
-    shelf: Shelf,
-    /// The averages of a cell and its rises, which begin on a new vector.
-    planes: [usize; 2],
-    pitch: usize,
-    numbers: Vec<f64>,
-}
 
 impl Cells {
-    pub(super) fn new(zone: Zone, shelf: Shelf, planes: [usize; 2]) -> Self {
-        let pitch = planes.iter().map(|count| count.next_multiple_of(VECTOR)).sum();
-        Self { zone, shelf, planes, pitch, numbers: vec![0.0; pitch * zone.count()] }
-    }
-
-    fn first_rise(&self) -> usize {
-        self.planes[0].next_multiple_of(VECTOR)
-    }
-
-    /// Where each plane lies among a cell's numbers.
-    fn slots(&self) -> impl Iterator<Item = usize> + use<> {
-        let first_rise = self.first_rise();
-        (0..self.planes[0]).chain(first_rise..first_rise + self.planes[1])
-    }
-
-    /// Takes the `shared` cells from the planes of a brick.
-    pub(super) fn read_brick(&mut self, numbers: &[f64], brick: Zone, shared: Zone) {
-        self.pairing(shared, Places::dense(brick, shared)).with(|places| {
-            let (size, (averages, rises)) =
-                (brick.count(), numbers.split_at(self.planes[0] * brick.count()));
-            let kinds = [(averages, 0), (&rises[..self.planes[1] * size], self.first_rise())];
-            for (planes, first) in kinds {
-                for (group, slot) in planes.chunks(GROUP * size).zip((first..).step_by(GROUP)) {
-                    // Where a group is short, its last plane fills the spare lanes.
-                    let planes: [&[f64]; GROUP] =
-                        each!(k => &group[(k * size).min(group.len() - size)..][..size]);
-                    for &[own, other] in places {
-                        let values: [f64; GROUP] = each!(k => planes[k][other]);
-                        self.numbers[own + slot..][..GROUP].copy_from_slice(&values);
-                    }
-                }
-            }
-        });
-    }
-
-    fn pairing(&self, shared: Zone, in_plane: Places) -> Pairing {
-        let places = [Places::dense(self.zone, shared), in_plane];
-        Pairing { places, cells: shared.cells(), pitch: self.pitch }
-    }
-
-    pub(super) fn read_cells(&mut self, other: &Self, shared: Zone) {
-        let length = shared.cells()[0] * self.pitch;
-        for row in shared.rows() {
-            let [from, to] = [other.zone, self.zone].map(|zone| zone.number(row) * self.pitch);
-            self.numbers[to..][..length].copy_from_slice(&other.numbers[from..][..length]);
-        }
-    }
-
-    /// Writes the `shared` cells to their `places` in some planes.
-    fn write<'a>(&self, planes: impl Iterator<Item = &'a mut [f64]>, shared: Zone, places: Places) {
-        self.pairing(shared, places).with(|places| {
-            for (plane, slot) in planes.zip(self.slots()) {
-                let numbers = &self.numbers[slot..];
-                places.iter().for_each(|&[own, other]| plane[other] = numbers[own]);
-            }
-        });
-    }
-
-    /// To a field whose own cells are `zone`.
-    pub(super) fn write_field(&self, shared: Zone, zone: Zone, field: &mut Field) {
-        let places = Places::padded(field.layout(), zone, shared);
-        self.write(field.planes_mut(), shared, places);
-    }
-
-    /// All of it, as the planes of a brick.
-    pub(super) fn into_brick(self) -> Vec<f64> {
-        let (zone, mut numbers) = (self.zone, vec![0.0; self.slots().count() * self.zone.count()]);
-        self.write(numbers.chunks_exact_mut(zone.count()), zone, Places::dense(zone, zone));
-        numbers
-    }
-
     /// The children of the cells that have their whole stencils here. `problem` is that of the parents' level.
     pub(super) fn children(&self, problem: &Problem, halving: &Halving) -> Self {
         let dimensions = problem.grid.dimensions();
@@ -112,34 +28,6 @@ impl Cells {
             _ => on_lanes!(set, |zero| division.run::<_, 3>(zero, parents, &mut children)),
         }
         children
-    }
-
-    /// The distances between neighbours' numbers.
-    fn strides(&self) -> [usize; 3] {
-        let [columns, rows, _] = self.zone.cells();
-        [self.pitch, self.pitch * columns, self.pitch * columns * rows]
-    }
-}
-
-/// Where a box lies among some [`Cells`], and in a plane.
-struct Pairing {
-    places: [Places; 2],
-    cells: [usize; 3],
-    pitch: usize,
-}
-
-impl Pairing {
-    /// Lends both places of each cell. The rows are too short for a loop each.
-    fn with(self, work: impl FnOnce(&[[usize; 2]])) {
-        with_places(2 * self.cells.iter().product::<usize>(), |places| {
-            let mut rows = places.as_chunks_mut().0.chunks_exact_mut(self.cells[0]);
-            Places::pair_rows(self.places, self.cells, |[own, other]| {
-                for (x, pair) in rows.next().into_iter().flatten().enumerate() {
-                    *pair = [(own + x) * self.pitch, other + x];
-                }
-            });
-            work(places.as_chunks().0);
-        });
     }
 }
 
@@ -168,34 +56,33 @@ impl Division<'_> {
         for (child, offset) in offsets.iter_mut().enumerate() {
             *offset = (0..D).map(|axis| (child >> axis & 1) * child_strides[axis]).sum();
         }
-        let [averages, rises] = parents.planes;
-        let first_rise = parents.first_rise();
-        let mut trial = vec![0.0; problem.equations.law_count() << D];
+        let mut trial: SmallVec<[f64; 64]> = smallvec![0.0; problem.equations.law_count() << D];
+        let is_even = halving.is_even() || !parents.shelf.is_weighted();
+        let (numbers, families) = (&*parents.numbers, &mut *children.numbers);
         for cell in zone.indices() {
             let room: [[isize; 2]; D] = each!(axis => match periodic[axis] {
                 true => [REACH; 2],
                 false => [cell[axis].min(REACH), (counts[axis] as isize - 1 - cell[axis]).min(REACH)],
             });
-            if room.as_flattened().iter().any(|&room| room < 0) {
-                continue;
-            }
             let place = parents.zone.number(cell) * parents.pitch;
-            let stencil = Stencil { numbers: &parents.numbers, place, strides, room };
-            let first = children.zone.number(Zone::cell(cell).finer(D, 1).low) * children.pitch;
-            let family = (&mut children.numbers[first..], &offsets[..1 << D]);
-            let splits: [&Split; D] = each!(axis => match parents.shelf.is_weighted() {
-                true => halving.split(axis, cell[axis]),
-                false => &EVEN,
-            });
-            let mut varies = false;
-            for at in (0..averages).step_by(V::COUNT) {
-                varies |= stencil.divide(zero, at, splits, 1.0, (&mut *family.0, family.1));
-            }
-            for at in (first_rise..first_rise + rises).step_by(V::COUNT) {
-                stencil.divide(zero, at, [&EVEN; D], 0.5, (&mut *family.0, family.1));
-            }
+            let stencil = Stencil { numbers, place, strides, room };
+            let first = children.zone.number(Zone::cell(cell).finer(D, 1).low) * parents.pitch;
+            let (family, offsets) = (&mut families[first..], &offsets[..1 << D]);
+            let least_room = room.as_flattened().iter().fold(REACH, |least, &own| least.min(own));
+            let varies = if least_room < 0 {
+                offsets.iter().for_each(|&offset| family[offset..][..parents.pitch].fill(0.0));
+                false
+            } else if is_even && least_room == REACH {
+                // Known as constants, the usual room and splits leave no branches.
+                let stencil = Stencil { room: [[REACH; 2]; D], ..stencil };
+                stencil.divide_all(zero, parents, [&EVEN; D], (family, offsets))
+            } else {
+                let splits =
+                    each!(axis => if is_even { &EVEN } else { halving.split(axis, cell[axis]) });
+                stencil.divide_all(zero, parents, splits, (family, offsets))
+            };
             if varies && parents.shelf.is_state() {
-                keep_physical(problem, &stencil, parents.pitch, &mut trial, family);
+                keep_physical(problem, &stencil, parents.pitch, &mut trial, (family, offsets));
             }
         }
     }
@@ -215,6 +102,26 @@ impl<const D: usize> Stencil<'_, D> {
     #[inline(always)]
     fn toward(&self, axis: usize, end: usize) -> isize {
         (2 * end as isize - 1) * self.strides[axis] as isize
+    }
+
+    /// Writes all numbers of each child, and tells whether their averages differ.
+    #[inline(always)]
+    fn divide_all<V: Lanes>(
+        &self,
+        zero: V,
+        parents: &Cells,
+        splits: [&Split; D],
+        (children, offsets): Family,
+    ) -> bool {
+        let ([averages, rises], first_rise) = (parents.planes, parents.first_rise());
+        let mut varies = false;
+        for at in (0..averages).step_by(V::COUNT) {
+            varies |= self.divide(zero, at, splits, 1.0, (children, offsets));
+        }
+        for at in (first_rise..first_rise + rises).step_by(V::COUNT) {
+            self.divide(zero, at, [&EVEN; D], 0.5, (children, offsets));
+        }
+        varies
     }
 
     /// Writes one vector of each child, times a `factor`. Tells whether they differ.

@@ -6,6 +6,7 @@
 
 mod atlas;
 mod averages;
+mod cells;
 mod criterion;
 mod footprint;
 mod forest;
@@ -22,6 +23,7 @@ mod restriction;
 mod routes;
 mod seams;
 mod shares;
+mod shuffles;
 mod store;
 mod window;
 mod zone;

@@ -1,17 +1,19 @@
 //! From cells to their parents.
 
-use grp4_lanes::{Real, each, on_lanes};
+use grp4_lanes::{Lanes, Real, each, on_lanes};
 
 use super::atlas::{Atlas, Resolution};
 use super::halving::{Halving, sum_of_four};
 use super::lattice::PART;
+use super::shuffles::unzip;
 use super::store::Shelf;
 use super::zone::Zone;
+use crate::tile::VECTOR;
 
 /// The sum over the corners of a line, square or cube, whose numbers' bits say on which side each
 /// lies. Mirrors and swaps of axes keep its bits.
 #[inline(always)]
-pub(super) fn sum_of_corners(dimensions: usize, corner: impl Fn(usize) -> f64) -> f64 {
+pub(super) fn sum_of_corners<V: Real>(dimensions: usize, corner: impl Fn(usize) -> V) -> V {
     match dimensions {
         0 => corner(0),
         1 => corner(0) + corner(1),
@@ -44,7 +46,7 @@ pub(super) fn cover(
         let children = children[child - first].split_at(averages * zone.count());
         let means = |children, factor, parents: &mut [f64]| {
             let set = problem.method.instruction_set;
-            on_lanes!(set, |_zero| restriction.means(children, factor, parents));
+            on_lanes!(set, |zero| restriction.means(zero, children, factor, parents));
         };
         if halving.is_some() || fluid.is_some() {
             restriction.weighted_means(children.0, &restriction.weights(halving, fluid), parents.0);
@@ -88,24 +90,21 @@ impl Restriction {
 
     /// Writes the children's means, times a `factor`, to each plane of the parents.
     #[inline(always)]
-    fn means(&self, children: &[f64], factor: f64, parents: &mut [f64]) {
-        let factor = factor / f64::from(1 << self.dimensions);
-        let mean = |dimensions: usize| {
-            #[inline(always)]
-            move |_, child: [f64; 8]| factor * sum_of_corners(dimensions, |k| child[k])
-        };
+    fn means<V: Lanes>(&self, zero: V, children: &[f64], factor: f64, parents: &mut [f64]) {
         // Known as constants, the usual rows become vectors.
         match (self.dimensions, self.child.cells()[0] / 2) {
-            (2, PART) => self.combine(PART, children, parents, mean(2)),
-            (3, PART) => self.combine(PART, children, parents, mean(3)),
-            (dimensions, columns) => self.combine(columns, children, parents, mean(dimensions)),
+            (2, PART) => self.combine(zero, PART, children, parents, mean(2, factor)),
+            (3, PART) => self.combine(zero, PART, children, parents, mean(3, factor)),
+            (dimensions, columns) => {
+                self.combine(0.0, columns, children, parents, mean(dimensions, factor))
+            }
         }
     }
 
     /// The same with [`weights`](Self::weights). Equal children keep their bits.
     fn weighted_means(&self, children: &[f64], weights: &[f64], parents: &mut [f64]) {
         let (offsets, dimensions) = (self.offsets(), self.dimensions);
-        self.combine(self.child.cells()[0] / 2, children, parents, |first, child| {
+        self.combine(0.0, self.child.cells()[0] / 2, children, parents, |first, child| {
             let mean = sum_of_corners(dimensions, |k| child[k] * weights[first + offsets[k]]);
             let own = child[..1 << dimensions].iter();
             let (least, most) = own.fold((child[0], child[0]), |(least, most), &value| {
@@ -126,29 +125,43 @@ impl Restriction {
 
     /// Gives each parent a function of its first child's place and of its children. Its rows have so many `columns`.
     #[inline(always)]
-    fn combine(
+    fn combine<V: Lanes>(
         &self,
+        zero: V,
         columns: usize,
         children: &[f64],
         parents: &mut [f64],
-        value: impl Fn(usize, [f64; 8]) -> f64,
+        value: impl Fn(usize, [V; 8]) -> V,
     ) {
         let (part, offsets) = (self.child.coarser(self.dimensions, 1), self.offsets());
         let ([_, rows, layers], [width, height, _]) = (part.cells(), self.parent.cells());
         let (corner, planes) =
             (self.parent.number(part.low), children.chunks_exact(self.child.count()));
+        // A vector may be longer than a row of parents. Its other lanes then repeat the row.
+        let (count, second) = (V::COUNT.min(columns), V::COUNT % (2 * columns));
         for (children, parents) in planes.zip(parents.chunks_exact_mut(self.parent.count())) {
             for z in 0..layers {
                 for y in 0..rows {
                     let first = 2 * (y * offsets[2] + z * offsets[4]);
-                    let lines: [&[[f64; 2]]; 4] =
-                        each!(k => &children[first + offsets[2 * k]..].as_chunks().0[..columns]);
+                    let lines: [&[f64]; 4] =
+                        each!(k => &children[first + offsets[2 * k]..][..2 * columns]);
                     let row = &mut parents[corner + width * (y + height * z)..][..columns];
-                    for x in 0..columns {
-                        row[x] = value(first + 2 * x, each!(k => lines[k >> 1][x][k & 1]));
+                    for x in (0..columns).step_by(count) {
+                        let pairs: [[V; 2]; 4] = each!(k => unzip(zero.load(&lines[k][2 * x..]), zero.load(&lines[k][2 * x + second..])));
+                        let mut values = [0.0; VECTOR];
+                        value(first + 2 * x, each!(k => pairs[k >> 1][k & 1])).store(&mut values);
+                        row[x..][..count].copy_from_slice(&values[..count]);
                     }
                 }
             }
         }
     }
+}
+
+/// The mean of a parent's children times a `factor`, for [`Restriction::combine`].
+#[inline(always)]
+fn mean<V: Real>(dimensions: usize, factor: f64) -> impl Fn(usize, [V; 8]) -> V {
+    let factor = factor / f64::from(1 << dimensions);
+    #[inline(always)]
+    move |_, child| sum_of_corners(dimensions, |k| child[k]) * factor
 }

@@ -1,24 +1,64 @@
 //! Memory that a thread keeps from tile to tile, so that a step allocates nothing.
 
 use std::cell::RefCell;
+use std::ops::{Deref, DerefMut, Range};
 use std::thread::LocalKey;
 
 const CACHE_LINE: usize = 64;
+/// A larger loan is for output, and is not worth keeping.
+const LARGEST_KEPT_LOAN: usize = 1 << 20;
 
 type Spare<T> = RefCell<Vec<Vec<T>>>;
 
 thread_local! {
     static NUMBERS: Spare<f64> = const { RefCell::new(Vec::new()) };
-    static PLACES: Spare<usize> = const { RefCell::new(Vec::new()) };
+    static LOANS: Spare<f64> = const { RefCell::new(Vec::new()) };
     static BITS: Spare<u128> = const { RefCell::new(Vec::new()) };
 }
 
 /// Lends `count` numbers with stale contents, from the start of a cache line. Calls may be nested.
 pub(crate) fn with_numbers<R>(count: usize, work: impl FnOnce(&mut [f64]) -> R) -> R {
     lend(&NUMBERS, count + CACHE_LINE, |numbers| {
-        let padding = numbers.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
-        work(&mut numbers[padding..][..count])
+        let aligned = aligned(numbers, count);
+        work(&mut numbers[aligned])
     })
+}
+
+/// Such numbers for as long as it lives.
+pub(crate) struct Loan {
+    memory: Vec<f64>,
+    aligned: Range<usize>,
+}
+
+impl Loan {
+    pub(crate) fn new(count: usize) -> Self {
+        let memory = take(&LOANS, count + CACHE_LINE);
+        Self { aligned: aligned(&memory, count), memory }
+    }
+}
+
+impl Deref for Loan {
+    type Target = [f64];
+
+    #[inline]
+    fn deref(&self) -> &[f64] {
+        &self.memory[self.aligned.clone()]
+    }
+}
+
+impl DerefMut for Loan {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.memory[self.aligned.clone()]
+    }
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        if self.memory.len() <= LARGEST_KEPT_LOAN {
+            LOANS.with_borrow_mut(|spare| spare.push(std::mem::take(&mut self.memory)));
+        }
+    }
 }
 
 /// Lends `count` cleared rows of marks.
@@ -29,9 +69,15 @@ pub(crate) fn with_bits<R>(count: usize, work: impl FnOnce(&mut [u128]) -> R) ->
     })
 }
 
-/// Lends room for `count` places.
-pub(crate) fn with_places<R>(count: usize, work: impl FnOnce(&mut [usize]) -> R) -> R {
-    lend(&PLACES, count, work)
+/// The first `count` numbers from the start of a cache line.
+fn aligned(numbers: &[f64], count: usize) -> Range<usize> {
+    let padding = numbers.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
+    padding..padding + count
+}
+
+fn take<T: Clone + Default>(spare: &'static LocalKey<Spare<T>>, count: usize) -> Vec<T> {
+    let memory = spare.with_borrow_mut(Vec::pop).filter(|memory| memory.len() >= count);
+    memory.unwrap_or_else(|| vec![T::default(); count])
 }
 
 fn lend<T: Clone + Default, R>(
@@ -39,10 +85,7 @@ fn lend<T: Clone + Default, R>(
     count: usize,
     work: impl FnOnce(&mut [T]) -> R,
 ) -> R {
-    let mut memory = spare.with_borrow_mut(Vec::pop).unwrap_or_default();
-    if memory.len() < count {
-        memory = vec![T::default(); count];
-    }
+    let mut memory = take(spare, count);
     let result = work(&mut memory[..count]);
     spare.with_borrow_mut(|spare| spare.push(memory));
     result

@@ -23,7 +23,7 @@ mod sweep;
 mod targets;
 
 pub(crate) use ahead::Ahead;
-pub(crate) use arena::{with_bits, with_numbers, with_places};
+pub(crate) use arena::{Loan, with_bits, with_numbers};
 pub(crate) use buffer::{Buffer, ROW, Trail};
 pub(crate) use marks::{Marks, lanes_of, marked_columns, marked_vectors};
 pub(crate) use negligible::Negligible;
