@@ -13,7 +13,7 @@ use crate::tile::{Loan, VECTOR};
 pub(super) struct Cells {
     pub(super) zone: Zone,
     pub(super) shelf: Shelf,
-    /// The averages of a cell and its rises, which begin on a new vector.
+    /// The averages of a cell, and the rises that follow them.
     pub(super) planes: [usize; 2],
     pub(super) pitch: usize,
     pub(super) numbers: Loan,
@@ -22,12 +22,8 @@ pub(super) struct Cells {
 impl Cells {
     /// With stale contents.
     pub(super) fn new(zone: Zone, shelf: Shelf, planes: [usize; 2]) -> Self {
-        let pitch = planes.iter().map(|count| count.next_multiple_of(VECTOR)).sum();
+        let pitch = (planes[0] + planes[1]).next_multiple_of(VECTOR);
         Self { zone, shelf, planes, pitch, numbers: Loan::new(pitch * zone.count()) }
-    }
-
-    pub(super) fn first_rise(&self) -> usize {
-        self.planes[0].next_multiple_of(VECTOR)
     }
 
     /// The distances between neighbours' numbers.
@@ -72,13 +68,12 @@ impl Cells {
     }
 
     fn pairing(&self, shared: Zone, in_plane: Places, plane_size: usize) -> Pairing {
-        let [averages, rises] = self.planes;
         Pairing {
             places: [Places::dense(self.zone, shared), in_plane],
             cells: shared.cells(),
             pitch: self.pitch,
             plane_size,
-            kinds: [(0..averages, 0), (averages..averages + rises, self.first_rise())],
+            planes: self.planes[0] + self.planes[1],
         }
     }
 }
@@ -89,8 +84,7 @@ struct Pairing {
     cells: [usize; 3],
     pitch: usize,
     plane_size: usize,
-    /// The planes of averages and those of rises, each with the place of the first among a cell's numbers.
-    kinds: [(Range<usize>, usize); 2],
+    planes: usize,
 }
 
 /// One vector of each of some planes, or one of each of as many cells.
@@ -110,28 +104,41 @@ impl Pairing {
 
     #[inline(always)]
     fn for_each_square<V: Lanes>(&self, mut visit: impl FnMut(Square)) {
-        for (kind, slot) in &self.kinds {
-            for first in kind.clone().step_by(V::COUNT) {
-                let (planes, slot) = (V::COUNT.min(kind.end - first), slot + first - kind.start);
-                Places::pair_rows(
-                    self.places,
-                    self.cells,
-                    #[inline(always)]
-                    |[cell, place]| {
-                        for x in (0..self.cells[0]).step_by(V::COUNT) {
-                            // No vector may reach beyond its plane.
-                            let start = (place + x).min(self.plane_size - V::COUNT);
-                            let lane = place + x - start;
+        let last_start = self.plane_size - V::COUNT;
+        for first in (0..self.planes).step_by(V::COUNT) {
+            let (planes, origin) = (V::COUNT.min(self.planes - first), first * self.plane_size);
+            Places::pair_rows(
+                self.places,
+                self.cells,
+                #[inline(always)]
+                |[cell, place]| {
+                    let (mut x, columns) = (0, self.cells[0]);
+                    while x < columns {
+                        // No vector may reach beyond its plane.
+                        let start = (place + x).min(last_start);
+                        let (in_planes, in_cells) =
+                            (origin + start, (cell + x) * self.pitch + first);
+                        let (lane, count) = (place + x - start, V::COUNT.min(columns - x));
+                        // Known as constants, the sizes of a whole square leave no branches.
+                        if count == V::COUNT && planes == V::COUNT {
                             visit(Square {
-                                in_planes: first * self.plane_size + start,
+                                in_planes,
+                                planes: V::COUNT,
+                                lanes: 0..V::COUNT,
+                                in_cells,
+                            });
+                        } else {
+                            visit(Square {
+                                in_planes,
                                 planes,
-                                lanes: lane..lane + V::COUNT.min(self.cells[0] - x),
-                                in_cells: (cell + x) * self.pitch + slot,
+                                lanes: lane..lane + count,
+                                in_cells,
                             });
                         }
-                    },
-                );
-            }
+                        x += V::COUNT;
+                    }
+                },
+            );
         }
     }
 
@@ -144,14 +151,15 @@ impl Pairing {
                 for plane in 0..V::COUNT {
                     if plane < square.planes {
                         let place = square.in_planes + plane * self.plane_size;
-                        vectors[plane] = zero.load(&planes[place..]);
+                        zero.prefetch(planes, place + V::COUNT * self.plane_size);
+                        vectors[plane] = zero.load(&planes[lanes_at::<V>(place)]);
                     }
                 }
                 transpose(&mut vectors);
                 for lane in 0..V::COUNT {
                     if square.lanes.contains(&lane) {
                         let place = square.in_cells + (lane - square.lanes.start) * self.pitch;
-                        vectors[lane].store(&mut cells[place..]);
+                        vectors[lane].store(&mut cells[lanes_at::<V>(place)]);
                     }
                 }
             },
@@ -167,18 +175,31 @@ impl Pairing {
                 for lane in 0..V::COUNT {
                     if square.lanes.contains(&lane) {
                         let place = square.in_cells + (lane - square.lanes.start) * self.pitch;
-                        vectors[lane] = zero.load(&cells[place..]);
+                        vectors[lane] = zero.load(&cells[lanes_at::<V>(place)]);
                     }
                 }
                 transpose(&mut vectors);
                 let in_box = zero.mask((1 << square.lanes.end) - (1 << square.lanes.start));
                 for plane in 0..V::COUNT {
                     if plane < square.planes {
-                        let target = &mut planes[square.in_planes + plane * self.plane_size..];
-                        V::select(in_box, vectors[plane], zero.load(target)).store(target);
+                        let place = square.in_planes + plane * self.plane_size;
+                        zero.prefetch(planes, place + V::COUNT * self.plane_size);
+                        let target = &mut planes[lanes_at::<V>(place)];
+                        match square.lanes.len() == V::COUNT {
+                            true => vectors[plane].store(target),
+                            false => {
+                                V::select(in_box, vectors[plane], zero.load(target)).store(target)
+                            }
+                        }
                     }
                 }
             },
         );
     }
+}
+
+/// The places of a vector. As a 32-bit number the first cannot overflow, which saves a check.
+#[inline(always)]
+fn lanes_at<V: Lanes>(place: usize) -> Range<usize> {
+    place as u32 as usize..place as u32 as usize + V::COUNT
 }

@@ -3,7 +3,7 @@
 //! A child is its parent, plus a share of the difference between the halves along each axis, plus
 //! shares of the mixed differences. A rise is a slope's average times the width, so it halves as well.
 
-use grp4_lanes::{Lanes, Mask, Real, each, on_lanes, symmetric_sum};
+use grp4_lanes::{Lanes, Mask, Real, each, on_lanes};
 use smallvec::{SmallVec, smallvec};
 
 use super::cells::Cells;
@@ -41,6 +41,7 @@ struct Division<'a> {
 struct Stencil<'a, const D: usize> {
     numbers: &'a [f64],
     place: usize,
+    pitch: usize,
     strides: [usize; 3],
     /// How many of the cells below and above it lie in the domain.
     room: [[isize; 2]; D],
@@ -65,7 +66,7 @@ impl Division<'_> {
                 false => [cell[axis].min(REACH), (counts[axis] as isize - 1 - cell[axis]).min(REACH)],
             });
             let place = parents.zone.number(cell) * parents.pitch;
-            let stencil = Stencil { numbers, place, strides, room };
+            let stencil = Stencil { numbers, place, pitch: parents.pitch, strides, room };
             let first = children.zone.number(Zone::cell(cell).finer(D, 1).low) * parents.pitch;
             let (family, offsets) = (&mut families[first..], &offsets[..1 << D]);
             let least_room = room.as_flattened().iter().fold(REACH, |least, &own| least.min(own));
@@ -75,14 +76,13 @@ impl Division<'_> {
             } else if is_even && least_room == REACH {
                 // Known as constants, the usual room and splits leave no branches.
                 let stencil = Stencil { room: [[REACH; 2]; D], ..stencil };
-                stencil.divide_all(zero, parents, [&EVEN; D], (family, offsets))
+                stencil.divide_all(zero, parents, None, (family, offsets))
             } else {
-                let splits =
-                    each!(axis => if is_even { &EVEN } else { halving.split(axis, cell[axis]) });
+                let splits = (!is_even).then(|| each!(axis => halving.split(axis, cell[axis])));
                 stencil.divide_all(zero, parents, splits, (family, offsets))
             };
             if varies && parents.shelf.is_state() {
-                keep_physical(problem, &stencil, parents.pitch, &mut trial, (family, offsets));
+                keep_physical(problem, &stencil, &mut trial, (family, offsets));
             }
         }
     }
@@ -91,11 +91,11 @@ impl Division<'_> {
 /// The children's numbers, and where each child begins among them.
 type Family<'a> = (&'a mut [f64], &'a [usize]);
 
-impl<const D: usize> Stencil<'_, D> {
+impl<'a, const D: usize> Stencil<'a, D> {
+    /// The numbers of the cell that a `way` leads to.
     #[inline(always)]
-    fn load<V: Lanes>(&self, zero: V, at: usize, offset: isize) -> V {
-        let place = (self.place + at).wrapping_add_signed(offset) as u32 as usize;
-        zero.load(&self.numbers[place..place + V::COUNT])
+    fn cell(&self, way: isize) -> &'a [f64] {
+        &self.numbers[self.place.wrapping_add_signed(way)..][..self.pitch]
     }
 
     /// The way to the neighbour at one end of an axis.
@@ -104,39 +104,70 @@ impl<const D: usize> Stencil<'_, D> {
         (2 * end as isize - 1) * self.strides[axis] as isize
     }
 
-    /// Writes all numbers of each child, and tells whether their averages differ.
+    /// Cut to one length here, they share their bounds checks later.
+    #[inline(always)]
+    fn neighbours(&self) -> Neighbours<'a, D> {
+        let (own, way) = (self.cell(0), |axis: usize, end: usize| self.toward(axis % D, end));
+        Neighbours {
+            lines: each!(axis => each!(k => self.cell((k as isize - 2) * way(axis, 1)))),
+            quadrants: each!(pair => each!(k => match pair < D * (D - 1) / 2 {
+                true => self.cell(way(pair, k & 1) + way(pair + 1, k >> 1)),
+                false => own,
+            })),
+            diagonals: each!(k => each!(end => match D {
+                3 => self.cell((2 * end as isize - 1) * (way(0, 1) + way(1, k & 1) + way(2, k >> 1))),
+                _ => own,
+            })),
+            room: self.room,
+        }
+    }
+
+    /// Writes all numbers of each child, and tells whether their averages differ. Those alone follow any uneven `splits`.
     #[inline(always)]
     fn divide_all<V: Lanes>(
         &self,
         zero: V,
         parents: &Cells,
-        splits: [&Split; D],
+        splits: Option<[&Split; D]>,
         (children, offsets): Family,
     ) -> bool {
-        let ([averages, rises], first_rise) = (parents.planes, parents.first_rise());
+        let ([averages, rises], neighbours) = (parents.planes, self.neighbours());
         let mut varies = false;
-        for at in (0..averages).step_by(V::COUNT) {
-            varies |= self.divide(zero, at, splits, 1.0, (children, offsets));
-        }
-        for at in (first_rise..first_rise + rises).step_by(V::COUNT) {
-            self.divide(zero, at, [&EVEN; D], 0.5, (children, offsets));
+        for at in (0..averages + rises).step_by(V::COUNT) {
+            let is_average = zero.mask((1 << averages.saturating_sub(at).min(V::COUNT)) - 1);
+            let factor = V::select(is_average, zero.constant(1.0), zero.constant(0.5));
+            let (mut values, mut spread) = ([zero; 8], zero);
+            if splits.is_none() || at + V::COUNT > averages {
+                (values, spread) = neighbours.divide(zero, at, [&EVEN; D]);
+            }
+            if let Some(splits) = splits.filter(|_| at < averages) {
+                let uneven;
+                (uneven, spread) = neighbours.divide(zero, at, splits);
+                values = each!(child => V::select(is_average, uneven[child], values[child]));
+            }
+            varies |= (spread.above_zero() & is_average).any();
+            let _: [(); 8] = each!(child => if child < 1 << D {
+                (values[child] * factor).store(&mut children[offsets[child] + at..]);
+            });
         }
         varies
     }
+}
 
-    /// Writes one vector of each child, times a `factor`. Tells whether they differ.
+/// The numbers of the cells that a parent reads. Pair k is of the axes k and k + 1. In 2-D both pairs are the same.
+struct Neighbours<'a, const D: usize> {
+    lines: [[&'a [f64]; 5]; D],
+    quadrants: [[&'a [f64]; 4]; D],
+    /// The two ends of each diagonal through the cube.
+    diagonals: [[&'a [f64]; 2]; 4],
+    room: [[isize; 2]; D],
+}
+
+impl<const D: usize> Neighbours<'_, D> {
+    /// One vector of each child, and a size that is 0 where they are alike.
     #[inline(always)]
-    fn divide<V: Lanes>(
-        &self,
-        zero: V,
-        at: usize,
-        splits: [&Split; D],
-        factor: f64,
-        (children, offsets): Family,
-    ) -> bool {
-        let own = self.load(zero, at, 0);
-        let lines: [[V; 5]; D] =
-            each!(axis => each!(k => self.load(zero, at, (k as isize - 2) * self.toward(axis, 1))));
+    fn divide<V: Lanes>(&self, zero: V, at: usize, splits: [&Split; D]) -> ([V; 8], V) {
+        let lines: [[V; 5]; D] = each!(axis => each!(k => load(zero, self.lines[axis][k], at)));
         let halves: [V; D] = each!(axis => {
             let steps = continued(each!(k => lines[axis][k + 1] - lines[axis][k]), self.room[axis]);
             let ([a, b, c, d], weights) = (steps, splits[axis].weights);
@@ -147,23 +178,22 @@ impl<const D: usize> Stencil<'_, D> {
             let [a, b, c, d] = splits[axis].weights;
             (a + d) + (b + c)
         });
-        // Pair k is of the axes k and k + 1. In 2-D both pairs are the same.
-        let mut mixed = [zero; D];
-        for pair in 0..D * (D - 1) / 2 {
+        let mixed: [V; D] = each!(pair => {
+            if pair >= D * (D - 1) / 2 {
+                return zero;
+            }
             let axes = [pair, (pair + 1) % D];
             let (mean, least) = self.mixed_difference(at, axes, each!(k => lines[axes[k]]));
             let bound = (halves[axes[0]].abs() + halves[axes[1]].abs()) + least;
-            mixed[pair] = within(mean * (slopes[axes[0]] * slopes[axes[1]]), bound);
-        }
+            within(mean * (slopes[axes[0]] * slopes[axes[1]]), bound)
+        });
         let mut threefold = zero;
         if D == 3 && self.room.as_flattened().iter().all(|&room| room > 0) {
             let diagonals = each!(k => {
-                let (y, z) = (k & 1, k >> 1);
-                let way = self.toward(0, 1) + self.toward(D / 2, y) + self.toward(D - 1, z);
-                let rise = self.load(zero, at, way) - self.load(zero, at, -way);
-                if y == z { rise } else { -rise }
+                let [low, high] = each!(end => load(zero, self.diagonals[k][end], at));
+                if k & 1 == k >> 1 { high - low } else { -(high - low) }
             });
-            let bound = symmetric_sum::<V, D>(each!(pair => mixed[pair].abs()));
+            let bound = sum_of::<V, D>(each!(pair => mixed[pair].abs()));
             threefold =
                 within(sum_of_four(diagonals) * (slopes.iter().product::<f64>() / 8.0), bound);
         }
@@ -171,21 +201,20 @@ impl<const D: usize> Stencil<'_, D> {
         let differences = Differences { halves, mixed, threefold };
         let (is_even, last) =
             (splits.iter().all(|split| split.shares == EVEN.shares), (1 << D) - 1);
-        let mut spread = zero;
-        for child in 0..1 << (D - 1) {
+        let (mut children, mut spread) = ([zero; 8], zero);
+        let _: [(); 4] = each!(child => if 2 * child < last {
             let [linear, bilinear, trilinear] = differences.in_child(splits, child);
             let opposite = match is_even {
                 true => [-linear, bilinear, -trilinear],
                 false => differences.in_child(splits, last - child),
             };
-            let changes = [(child, [linear, bilinear, trilinear]), (last - child, opposite)];
-            for (child, [linear, bilinear, trilinear]) in changes {
-                let change = [linear, linear + bilinear, linear + (bilinear + trilinear)][D - 1];
-                spread = spread.max(change.abs());
-                ((own + change) * factor).store(&mut children[offsets[child] + at..]);
-            }
-        }
-        spread.above_zero().any()
+            [children[child], children[last - child]] = each!(side => {
+                let [linear, bilinear, trilinear] = [[linear, bilinear, trilinear], opposite][side];
+                lines[0][2] + [linear, linear + bilinear, linear + (bilinear + trilinear)][D - 1]
+            });
+        });
+        let _: [(); D] = each!(k => spread = spread + (halves[k].abs() + mixed[k].abs()));
+        (children, spread)
     }
 
     /// The mean of the mixed differences in the quadrants that lie in the domain, and the least of their sizes.
@@ -203,7 +232,7 @@ impl<const D: usize> Stencil<'_, D> {
             if self.room[axes[0]][ends[0]] == 0 || self.room[axes[1]][ends[1]] == 0 {
                 return own.zero();
             }
-            let corner = self.load(own, at, self.toward(axes[0], ends[0]) + self.toward(axes[1], ends[1]));
+            let corner = load(own, self.quadrants[axes[0]][quadrant], at);
             let difference = (corner + own) - (lines[0][1 + 2 * ends[0]] + lines[1][1 + 2 * ends[1]]);
             (least, count) = (least.min(difference.abs()), count + 1.0);
             difference
@@ -211,6 +240,19 @@ impl<const D: usize> Stencil<'_, D> {
         let sum = (quadrants[0] + quadrants[3]) - (quadrants[1] + quadrants[2]);
         (sum * (1.0 / f64::max(count, 1.0)), least)
     }
+}
+
+#[inline(always)]
+fn load<V: Lanes>(zero: V, cell: &[f64], at: usize) -> V {
+    zero.load(&cell[at..])
+}
+
+/// As [`grp4_lanes::symmetric_sum`], for finite terms.
+#[inline(always)]
+fn sum_of<V: Real, const D: usize>(terms: [V; D]) -> V {
+    let [a, b, c] = [terms[0], terms[D / 2], terms[D - 1]];
+    let (low, high) = (a.min(b), a.max(b));
+    [a, a + b, (low.min(c) + high.max(c)) + low.max(high.min(c))][D - 1]
 }
 
 /// Those between a parent's halves: along each axis, each pair of axes, and all three.
@@ -231,8 +273,8 @@ impl<V: Real, const D: usize> Differences<V, D> {
         let pairs: [V; D] =
             each!(pair => self.mixed[pair] * (shares[pair] * shares[(pair + 1) % D]));
         [
-            symmetric_sum::<V, D>(each!(axis => self.halves[axis] * shares[axis])),
-            if D == 3 { symmetric_sum(pairs) } else { pairs[0] },
+            sum_of::<V, D>(each!(axis => self.halves[axis] * shares[axis])),
+            if D == 3 { sum_of(pairs) } else { pairs[0] },
             self.threefold * shares.iter().product::<f64>(),
         ]
     }
@@ -242,11 +284,10 @@ impl<V: Real, const D: usize> Differences<V, D> {
 fn keep_physical<const D: usize>(
     problem: &Problem,
     stencil: &Stencil<D>,
-    pitch: usize,
     trial: &mut [f64],
     (children, offsets): Family,
 ) {
-    let (parent, variables) = (&stencil.numbers[stencil.place..][..pitch], problem.variables());
+    let (parent, pitch, variables) = (stencil.cell(0), stencil.pitch, problem.variables());
     for (trial, &offset) in trial.chunks_exact_mut(variables.law).zip(offsets) {
         for ((trial, child), parent) in trial.iter_mut().zip(&children[offset..]).zip(parent) {
             *trial = 2.0 * child - parent;
@@ -277,7 +318,7 @@ fn keep_physical<const D: usize>(
 
 /// The range of a tracer's mass fraction in a cell and its neighbours. A smooth extremum widens it, but not past 0 or 1.
 fn fraction_range<const D: usize>(stencil: &Stencil<D>, tracer: usize) -> [f64; 2] {
-    let fraction = |way: isize| stencil.load(0.0, tracer, way) / stencil.load(0.0, 0, way);
+    let fraction = |way: isize| stencil.cell(way)[tracer] / stencil.cell(way)[0];
     let own = fraction(0);
     let (mut low, mut high, mut margin) = (own, own, 0.0f64);
     for (axis, room) in stencil.room.into_iter().enumerate() {
