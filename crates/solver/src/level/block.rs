@@ -74,6 +74,13 @@ impl MeshBlock {
         remote: [[bool; 2]; 3],
         threads: usize,
     ) -> Self {
+        let dimensions = problem.grid.dimensions();
+        let layout = Layout::new(dimensions, extent.cells());
+        let tiling = Tiling::new(&layout, dimensions, problem.variables(), remote, threads);
+        Self::tiled(problem, extent, linked, tiling)
+    }
+
+    fn tiled(problem: &Problem, extent: Block, linked: [[bool; 2]; 3], tiling: Tiling) -> Self {
         let (dimensions, stages) =
             (problem.grid.dimensions(), problem.method.scheme.integrator().stage_count());
         let layout = Layout::new(dimensions, extent.cells());
@@ -82,7 +89,7 @@ impl MeshBlock {
             extent,
             linked,
             ghosts: Ghosts::new(problem, extent, linked),
-            tiling: Tiling::new(&layout, dimensions, problem.variables(), remote, threads),
+            tiling,
             kinds: Field::new(layout, 1),
             troubled: empty(),
             states: (0..=stages).map(|_| empty()).collect(),
@@ -113,9 +120,21 @@ impl MeshBlock {
         block
     }
 
-    /// The same for one thread, which has to [take room](Self::take_room) for those fields.
-    pub(crate) fn hollow(problem: &Problem, extent: Block, linked: [[bool; 2]; 3]) -> Self {
-        Self::new(problem, extent, linked, Default::default(), 1)
+    /// For one thread, which has to [take room](Self::take_room) for the fields that change. It sweeps only some `boxes`.
+    pub(crate) fn hollow(
+        problem: &Problem,
+        extent: Block,
+        linked: [[bool; 2]; 3],
+        boxes: impl Iterator<Item = Block>,
+    ) -> Self {
+        let dimensions = problem.grid.dimensions();
+        let layout = Layout::new(dimensions, extent.cells());
+        Self::tiled(
+            problem,
+            extent,
+            linked,
+            Tiling::of_boxes(&layout, dimensions, problem.variables(), boxes),
+        )
     }
 
     fn changing_fields(&mut self) -> impl Iterator<Item = &mut Field> {

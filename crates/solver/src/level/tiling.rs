@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use grp4_mesh::{Field, GHOSTS, Layout};
+use grp4_mesh::{Block, Field, GHOSTS, Layout};
 
 use crate::state::Variables;
 use crate::tile::{MOST_COLUMNS, Targets, Tile, VECTOR};
@@ -32,7 +32,7 @@ impl Tiling {
         threads: usize,
     ) -> Self {
         let (cells, last) = (layout.cells(), dimensions - 1);
-        let cutters = [0, 1, 2].map(|axis| Cutter::new(axis, TILE_CELLS[last][axis]));
+        let cutters = Cutter::all(dimensions);
         let mut tiling = Self::default();
         let mut begin = 0;
         while begin < cells[last] {
@@ -69,6 +69,38 @@ impl Tiling {
         tiling
     }
 
+    /// One slab, of some boxes only.
+    pub(super) fn of_boxes(
+        layout: &Layout,
+        dimensions: usize,
+        variables: Variables,
+        boxes: impl Iterator<Item = Block>,
+    ) -> Self {
+        let (cutters, mut tiling) = (Cutter::all(dimensions), Self::default());
+        for own in boxes {
+            let ranges =
+                [0, 1, 2].map(|axis| own.start()[axis]..own.start()[axis] + own.cells()[axis]);
+            tiling.add_tiles(&cutters, &ranges, variables);
+        }
+        tiling.slabs.push((tiling.tiles.len(), layout.plane_size()));
+        tiling
+    }
+
+    fn add_tiles(
+        &mut self,
+        cutters: &[Cutter; 3],
+        ranges: &[Range<usize>; 3],
+        variables: Variables,
+    ) {
+        let pieces = |axis: usize| cutters[axis].pieces(ranges[axis].clone());
+        for z in pieces(2) {
+            for y in pieces(1) {
+                self.tiles
+                    .extend(pieces(0).map(|x| Tile::new([x, y.clone(), z.clone()], variables)));
+            }
+        }
+    }
+
     fn add_slab(
         &mut self,
         layout: &Layout,
@@ -78,13 +110,7 @@ impl Tiling {
         variables: Variables,
     ) {
         let count = self.tiles.len();
-        let pieces = |axis: usize| cutters[axis].pieces(ranges[axis].clone());
-        for z in pieces(2) {
-            for y in pieces(1) {
-                self.tiles
-                    .extend(pieces(0).map(|x| Tile::new([x, y.clone(), z.clone()], variables)));
-            }
-        }
+        self.add_tiles(cutters, &ranges, variables);
         let mut next = [0; 3];
         next[last] = ranges[last].end as isize;
         let end = if ranges[last].end == layout.cells()[last] {
@@ -123,8 +149,10 @@ struct Cutter {
 }
 
 impl Cutter {
-    fn new(axis: usize, largest: usize) -> Self {
-        Self { largest, unit: if axis == 0 { VECTOR } else { 1 } }
+    fn all(dimensions: usize) -> [Self; 3] {
+        let largest = TILE_CELLS[dimensions - 1];
+        [0, 1, 2]
+            .map(|axis| Self { largest: largest[axis], unit: if axis == 0 { VECTOR } else { 1 } })
     }
 
     /// The fewest pieces, as even as the unit allows.

@@ -9,6 +9,7 @@ use super::footprint::{Footprint, copy_shared};
 use super::forest::Forest;
 use super::halving::Halving;
 use super::interpolation::REACH;
+use super::lattice::Overlap;
 use super::marks::Marks;
 use super::seams::Seam;
 use super::store::{Shelf, Store};
@@ -114,8 +115,25 @@ impl Atlas {
         field: &mut Field,
     ) {
         footprint.read((0, self.store(shelf)), planes[0] + planes[1], field);
+        let dimensions = self.forest.lattice.dimensions;
+        let Some(stencils) = footprint.around_gaps(dimensions) else { return };
+        let mut parents = Cells::new(stencils, shelf, planes);
+        footprint.stencils.iter().for_each(|&overlap| self.read_overlap(overlap, &mut parents));
+        let Resolution { problem, halving, .. } = &self.levels[level - 1];
         for &gap in &footprint.gaps {
-            self.interpolated(shelf, planes, level, level - 1, gap).write_field(gap, zone, field);
+            parents.children(gap, problem, halving).write_field(zone, field);
+        }
+    }
+
+    /// Takes the cells of a brick, or interpolates them if it is not there.
+    fn read_overlap(&self, Overlap { key, brick, shared }: Overlap, cells: &mut Cells) {
+        let Cells { shelf, planes, .. } = *cells;
+        match self.forest.find(key) {
+            Some(number) => cells.read_brick(&self.store(shelf)[number], brick, shared),
+            None => cells.read_cells(
+                &self.interpolated(shelf, planes, key.level, key.level - 1, shared),
+                shared,
+            ),
         }
     }
 
@@ -136,25 +154,12 @@ impl Atlas {
                 &self.interpolated(shelf, planes, level - 1, source, stencils),
                 stencils,
             );
-        }
-        for overlap in (source == level - 1)
-            .then(|| self.forest.lattice.cover(source, stencils))
-            .into_iter()
-            .flatten()
-        {
-            match self.forest.find(overlap.key) {
-                Some(brick) => {
-                    parents.read_brick(&self.store(shelf)[brick], overlap.brick, overlap.shared)
-                }
-                None => {
-                    let cells =
-                        self.interpolated(shelf, planes, source, source - 1, overlap.shared);
-                    parents.read_cells(&cells, overlap.shared);
-                }
-            }
+        } else {
+            let overlaps = self.forest.lattice.cover(source, stencils);
+            overlaps.for_each(|overlap| self.read_overlap(overlap, &mut parents));
         }
         let Resolution { problem, halving, .. } = &self.levels[level - 1];
-        parents.children(problem, halving)
+        parents.children(zone.coarser(dimensions, 1), problem, halving)
     }
 
     /// A state's averages in a zone that this rank [has whole](Self::has_whole), and up to two cells around it.
@@ -163,15 +168,12 @@ impl Atlas {
         let (dimensions, planes) = (problem.grid.dimensions(), [problem.variables().count, 0]);
         let (layout, wide) = (Layout::new(dimensions, zone.cells()), zone.grown(dimensions, reach));
         let mut averages = Field::new(layout, planes[0]);
-        let footprint = (own == level).then(|| Footprint::new(&self.forest, level, zone, reach));
+        let footprint =
+            (own == level).then(|| Footprint::new(&self.forest, level, (zone, &[zone]), reach));
         if let Some(footprint) = &footprint {
             self.gather(shelf, planes, (level, zone, footprint), &mut averages);
         } else {
-            self.interpolated(shelf, planes, level, own, wide).write_field(
-                wide,
-                zone,
-                &mut averages,
-            );
+            self.interpolated(shelf, planes, level, own, wide).write_field(zone, &mut averages);
         }
         let fluid = problem.has_solid().then(|| {
             // Where the level ends no wall is near, so the cells beyond are like those within.
@@ -225,7 +227,7 @@ impl Atlas {
         let layout = Layout::new(self.forest.lattice.dimensions, [1; 3]);
         let mut field = Field::new(layout, averages.len());
         let zone = Zone::cell(cell);
-        let place = (level, zone, &Footprint::new(&self.forest, level, zone, 0));
+        let place = (level, zone, &Footprint::new(&self.forest, level, (zone, &[zone]), 0));
         self.gather(Shelf::State(0), [averages.len(), 0], place, &mut field);
         let planes = averages.iter_mut().zip(field.planes());
         planes.for_each(|(value, plane)| *value = plane[layout.index([0; 3])]);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use grp4_lanes::{InstructionSet, Lanes, on_lanes};
-use grp4_mesh::Field;
+use grp4_mesh::{Field, GHOSTS};
 
 use super::shuffles::transpose;
 use super::store::Shelf;
@@ -47,9 +47,11 @@ impl Cells {
         }
     }
 
-    /// To a field whose own cells are `zone`.
-    pub(super) fn write_field(&self, shared: Zone, zone: Zone, field: &mut Field) {
+    /// To a field whose own cells are `zone`, as far as it has room.
+    pub(super) fn write_field(&self, zone: Zone, field: &mut Field) {
         let layout = *field.layout();
+        let dimensions = layout.ghosts().iter().filter(|&&layers| layers > 0).count();
+        let Some(shared) = self.zone.meet(zone.grown(dimensions, GHOSTS as isize)) else { return };
         let pairing =
             self.pairing(shared, Places::padded(&layout, zone, shared), layout.plane_size());
         self.write(pairing, field.numbers_mut());

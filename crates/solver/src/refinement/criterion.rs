@@ -81,7 +81,9 @@ impl Criterion {
         let (state, layout) = (patch.block.state(), patch.block.layout());
         let next = (level + 1).min(atlas.levels.len() - 1);
         // Rough cells are boxed part by part, so that the mesh does not depend on the patches.
-        for part in lattice.cover(level + 1, zone.finer(dimensions, 1)) {
+        for part in
+            patch.leaves.iter().flat_map(|own| lattice.cover(level + 1, own.finer(dimensions, 1)))
+        {
             let part = part.shared.coarser(dimensions, 1);
             let mut rough: [Option<Zone>; 2] = [None; 2];
             for row in part.rows() {

@@ -2,17 +2,21 @@
 
 use grp4_lanes::{InstructionSet, Lanes, on_lanes};
 use grp4_mesh::{Field, Layout};
+use smallvec::SmallVec;
 
 use super::forest::Forest;
+use super::interpolation::REACH;
+use super::lattice::Overlap;
 use super::zone::{Places, Zone};
 use crate::tile::VECTOR;
 
-/// Where a box of one level's cells is stored. It holds until the mesh changes.
+/// Where some boxes of one level's cells are stored. It holds until the mesh changes.
 #[derive(Default)]
 pub(super) struct Footprint {
     pieces: Vec<Piece>,
-    /// What the level lacks of the box.
+    /// The parents of what the level lacks, and the bricks of the level below that their stencils read.
     pub(super) gaps: Vec<Zone>,
+    pub(super) stencils: Vec<Overlap>,
 }
 
 /// The cells that a brick shares with the field.
@@ -27,34 +31,55 @@ struct Piece {
 }
 
 impl Footprint {
-    /// For a field whose own cells are `zone`, and `reach` layers of its ghosts within the domain.
-    pub(super) fn new(forest: &Forest, level: usize, zone: Zone, reach: isize) -> Self {
+    /// For some `boxes` in a field whose own cells are `zone`, and `reach` layers around them within the domain.
+    pub(super) fn new(
+        forest: &Forest,
+        level: usize,
+        (zone, boxes): (Zone, &[Zone]),
+        reach: isize,
+    ) -> Self {
         let (dimensions, mut footprint) = (forest.lattice.dimensions, Self::default());
-        let Self { pieces, gaps } = &mut footprint;
         let layout = Layout::new(dimensions, zone.cells());
+        let boxes: SmallVec<[_; 4]> =
+            boxes.iter().map(|own| own.grown(dimensions, reach)).collect();
         for overlap in forest.lattice.cover(level, zone.grown(dimensions, reach)) {
-            let (whole, shared) = (overlap.brick, overlap.shared);
-            match forest.find(overlap.key) {
-                Some(brick) => pieces.push(Piece {
-                    brick,
-                    size: whole.count(),
-                    stored: Places::dense(whole, shared),
-                    in_field: Places::padded(&layout, zone, shared),
-                    cells: shared.cells(),
-                }),
-                None => {
-                    // Gaps that are interpolated as one share their stencils.
-                    let mut gap = shared;
-                    while let Some(other) =
-                        gaps.iter().position(|other| other.makes_a_box_with(gap))
-                    {
-                        gap = gap.hull(gaps.swap_remove(other));
-                    }
-                    gaps.push(gap);
-                }
+            let parts = boxes.iter().filter_map(|own| own.meet(overlap.shared));
+            let Some(hull) = parts.clone().reduce(Zone::hull) else { continue };
+            let Some(brick) = forest.find(overlap.key) else {
+                parts
+                    .for_each(|part| add_once(&mut footprint.gaps, 0, part.coarser(dimensions, 1)));
+                continue;
+            };
+            let piece = |shared: Zone| Piece {
+                brick,
+                size: overlap.brick.count(),
+                stored: Places::dense(overlap.brick, shared),
+                in_field: Places::padded(&layout, zone, shared),
+                cells: shared.cells(),
+            };
+            // With ghosts it is only read, so a few more cells do no harm.
+            match reach {
+                0 => footprint.pieces.extend(parts.map(piece)),
+                _ => footprint.pieces.push(piece(hull)),
             }
         }
+        footprint.gaps = merged(footprint.gaps);
+        let stencils = footprint.gaps.iter().map(|gap| gap.grown(dimensions, REACH));
+        for overlap in footprint
+            .around_gaps(dimensions)
+            .into_iter()
+            .flat_map(|all| forest.lattice.cover(level - 1, all))
+        {
+            let shared =
+                stencils.clone().filter_map(|own| own.meet(overlap.shared)).reduce(Zone::hull);
+            footprint.stencils.extend(shared.map(|shared| Overlap { shared, ..overlap }));
+        }
         footprint
+    }
+
+    /// The least zone that holds all stencils of its gaps.
+    pub(super) fn around_gaps(&self, dimensions: usize) -> Option<Zone> {
+        self.gaps.iter().copied().reduce(Zone::hull).map(|hull| hull.grown(dimensions, REACH))
     }
 
     pub(super) fn bricks(&self) -> impl Iterator<Item = usize> {
@@ -104,6 +129,34 @@ impl Footprint {
             bricks[piece.brick - first] = numbers;
         });
     }
+}
+
+/// Adds the cells of a zone that none of the others has, from number `first` on.
+fn add_once(zones: &mut Vec<Zone>, first: usize, mut zone: Zone) {
+    let mut others = zones.iter().zip(0..).skip(first);
+    let Some((shared, number)) = others.find_map(|(other, k)| Some((other.meet(zone)?, k))) else {
+        return zones.push(zone);
+    };
+    for axis in (0..3).rev() {
+        let [mut below, mut above] = [zone; 2];
+        (below.high[axis], above.low[axis]) = (shared.low[axis], shared.high[axis]);
+        (zone.low[axis], zone.high[axis]) = (shared.low[axis], shared.high[axis]);
+        for rest in [below, above].into_iter().filter(|rest| rest.count() > 0) {
+            add_once(zones, number + 1, rest);
+        }
+    }
+}
+
+/// The same cells in fewer zones.
+fn merged(zones: Vec<Zone>) -> Vec<Zone> {
+    let mut merged: Vec<Zone> = Vec::new();
+    for mut zone in zones {
+        while let Some(other) = merged.iter().position(|other| other.makes_a_box_with(zone)) {
+            zone = zone.hull(merged.swap_remove(other));
+        }
+        merged.push(zone);
+    }
+    merged
 }
 
 /// Copies the cells that two zones share, from the first of each pair of planes to the second. Neither has ghosts.

@@ -71,6 +71,11 @@ impl Hierarchy {
         self.holdings.iter().flat_map(|holding| &holding.patches)
     }
 
+    /// This rank's leaves as boxes, each with its level.
+    pub(crate) fn own_leaves(&self) -> impl Iterator<Item = (usize, Zone)> {
+        self.patches().flat_map(|patch| patch.leaves.iter().map(|&zone| (patch.level, zone)))
+    }
+
     pub(crate) fn patches_mut(&mut self) -> impl Iterator<Item = &mut Patch> {
         self.holdings.iter_mut().flat_map(|holding| &mut holding.patches)
     }

@@ -15,10 +15,9 @@ use crate::problem::Problem;
 pub(super) const REACH: isize = 2;
 
 impl Cells {
-    /// The children of the cells that have their whole stencils here. `problem` is that of the parents' level.
-    pub(super) fn children(&self, problem: &Problem, halving: &Halving) -> Self {
+    /// The children of some `parents` whose stencils are here. `problem` is that of their level.
+    pub(super) fn children(&self, parents: Zone, problem: &Problem, halving: &Halving) -> Self {
         let dimensions = problem.grid.dimensions();
-        let parents = self.zone.grown(dimensions, -REACH);
         let mut children = Self::new(parents.finer(dimensions, 1), self.shelf, self.planes);
         let division = Division { problem, halving, parents: self };
         let set = problem.method.instruction_set;

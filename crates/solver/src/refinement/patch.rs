@@ -1,4 +1,5 @@
-//! A box of leaves. It has no cells of its own: a thread lends it fields, and fills them from the bricks.
+//! Some boxes of leaves that share a block, whose tiles cover these alone. It has no cells of its
+//! own: a thread lends it fields, and fills them from the bricks.
 
 use grp4_mesh::{Block, GHOSTS};
 
@@ -16,6 +17,7 @@ use crate::tile::{Buffer, Flux, Inputs, Sweep, Tap, Targets, Tile};
 pub(crate) struct Patch {
     pub(crate) level: usize,
     pub(crate) block: MeshBlock,
+    pub(crate) leaves: Vec<Zone>,
     /// What its boundaries have found wrong since this was last taken.
     pub(crate) fault: Option<Fault>,
     /// Where its own cells are stored, and those with its ghosts.
@@ -35,30 +37,42 @@ struct Border {
 
 impl Patch {
     /// With no plan for the ghosts yet.
-    pub(super) fn new(problem: &Problem, level: usize, zone: Zone) -> Self {
+    pub(super) fn new(problem: &Problem, level: usize, leaves: Vec<Zone>) -> Self {
+        let zone = leaves.iter().copied().fold(leaves[0], Zone::hull);
         let (cells, periodic) = (problem.grid.cells(), problem.periodic());
         let linked = [0, 1, 2].map(|axis| {
             [zone.low[axis] > 0, zone.high[axis] < cells[axis] as isize]
                 .map(|is| is || periodic[axis])
         });
-        let block = MeshBlock::hollow(problem, zone.block(), linked);
+        let boxes = leaves
+            .iter()
+            .map(|own| Block::new(zone.within(own.low).map(|k| k as usize), own.cells()));
+        let block = MeshBlock::hollow(problem, zone.block(), linked, boxes);
         let (own, with_ghosts, borders) = Default::default();
-        Self { level, block, fault: None, own, with_ghosts, borders }
+        Self { level, block, leaves, fault: None, own, with_ghosts, borders }
     }
 
     pub(crate) fn zone(&self) -> Zone {
         Zone::of(self.block.extent)
     }
 
+    /// The indices of its fluid leaves.
+    pub(crate) fn fluid_leaves(&self) -> impl Iterator<Item = [isize; 3]> {
+        self.block.fluid_cells().filter(|&cell| self.leaves.iter().any(|zone| zone.holds(cell)))
+    }
+
     /// Finds its bricks and seams on a new mesh.
     pub(super) fn locate(&mut self, atlas: &Atlas) {
         let zone = self.zone();
         [self.own, self.with_ghosts] = [0, GHOSTS as isize]
-            .map(|reach| Footprint::new(&atlas.forest, self.level, zone, reach));
+            .map(|reach| Footprint::new(&atlas.forest, self.level, (zone, &self.leaves), reach));
+        let mut bricks: Vec<_> =
+            self.own.bricks().filter(|&k| !atlas.seams[k].is_empty()).collect();
+        bricks.dedup();
         self.borders.clear();
-        for tile in &mut self.block.tiling.tiles {
-            let (own, first) = (Zone::of(tile.block).moved(zone.low), self.borders.len());
-            for brick in self.own.bricks() {
+        for tile in &self.block.tiling.tiles {
+            let own = Zone::of(tile.block).moved(zone.low);
+            for &brick in &bricks {
                 self.borders.extend(atlas.seams[brick].iter().filter_map(|&seam| {
                     Some(Border {
                         brick,
@@ -68,8 +82,9 @@ impl Patch {
                     })
                 }));
             }
-            tile.is_corrected = self.borders[first..].iter().any(|own| own.seam.finer.is_some());
         }
+        let is_corrected = self.borders.iter().any(|own| own.seam.finer.is_some());
+        self.block.tiling.tiles.iter_mut().for_each(|tile| tile.is_corrected = is_corrected);
     }
 
     pub(crate) fn is_corrected(&self) -> bool {

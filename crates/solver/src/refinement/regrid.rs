@@ -12,7 +12,7 @@ use super::patch::Patch;
 use super::routes::{Routes, gather_all};
 use super::store::Shelf;
 use super::zone::Zone;
-use super::{regions, seams, shares};
+use super::{regions, seams, shares, window};
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::problem::profile::Profile;
@@ -117,9 +117,11 @@ impl Hierarchy {
                 patch.block.take_room(&atlas.levels[patch.level].problem);
                 criterion.apply(atlas, patch, &mut wanted);
                 patch.block.return_room();
-                initial.inspect(|&profile| {
-                    regions::at_jumps(atlas, profile, patch.level, patch.zone(), &mut wanted)
-                });
+                for &zone in &patch.leaves {
+                    initial.inspect(|&profile| {
+                        regions::at_jumps(atlas, profile, patch.level, zone, &mut wanted)
+                    });
+                }
             }
             let wanted: Keys = wanted.into_iter().collect();
             let numbers =
@@ -344,8 +346,14 @@ impl Hierarchy {
             let cluster = &atlas.forest.clusters[holding.cluster];
             let (level, is_new) = (cluster.window.level, holding.patches.is_empty());
             let problem = &*atlas.levels[level].problem;
-            for zone in is_new.then(|| atlas.forest.boxes(cluster, false)).into_iter().flatten() {
-                let mut patch = Patch::new(problem, level, zone);
+            let boxes = is_new.then(|| atlas.forest.boxes(cluster, false)).unwrap_or_default();
+            // Walls are worked out for whole blocks.
+            let groups = match atlas.finest().has_solid() {
+                true => boxes.into_iter().map(|zone| vec![zone]).collect(),
+                false => window::group(problem.grid.dimensions(), boxes),
+            };
+            for leaves in groups {
+                let mut patch = Patch::new(problem, level, leaves);
                 let planned = patch.block.plan_boundaries(problem, time);
                 patch.fault =
                     planned.and_then(|()| patch.block.prepare_boundaries(problem, time)).err();

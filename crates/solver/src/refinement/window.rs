@@ -2,11 +2,14 @@
 
 use std::iter::successors;
 
+use grp4_mesh::GHOSTS;
+
 use super::lattice::{Key, Lattice};
 use super::zone::Zone;
-use crate::tile::MOST_COLUMNS;
+use crate::tile::{MOST_COLUMNS, VECTOR};
 
-/// The bricks in a window along each axis, in one, two and three dimensions. Larger ones outgrow the cache.
+/// The bricks in a window along each axis, in one, two and three dimensions. Larger ones outgrow the
+/// cache, and are too few to share evenly.
 const WINDOW: [[usize; 3]; 3] = [[15, 1, 1], [15, 2, 1], [8, 2, 2]];
 /// The most rows of parts in any of those.
 const ROWS: usize = 16;
@@ -14,6 +17,8 @@ const ROWS: usize = 16;
 const LARGEST: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 40, 1], [64, 16, 16]];
 /// A box takes about as long as if it had so many more cells along each axis.
 const OVERHEAD: [usize; 3] = [10, 3, 3];
+/// Boxes share a field only if it is at most this much larger than theirs would be together.
+const MOST_SLACK: f64 = 1.25;
 
 /// The window that holds a brick.
 pub(super) fn window_of(lattice: &Lattice, brick: Key) -> Key {
@@ -108,6 +113,30 @@ impl Parts {
     }
 }
 
+/// Sorts boxes into groups that can share one field, and so have their common ghosts filled once.
+pub(super) fn group(dimensions: usize, boxes: Vec<Zone>) -> Vec<Vec<Zone>> {
+    let padded = |zone: &Zone| zone.grown(dimensions, GHOSTS as isize);
+    // A sweep writes whole vectors.
+    let spills_into = |mut own: Zone, other: Zone| {
+        own.high[0] = own.low[0] + own.cells()[0].next_multiple_of(VECTOR) as isize;
+        own.meet(other).is_some()
+    };
+    let mut groups: Vec<Vec<Zone>> = Vec::new();
+    for zone in boxes {
+        let fits = |group: &&mut Vec<Zone>| {
+            let hull = group.iter().copied().fold(zone, Zone::hull);
+            let apart: usize = group.iter().chain([&zone]).map(|own| padded(own).count()).sum();
+            padded(&hull).count() as f64 <= MOST_SLACK * apart as f64
+                && group.iter().all(|&other| !spills_into(zone, other) && !spills_into(other, zone))
+        };
+        match groups.iter_mut().find(fits) {
+            Some(group) => group.push(zone),
+            None => groups.push(vec![zone]),
+        }
+    }
+    groups
+}
+
 #[cfg(test)]
 mod tests {
     use grp4_mesh::Grid;
@@ -137,8 +166,7 @@ mod tests {
                     let met: Vec<_> = boxes.iter().filter_map(|zone| zone.meet(*part)).collect();
                     assert_eq!(met, [*part]);
                 }
-                let count = |zones: &[Zone]| zones.iter().map(|zone| zone.count()).sum::<usize>();
-                assert_eq!(count(&boxes), count(&parts));
+                assert_eq!(Zone::total(&boxes), Zone::total(&parts));
                 let largest = LARGEST[cells.len() - 1];
                 assert!(
                     boxes.iter().all(|zone| (0..3).all(|axis| zone.cells()[axis] <= largest[axis]))

@@ -35,6 +35,11 @@ impl Zone {
         x * y * z
     }
 
+    /// The cells of some that do not meet.
+    pub(crate) fn total(zones: &[Self]) -> usize {
+        zones.iter().map(|zone| zone.count()).sum()
+    }
+
     #[inline]
     fn map(mut self, dimensions: usize, ends: impl Fn(isize, isize) -> (isize, isize)) -> Self {
         for axis in 0..dimensions {

@@ -19,7 +19,7 @@ pub(crate) struct Tile {
     pub(crate) has_trouble: bool,
     /// Whether it reads cells of another rank.
     pub(crate) at_seam: bool,
-    /// Whether finer fluxes correct some of its cells after each stage.
+    /// Whether finer fluxes correct some of its block's cells after each stage.
     pub(crate) is_corrected: bool,
     /// The columns in which the flow is not uniform, so far in this step.
     pub(crate) busy: Range<usize>,

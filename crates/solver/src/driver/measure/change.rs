@@ -90,12 +90,12 @@ impl ChangeMeter {
 fn last_changes(hierarchy: &Hierarchy) -> Vec<f64> {
     let (atlas, mut new, mut old) = (&hierarchy.atlas, Vec::new(), Vec::new());
     let mut largest = vec![0.0f64; atlas.finest().equations.variable_count()];
-    for patch in hierarchy.patches() {
-        new.resize(patch.zone().count(), 0.0);
+    for (level, zone) in hierarchy.own_leaves() {
+        new.resize(zone.count(), 0.0);
         for (variable, largest) in largest.iter_mut().enumerate() {
-            atlas.read_plane(Shelf::State(0), variable, patch.level, patch.zone(), &mut new);
+            atlas.read_plane(Shelf::State(0), variable, level, zone, &mut new);
             old.clone_from(&new);
-            atlas.read_plane(atlas.result(), variable, patch.level, patch.zone(), &mut old);
+            atlas.read_plane(atlas.result(), variable, level, zone, &mut old);
             *largest = new
                 .iter()
                 .zip(&old)

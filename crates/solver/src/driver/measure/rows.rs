@@ -103,14 +103,12 @@ impl Simulation {
         start: &(dyn Fn() -> T + Sync),
         add: &(dyn Fn(&mut T, &Row) + Sync),
     ) -> Vec<T> {
-        let patches = self.mesh.hierarchy().into_iter().flat_map(|hierarchy| hierarchy.patches());
+        let leaves = self.mesh.hierarchy().into_iter().flat_map(|hierarchy| hierarchy.own_leaves());
         let zones: Vec<Zone> =
-            patches.filter(|patch| patch.level == level).map(|patch| patch.zone()).collect();
+            leaves.filter_map(|(own, zone)| (own == level).then_some(zone)).collect();
         let batch_size = match &self.mesh {
             Mesh::Uniform(..) => BATCH,
-            Mesh::Refined(_) => {
-                BATCH * zones.len() / zones.iter().map(|zone| zone.count()).sum::<usize>().max(1)
-            }
+            Mesh::Refined(_) => BATCH * zones.len() / Zone::total(&zones).max(1),
         };
         let (count, batch_size) = (
             self.mesh.hierarchy().map_or(self.block().cell_count(), |_| zones.len()),

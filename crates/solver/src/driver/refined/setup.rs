@@ -16,7 +16,7 @@ use crate::problem::error::SetupError;
 use crate::problem::fault::Fault;
 use crate::problem::profile::Profile;
 use crate::problem::refinement::Refinement;
-use crate::refinement::{Criterion, Excess, Hierarchy, Keys, Shelf, Zone};
+use crate::refinement::{Criterion, Excess, Hierarchy, Keys, Patch, Shelf, Zone};
 
 /// From the problem on each level.
 pub(in crate::driver) fn build(
@@ -45,7 +45,7 @@ pub(in crate::driver) fn build(
 
     let cells = |level: usize| -> Box<dyn Iterator<Item = _>> {
         let patches = mesh.hierarchy.patches().filter(move |patch| patch.level == level);
-        Box::new(patches.flat_map(|patch| patch.block.fluid_cells()))
+        Box::new(patches.flat_map(Patch::fluid_leaves))
     };
     checks::fields(problems, &cells)?;
     if let Some(state) = &finest.equilibrium {
