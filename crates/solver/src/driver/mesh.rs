@@ -41,7 +41,7 @@ impl Mesh {
             }
             Self::Refined(mesh) => mesh
                 .hierarchy
-                .try_each(|problem, patch| patch.block.prepare_boundaries(problem, time)),
+                .try_each(&|problem, patch| patch.block.prepare_boundaries(problem, time)),
         }
     }
 

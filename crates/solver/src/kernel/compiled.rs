@@ -1,4 +1,6 @@
-use grp4_lanes::{InstructionSet, on_lanes};
+use grp4_lanes::{InstructionSet, Lanes, each, on_lanes};
+use grp4_mesh::Field;
+use grp4_physics::Law;
 use grp4_reconstruction::Weights;
 use grp4_riemann::Grp;
 
@@ -40,6 +42,8 @@ pub(crate) trait Kernel: Send + Sync {
 
     fn to_conserved(&self, states: &mut [f64]);
     fn to_primitive(&self, states: &mut [f64]);
+    /// The same for the first planes of a field, ghosts and padding included.
+    fn field_to_primitive(&self, set: InstructionSet, field: &mut Field);
     fn admits(&self, state: &[f64]) -> bool;
     /// The same for one state after another.
     fn admits_all(&self, states: &[f64]) -> bool;
@@ -117,6 +121,11 @@ impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
         states.as_chunks_mut().0.iter_mut().for_each(|state| *state = self.0.to_primitive(*state));
     }
 
+    fn field_to_primitive(&self, set: InstructionSet, field: &mut Field) {
+        let size = field.layout().plane_size();
+        on_lanes!(set, |zero| planes_to_primitive(zero, &self.0, size, field.numbers_mut()));
+    }
+
     fn admits(&self, state: &[f64]) -> bool {
         state.try_into().is_ok_and(|state: [f64; N]| self.0.admits(state))
     }
@@ -132,5 +141,20 @@ impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
         self.0
             .along(axis)
             .signal_speed(std::array::from_fn(|k| state[turned(L::MOMENTUM, axis, k)]))
+    }
+}
+
+#[inline(always)]
+fn planes_to_primitive<V: Lanes, const N: usize>(
+    zero: V,
+    law: &impl Law<N>,
+    size: usize,
+    planes: &mut [f64],
+) {
+    for place in (0..size).step_by(V::COUNT) {
+        let state: [V; N] = each!(k => zero.load(&planes[k * size + place..]));
+        for (k, value) in law.to_primitive(state).into_iter().enumerate() {
+            value.store(&mut planes[k * size + place..]);
+        }
     }
 }

@@ -3,15 +3,17 @@
 //! A cell asks for the next level if a variable's second difference exceeds the tolerance, as a
 //! share of the variable's scale. It keeps its own level while its parent would come near to asking.
 
+use grp4_lanes::{Lanes, Mask, each, on_lanes};
+use grp4_mesh::Field;
+
 use super::atlas::Atlas;
 use super::lattice::Key;
 use super::patch::Patch;
 use super::zone::Zone;
-use crate::level::Slot;
+use crate::level::{MeshBlock, Slot};
 use crate::problem::Problem;
 use crate::problem::refinement::Refinement;
 use crate::state::{Extremes, Limits};
-use crate::tile::with_numbers;
 
 /// The most cells of the finest level that a signal crosses between two regrids.
 pub(super) const TRAVEL: f64 = 2.5;
@@ -75,100 +77,90 @@ impl Criterion {
     /// Adds the bricks that the cells of a patch ask for. The patch must have room.
     pub(super) fn apply(&self, atlas: &Atlas, patch: &mut Patch, wanted: &mut Vec<Key>) {
         let (problem, lattice) = (&*atlas.levels[patch.level].problem, &atlas.forest.lattice);
-        let (zone, level, dimensions) = (patch.zone(), patch.level, lattice.dimensions);
+        let (level, dimensions) = (patch.level, lattice.dimensions);
         patch.load_planes(atlas, Slot::Input(0), [problem.variables().count, 0], problem);
-        self.make_primitive(problem, patch);
-        let (state, layout) = (patch.block.state(), patch.block.layout());
-        let next = (level + 1).min(atlas.levels.len() - 1);
-        // Rough cells are boxed part by part, so that the mesh does not depend on the patches.
-        for part in
-            patch.leaves.iter().flat_map(|own| lattice.cover(level + 1, own.finer(dimensions, 1)))
-        {
-            let part = part.shared.coarser(dimensions, 1);
-            let mut rough: [Option<Zone>; 2] = [None; 2];
-            for row in part.rows() {
-                let (first, mut columns) = (layout.index(zone.within(row)), [0u32; 2]);
-                for bound in &self.0 {
-                    for &stride in &layout.strides()[..dimensions] {
-                        bound.test(
-                            state.plane(bound.variable),
-                            first,
-                            stride,
-                            part.cells()[0],
-                            &mut columns,
-                        );
-                    }
+        make_primitive(problem, &mut patch.block);
+        let targets = [(level + 1).min(atlas.levels.len() - 1), level];
+        for &leaves in &patch.leaves {
+            let own = leaves.moved(patch.zone().low.map(|index| -index));
+            let rough = on_lanes!(problem.method.instruction_set, |zero| {
+                self.rough_cells(zero, patch.block.state(), dimensions, own)
+            });
+            // Rough cells are boxed part by part, so that the mesh does not depend on the patches.
+            for part in lattice.cover(level + 1, leaves.finer(dimensions, 1)) {
+                let part = part.shared.coarser(dimensions, 1);
+                for (rows, target) in rough.iter().zip(targets).filter(|own| own.1 > 0) {
+                    let Some(cells) = hull_of_marked(rows, leaves, part) else { continue };
+                    let around = cells.finer(dimensions, target - level).grown(dimensions, BUFFER);
+                    wanted.extend(lattice.cover(target, around).map(|found| found.key));
                 }
-                for (rough, columns) in rough.iter_mut().zip(columns).filter(|found| found.1 != 0) {
-                    let ends = [columns.trailing_zeros(), columns.ilog2()];
-                    let [low, high] =
-                        ends.map(|x| Zone::cell([row[0] + x as isize, row[1], row[2]]));
-                    *rough = Some(rough.unwrap_or(low).hull(low).hull(high));
-                }
-            }
-            for (cells, target) in rough.into_iter().zip([next, level]).filter(|own| own.1 > 0) {
-                let around = cells
-                    .map(|cells| cells.finer(dimensions, target - level).grown(dimensions, BUFFER));
-                wanted.extend(
-                    around
-                        .into_iter()
-                        .flat_map(|zone| lattice.cover(target, zone))
-                        .map(|found| found.key),
-                );
             }
         }
     }
 
-    /// Replaces the planes that it watches by primitive variables, which are NaN in solids.
-    fn make_primitive(&self, problem: &Problem, patch: &mut Patch) {
-        let (count, layout) = (problem.variables().count, patch.block.layout());
-        let reach = Zone { low: [0; 3], high: layout.cells().map(|n| n as isize) }
-            .grown(problem.grid.dimensions(), 2);
-        let columns = reach.cells()[0];
-        with_numbers(count * columns, |states| {
-            for row in layout.rows(reach.low, reach.cells()) {
-                for (variable, plane) in patch.block.state().planes().take(count).enumerate() {
-                    let cells = states.chunks_exact_mut(count).zip(&plane[row..]);
-                    cells.for_each(|(state, value)| state[variable] = *value);
-                }
-                problem.equations.to_primitive(states);
-                for (state, place) in
-                    states.chunks_exact_mut(count).zip(row..).take_while(|_| problem.has_solid())
-                {
-                    if patch.block.is_solid(place) {
-                        state.fill(f64::NAN);
+    /// For each row of a box, a bit for each cell that is rough; and the same for those whose parents would nearly be.
+    #[inline(always)]
+    fn rough_cells<V: Lanes>(
+        &self,
+        zero: V,
+        primitive: &Field,
+        dimensions: usize,
+        cells: Zone,
+    ) -> [Vec<u128>; 2] {
+        let (layout, mut rough) = (primitive.layout(), [Vec::new(), Vec::new()]);
+        for first in layout.rows(cells.low, cells.cells()) {
+            let mut row = [0; 2];
+            for column in (0..cells.cells()[0]).step_by(V::COUNT) {
+                let (place, mut found) = (first + column, [zero.mask(0); 2]);
+                for &Bound { variable, relative, absolute } in &self.0 {
+                    let plane = primitive.plane(variable);
+                    let own = zero.load(&plane[place..]);
+                    let (bound, twice) = (own.abs() * relative + absolute, own * 2.0);
+                    for &stride in &layout.strides()[..dimensions] {
+                        for (k, bound) in [bound, bound * KEEP].into_iter().enumerate() {
+                            let way = (k + 1) * stride;
+                            let sum =
+                                zero.load(&plane[place - way..]) + zero.load(&plane[place + way..]);
+                            found[k] = found[k] | bound.less((sum - twice).abs());
+                        }
                     }
                 }
-                for &Bound { variable, .. } in &self.0 {
-                    let plane = &mut patch.block.states[0].plane_mut(variable)[row..];
-                    states
-                        .chunks_exact(count)
-                        .zip(plane)
-                        .for_each(|(state, value)| *value = state[variable]);
-                }
+                row = each!(k => row[k] | u128::from(found[k].bits()) << column);
             }
-        });
+            rough.iter_mut().zip(row).for_each(|(rows, row)| rows.push(row));
+        }
+        rough
     }
 }
 
-impl Bound {
-    /// Sets a bit for each of `count` cells that is rough along one axis, and for each whose parent would nearly be.
-    fn test(
-        &self,
-        plane: &[f64],
-        first: usize,
-        stride: usize,
-        count: usize,
-        columns: &mut [u32; 2],
-    ) {
-        let line = |k: usize| &plane[first + k * stride - 2 * stride..][..count];
-        let (far_below, below, own, above, far_above) =
-            (line(0), line(1), line(2), line(3), line(4));
-        for x in 0..count {
-            let (bound, twice) = (self.relative * own[x].abs() + self.absolute, 2.0 * own[x]);
-            columns[0] |= u32::from(((below[x] + above[x]) - twice).abs() > bound) << x;
-            columns[1] |=
-                u32::from(((far_below[x] + far_above[x]) - twice).abs() > KEEP * bound) << x;
+/// Replaces the averages of a block's state by primitive variables, which are NaN in solids.
+fn make_primitive(problem: &Problem, block: &mut MeshBlock) {
+    let (variables, state) = (problem.variables(), &mut block.states[0]);
+    let size = state.layout().plane_size();
+    let (law, tracers) =
+        state.numbers_mut()[..variables.count * size].split_at_mut(variables.law * size);
+    for tracer in tracers.chunks_exact_mut(size) {
+        tracer.iter_mut().zip(&*law).for_each(|(mass, density)| *mass /= density);
+    }
+    problem.equations.kernel.field_to_primitive(problem.method.instruction_set, state);
+    for place in (0..size).take_while(|_| problem.has_solid()) {
+        if block.is_solid(place) {
+            block.states[0]
+                .planes_mut()
+                .take(variables.count)
+                .for_each(|plane| plane[place] = f64::NAN);
         }
     }
+}
+
+/// The least zone that holds the marked cells in a `part` of the `whole`, whose `rows` have a bit for each cell.
+fn hull_of_marked(rows: &[u128], whole: Zone, part: Zone) -> Option<Zone> {
+    let marked = part.rows().filter_map(|first| {
+        let [x, y, z] = whole.within(first).map(|index| index as usize);
+        let bits = (rows[y + whole.cells()[1] * z] >> x) as u32 & ((1 << part.cells()[0]) - 1);
+        let [last, start] = [bits.checked_ilog2()?, bits.trailing_zeros()];
+        let cell = |x: u32| Zone::cell(first).moved([x as isize, 0, 0]);
+        Some(cell(start).hull(cell(last)))
+    });
+    marked.reduce(Zone::hull)
 }

@@ -46,6 +46,7 @@ pub(crate) struct Hierarchy {
 }
 
 type Work<'a> = dyn Fn(&Atlas, &mut Holding, &mut Outputs) + Sync + 'a;
+type Fallible<'a> = dyn Fn(&Problem, &mut Patch) -> Result<(), Fault> + Sync + 'a;
 
 impl Hierarchy {
     /// With no bricks yet.
@@ -110,16 +111,22 @@ impl Hierarchy {
         roots.flat_map(|cluster| self.atlas.forest.boxes(cluster, true))
     }
 
-    /// Does `work` on every patch, with its level's problem. The first fault is given as one on the finest level.
-    pub(crate) fn try_each(
-        &mut self,
-        mut work: impl FnMut(&Problem, &mut Patch) -> Result<(), Fault>,
-    ) -> Option<Fault> {
+    /// Does `work` on every patch, with its level's problem, and [takes the first fault](Self::take_fault).
+    pub(crate) fn try_each(&mut self, work: &Fallible) -> Option<Fault> {
+        self.for_each_cluster(&[], &|atlas, holding, _| {
+            for patch in &mut holding.patches {
+                patch.fault = work(&atlas.levels[patch.level].problem, patch).err();
+            }
+        });
+        self.take_fault()
+    }
+
+    /// Clears the patches' faults, and gives the first as one on the finest level.
+    pub(crate) fn take_fault(&mut self) -> Option<Fault> {
         let Self { atlas, holdings, .. } = self;
         let patches = holdings.iter_mut().flat_map(|holding| &mut holding.patches);
         patches.fold(None, |first, patch| {
-            let fault = work(&atlas.levels[patch.level].problem, patch).err();
-            first.or(fault.map(|fault| atlas.on_finest(patch.level, fault)))
+            first.or(patch.fault.take().map(|fault| atlas.on_finest(patch.level, fault)))
         })
     }
 

@@ -4,6 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::atlas::Atlas;
 use super::criterion::{Criterion, TRAVEL};
 use super::forest::{Forest, Keys, nest};
 use super::hierarchy::{Hierarchy, Holding};
@@ -28,6 +29,8 @@ const BRICK_BYTES: f64 = 400.0;
 const PADDING: f64 = 3.0;
 /// On a mesh that stays as it is, clusters move only if that shortens the slowest rank's time by this share.
 const LEAST_GAIN: f64 = 0.03;
+/// A thread finds the seams of so many bricks at a time.
+const BRICKS_PER_JOB: usize = 64;
 
 /// A mesh that would not fit in memory.
 #[derive(Clone, Copy, Debug)]
@@ -330,18 +333,7 @@ impl Hierarchy {
             self.holdings.iter().map(|holding| forest.clusters[holding.cluster].leaf_cells).sum(),
         );
 
-        let mut all_seams = vec![Vec::new(); forest.bricks.len()];
-        let mut is_inner = vec![false; forest.bricks.len()];
-        let own = self
-            .holdings
-            .iter()
-            .flat_map(|holding| forest.clusters[holding.cluster].bricks.clone());
-        for brick in own.chain(self.copies.incoming()) {
-            all_seams[brick] = seams::find(forest, brick);
-            is_inner[brick] = all_seams[brick].iter().all(|seam| seam.finer.is_some())
-                && forest.is_surrounded(brick);
-        }
-        (self.atlas.seams, self.atlas.is_inner) = (all_seams, is_inner);
+        self.find_seams();
         self.for_each_cluster(&[], &|atlas, holding, _| {
             let cluster = &atlas.forest.clusters[holding.cluster];
             let (level, is_new) = (cluster.window.level, holding.patches.is_empty());
@@ -361,7 +353,26 @@ impl Hierarchy {
             }
             holding.patches.iter_mut().for_each(|patch| patch.locate(atlas));
         });
-        self.try_each(|_, patch| patch.fault.take().map_or(Ok(()), Err))
+        self.take_fault()
+    }
+
+    /// For the bricks that this rank owns or has copies of.
+    fn find_seams(&mut self) {
+        let (rank, Atlas { forest, seams, is_inner, .. }) =
+            (self.exchange().rank(), &mut self.atlas);
+        let mut is_held: Vec<_> =
+            (0..forest.bricks.len()).map(|k| forest.owner(k) == rank).collect();
+        self.copies.incoming().for_each(|brick| is_held[brick] = true);
+        (*seams, *is_inner) = (vec![Vec::new(); is_held.len()], vec![false; is_held.len()]);
+        let jobs = seams.chunks_mut(BRICKS_PER_JOB).zip(is_inner.chunks_mut(BRICKS_PER_JOB));
+        self.workers.for_each(jobs.len(), jobs.enumerate(), &|(job, (seams, is_inner))| {
+            let bricks = (job * BRICKS_PER_JOB..).zip(seams.iter_mut().zip(is_inner));
+            for (brick, (seams, is_inner)) in bricks.filter(|own| is_held[own.0]) {
+                *seams = seams::find(forest, brick);
+                *is_inner =
+                    seams.iter().all(|seam| seam.finer.is_some()) && forest.is_surrounded(brick);
+            }
+        });
     }
 
     /// Level by level, since a new brick's parent may be new too.

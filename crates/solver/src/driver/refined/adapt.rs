@@ -114,9 +114,8 @@ impl Refined {
         evaluate(&steps, hierarchy);
         hierarchy.keep_balanced_fluxes();
         hierarchy.swap(Shelf::State(0), Shelf::Equilibrium);
-        hierarchy.try_each(|problem, patch| {
-            (patch.fault, patch.block.residual) =
-                (None, recorders[patch.level].take(patch.block.extent));
+        hierarchy.try_each(&|problem, patch| {
+            patch.block.residual = recorders[patch.level].take(patch.block.extent);
             patch.block.ghosts.given.arrange();
             patch.block.prepare_boundaries(problem, time)
         });

@@ -57,7 +57,7 @@ impl Operator for Attempt<'_> {
         run_stage(steps, hierarchy, stage, clock);
         hierarchy.reflux(stage);
         clock.lap(Phase::Ghosts);
-        let boundary_fault = hierarchy.try_each(|_, patch| patch.fault.take().map_or(Ok(()), Err));
+        let boundary_fault = hierarchy.take_fault();
         let (failed, stuck) = hierarchy.take_failures(self.rounds >= MOST_ROUNDS);
         let outcome =
             verdict(hierarchy.atlas.finest(), clock, boundary_fault, stuck, !failed.is_empty());
