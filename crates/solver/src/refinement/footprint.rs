@@ -218,3 +218,23 @@ fn copy_rows<'a, 'b, V: Lanes>(
         );
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn overlapping_gaps_are_filled_once() {
+        let zone = |k: isize| {
+            let low = [k % 5, 3 * k % 7, 2 * k % 3];
+            Zone { low, high: [low[0] + 1 + k % 4, low[1] + 2 + k % 3, low[2] + 1 + k % 2] }
+        };
+        let (asked, mut gaps): (Vec<_>, _) = ((0..14).map(zone).collect(), Vec::new());
+        asked.iter().for_each(|&zone| add_once(&mut gaps, 0, zone));
+        let gaps = merged(gaps);
+        for cell in (Zone { low: [-1; 3], high: [12; 3] }).indices() {
+            let holders = |zones: &[Zone]| zones.iter().filter(|zone| zone.holds(cell)).count();
+            assert_eq!(holders(&gaps), holders(&asked).min(1), "{cell:?}");
+        }
+    }
+}

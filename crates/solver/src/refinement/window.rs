@@ -184,4 +184,15 @@ mod tests {
             [[32, 8, 1], [48, 8, 1]]
         );
     }
+
+    #[test]
+    fn boxes_share_a_field_unless_they_lie_apart_or_a_vector_would_overwrite_one() {
+        let zone =
+            |x: [isize; 2], y: [isize; 2]| Zone { low: [x[0], y[0], 0], high: [x[1], y[1], 1] };
+        let groups = |boxes: [Zone; 2]| group(2, boxes.into()).len();
+        assert_eq!(groups([zone([8, 40], [0, 8]), zone([0, 48], [8, 16])]), 1);
+        assert_eq!(groups([zone([0, 8], [0, 8]), zone([96, 104], [24, 32])]), 2);
+        assert_eq!(groups([zone([0, 16], [0, 8]), zone([16, 32], [4, 12])]), 1);
+        assert_eq!(groups([zone([0, 12], [0, 8]), zone([12, 32], [4, 12])]), 2);
+    }
 }
