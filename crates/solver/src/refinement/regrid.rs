@@ -338,7 +338,7 @@ impl Hierarchy {
             let cluster = &atlas.forest.clusters[holding.cluster];
             let (level, is_new) = (cluster.window.level, holding.patches.is_empty());
             let problem = &*atlas.levels[level].problem;
-            let boxes = is_new.then(|| atlas.forest.boxes(cluster, false)).unwrap_or_default();
+            let boxes = if is_new { atlas.forest.boxes(cluster, false) } else { Vec::new() };
             // Walls are worked out for whole blocks.
             let groups = match atlas.finest().has_solid() {
                 true => boxes.into_iter().map(|zone| vec![zone]).collect(),
