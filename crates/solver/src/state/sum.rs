@@ -3,15 +3,18 @@
 //! Each term is split into parts on three fixed scales, on each of which addition is exact
 //! (Demmel and Nguyen, *Fast reproducible floating-point summation*, 2013).
 
+use grp4_lanes::{InstructionSet, Lanes, on_lanes};
+
 pub(crate) const LEVELS: usize = 3;
-/// Independent running sums, which the compiler can keep in vectors.
-const LANES: usize = 4;
+/// The lanes of the widest vector.
+const LANES: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sum {
     /// Adding and subtracting one of these rounds a term to that level's scale.
     rounders: [f64; LEVELS],
-    parts: [[f64; LANES]; LEVELS],
+    /// The sum on each level. Those of sums with the same bound and count add up exactly too.
+    pub(crate) levels: [f64; LEVELS],
 }
 
 impl Sum {
@@ -21,29 +24,32 @@ impl Sum {
         let power_of_two = f64::from_bits(bound.to_bits() & f64::INFINITY.to_bits());
         let first = (1.5 * power_of_two * headroom).min(f64::MAX / 4.0);
         let drop = headroom * f64::EPSILON;
-        Self { rounders: [first, first * drop, first * drop * drop], parts: [[0.0; LANES]; LEVELS] }
+        Self { rounders: [first, first * drop, first * drop * drop], levels: [0.0; LEVELS] }
     }
 
     pub(crate) fn add(&mut self, terms: &[f64]) {
-        let (chunks, rest) = terms.as_chunks();
-        let mut last = [0.0; LANES];
-        last[..rest.len()].copy_from_slice(rest);
-        let (mut parts, rounders) = (self.parts, self.rounders);
-        for mut terms in chunks.iter().copied().chain([last]) {
-            for level in 0..LEVELS {
-                for lane in 0..LANES {
-                    let part = (terms[lane] + rounders[level]) - rounders[level];
-                    parts[level][lane] += part;
-                    terms[lane] -= part;
-                }
-            }
+        let (whole, rest) = terms.split_at(terms.len() / LANES * LANES);
+        if !whole.is_empty() {
+            on_lanes!(InstructionSet::best(), |zero| self.add_vectors(zero, whole));
         }
-        self.parts = parts;
+        self.add_vectors(0.0, rest);
     }
 
-    /// The sum on each level. Those of sums with the same bound and count add up exactly too.
-    pub(crate) fn levels(&self) -> [f64; LEVELS] {
-        self.parts.map(|lanes| lanes.iter().sum())
+    #[inline(always)]
+    fn add_vectors<V: Lanes>(&mut self, zero: V, terms: &[f64]) {
+        let mut sums = [zero; LEVELS];
+        for terms in terms.chunks_exact(V::COUNT) {
+            let mut rest = zero.load(terms);
+            for (sum, rounder) in sums.iter_mut().zip(self.rounders) {
+                let part = (rest + rounder) - rounder;
+                (*sum, rest) = (*sum + part, rest - part);
+            }
+        }
+        for (level, sum) in self.levels.iter_mut().zip(sums) {
+            let mut lanes = [0.0; LANES];
+            sum.store(&mut lanes);
+            *level += lanes[..V::COUNT].iter().sum::<f64>();
+        }
     }
 }
 

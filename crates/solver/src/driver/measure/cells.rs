@@ -179,7 +179,7 @@ impl Simulation {
                 bounds.iter().map(|&bound| Sum::new(bound, self.cell_count())).collect();
             for batch in measure(level, &sums) {
                 for (parts, sum) in parts.iter_mut().zip(batch) {
-                    *parts = std::array::from_fn(|k| parts[k] + sum.levels()[k]);
+                    *parts = std::array::from_fn(|k| parts[k] + sum.levels[k]);
                 }
             }
         }
