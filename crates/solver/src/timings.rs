@@ -73,14 +73,14 @@ pub(crate) struct Clock {
     phases: Stopwatch<5>,
     /// What the tiles took in the steps that were timed in detail, on all threads.
     tile_phases: [f64; 3],
-    /// The same for filling the patches of a refined mesh, and storing their results.
-    copying: f64,
+    /// The same for what threads do for ghosts between tiles: sampling inflows, and filling and storing patches.
+    ghost_work: f64,
     steps: u64,
 }
 
 impl Clock {
     pub(crate) fn new() -> Self {
-        Self { phases: Stopwatch::new(false), tile_phases: [0.0; 3], copying: 0.0, steps: 0 }
+        Self { phases: Stopwatch::new(false), tile_phases: [0.0; 3], ghost_work: 0.0, steps: 0 }
     }
 
     pub(crate) fn start_step(&mut self) {
@@ -99,15 +99,21 @@ impl Clock {
         self.tile_phases.iter_mut().zip(seconds).for_each(|(sum, part)| *sum += part);
     }
 
-    pub(crate) fn add_copying(&mut self, seconds: f64) {
-        self.copying += seconds;
+    pub(crate) fn add_ghost_work(&mut self, seconds: f64) {
+        self.ghost_work += seconds;
+    }
+
+    /// The seconds so far in which this rank worked on its own cells, and waited for no other.
+    pub(crate) fn busy(&self) -> f64 {
+        self.phases.seconds[Phase::Ghosts as usize] + self.phases.seconds[Phase::Tiles as usize]
     }
 
     pub(crate) fn timings(&self) -> Timings {
         let [ghosts, tiles, exchange, bodies, regrid] = self.phases.seconds;
-        let sampled = (self.tile_phases.iter().sum::<f64>() + self.copying).max(f64::MIN_POSITIVE);
+        let sampled =
+            (self.tile_phases.iter().sum::<f64>() + self.ghost_work).max(f64::MIN_POSITIVE);
         let [faces, terms, update] = self.tile_phases.map(|part| tiles * (part / sampled));
-        let ghosts = ghosts + tiles * (self.copying / sampled);
+        let ghosts = ghosts + tiles * (self.ghost_work / sampled);
         Timings { ghosts, faces, terms: terms + bodies, update, exchange, regrid }
     }
 }

@@ -38,7 +38,12 @@ impl Integrator {
 
     /// Takes `operator` through one step of size `step` from `time`, and stops at its first error.
     pub fn step<O: Operator>(self, operator: &mut O, time: f64, step: f64) -> Result<(), O::Error> {
-        (0..self.stage_count()).try_for_each(|index| operator.apply(&self.stage(index, time, step)))
+        self.stages(time, step).try_for_each(|stage| operator.apply(&stage))
+    }
+
+    /// The stages of that step, in order.
+    pub fn stages(self, time: f64, step: f64) -> impl Iterator<Item = Stage> {
+        (0..self.stage_count()).map(move |index| self.stage(index, time, step))
     }
 
     fn stage(self, index: usize, time: f64, k: f64) -> Stage {

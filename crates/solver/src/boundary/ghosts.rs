@@ -233,9 +233,9 @@ impl Ghosts {
         self.copies.is_empty() && self.given.cells.is_empty()
     }
 
-    /// Fills the ghosts in the `planes` of a state from number `first` on. Some then need [`finish_state`](Self::finish_state).
-    pub(crate) fn fill_state(&self, problem: &Problem, first: usize, planes: &mut [&mut [f64]]) {
-        self.given.write(first, planes);
+    /// Fills the ghosts that copy other cells, in the `planes` of a state from number `first` on. The
+    /// given ones must be there. Some then need [`finish_state`](Self::finish_state).
+    pub(crate) fn copy_state(&self, problem: &Problem, first: usize, planes: &mut [&mut [f64]]) {
         let variables = problem.variables();
         for (number, plane) in (first..).zip(planes) {
             let (variable, rise) = variables.of_plane(number);

@@ -59,6 +59,7 @@ struct Run {
 /// The runs of one inflow, with their states one after another.
 #[derive(Default)]
 struct Sampled {
+    cells: Range<usize>,
     moment: Option<Moment>,
     runs: Vec<Run>,
     states: Vec<f64>,
@@ -110,8 +111,10 @@ impl GivenGhosts {
         self.corners.extend((0..self.cells.len()).filter(|&cell| self.cells[cell].sharers > 1));
         let groups = self.cells.chunk_by(|a, b| a.feed == b.feed);
         self.sampled.resize_with(groups.clone().count(), Sampled::default);
+        let mut first = 0;
         for (sampled, cells) in self.sampled.iter_mut().zip(groups) {
-            sampled.moment = None;
+            (sampled.cells, sampled.moment) = (first..first + cells.len(), None);
+            first += cells.len();
             sampled.runs.clear();
             sampled.runs.reserve(cells.len());
             sampled.states.clear();
@@ -121,11 +124,9 @@ impl GivenGhosts {
 
     /// Brings the states to `moment`.
     pub(crate) fn sample(&mut self, problem: &Problem, moment: Moment) -> Result<(), Fault> {
-        let mut first = 0;
-        for (sampled, cells) in
-            self.sampled.iter_mut().zip(self.cells.chunk_by(|a, b| a.feed == b.feed))
-        {
-            let Feed { axis, end, stretch } = cells[0].feed;
+        for sampled in &mut self.sampled {
+            let cells = sampled.cells.clone();
+            let Feed { axis, end, stretch } = self.cells[cells.start].feed;
             if let Some(profile) =
                 problem.boundaries[axis][end as usize].stretches[stretch].condition.given()
             {
@@ -147,11 +148,10 @@ impl GivenGhosts {
                         cells: &self.cells,
                         sampled,
                     }
-                    .sample(first..first + cells.len())?;
+                    .sample(cells)?;
                     sampled.moment = Some(moment);
                 }
             }
-            first += cells.len();
         }
         Ok(())
     }

@@ -19,4 +19,4 @@ mod wave;
 
 pub(crate) use data::{check_body_walls, check_faces, check_solid_wall};
 pub(crate) use ghosts::Ghosts;
-pub(crate) use given::Moment;
+pub(crate) use given::{GivenGhosts, Moment};

@@ -116,7 +116,7 @@ impl Simulation {
                         if let (Mesh::Uniform(level, balance), None) =
                             (&mut self.mesh, &self.boundary_fault)
                         {
-                            balance.keep(&self.problem, level, self.time);
+                            balance.keep(&self.problem, level, self.time, self.clock.busy());
                         }
                         self.clock.lap(Phase::Exchange);
                         return Ok(size);

@@ -1,8 +1,12 @@
 //! One stage, as a list of steps: ghosts, faces, terms, update.
 
-use grp4_mesh::Block;
-use grp4_time::{Operator, Stage};
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
 
+use grp4_mesh::Block;
+use grp4_time::Stage;
+
+use crate::boundary::{GivenGhosts, Moment};
 use crate::level::{Level, MeshBlock, Round, Slot, Workers, fill_ghosts};
 use crate::problem::Problem;
 use crate::scheme::Damping;
@@ -29,11 +33,15 @@ pub(super) struct Step<'a> {
 
 impl Step<'_> {
     /// Runs a stage on every tile or, if it is a `repeat`, on those near troubled cells.
+    ///
+    /// One thread meanwhile samples the inflows for the `next` moment. Between two stages, all other
+    /// threads and ranks would wait for that.
     pub(super) fn run_stage(
         &self,
         level: &mut Level,
         stage: &Stage,
         repeat: bool,
+        next: Option<Moment>,
         clock: &mut Clock,
     ) {
         let job = &self.job(stage);
@@ -46,12 +54,17 @@ impl Step<'_> {
                 bodies.solve(job, &|visit| level.inputs(stage.index).for_each(visit));
                 clock.lap(Phase::Bodies);
             }
-            self.run_round(job, level, round, clock, !(repeat && is_first) || all_repeat);
+            let all_are_due = !(repeat && is_first) || all_repeat;
+            self.run_round(job, level, (round, all_are_due), next.filter(|_| is_first), clock);
             for block in level.blocks.iter_mut().filter(|_| is_first && self.terms.has_second_pass)
             {
                 block.ghosts.given.sample_rates(self.problem, stage.time, nudge(job));
             }
         }
+    }
+
+    pub(super) fn stages(&self) -> impl Iterator<Item = Stage> + use<> {
+        self.problem.method.scheme.integrator().stages(self.time, self.size)
     }
 
     /// A stage's passes over all tiles, in order.
@@ -69,7 +82,9 @@ impl Step<'_> {
 
     /// Runs a first stage for what its terms record, and drops its verdict on the cells.
     pub(super) fn evaluate(&self, level: &mut Level) {
-        FirstStage::run(*self, &mut |stage| self.run_stage(level, stage, false, &mut Clock::new()));
+        for stage in self.stages().take(1) {
+            self.run_stage(level, &stage, false, None, &mut Clock::new());
+        }
         level.tiles().for_each(|tile| tile.failed.fill(0));
     }
 
@@ -78,14 +93,25 @@ impl Step<'_> {
         &self,
         job: &Job,
         level: &mut Level,
-        round: Round,
+        (round, all_are_due): (Round, bool),
+        next: Option<Moment>,
         clock: &mut Clock,
-        all_are_due: bool,
     ) {
         let has_seams = self.problem.exchange.ranks() > 1;
         let is_timed = has_seams || clock.is_detailed();
+        let sampling = Mutex::new(0.0);
+        let sample_ahead = |given: &mut GivenGhosts| {
+            let Some(moment) = next else { return };
+            let started = is_timed.then(Instant::now);
+            // A fault is found again when that moment comes.
+            _ = given.sample(self.problem, moment);
+            if let Some(started) = started {
+                *sampling.lock().unwrap_or_else(PoisonError::into_inner) +=
+                    started.elapsed().as_secs_f64();
+            }
+        };
         let run = |blocks: &mut [MeshBlock], workers: &Workers, at_seam: bool| {
-            workers.for_each_tile(blocks, round, &|inputs, tile, targets| {
+            workers.for_each_tile(blocks, round, &sample_ahead, &|inputs, tile, targets| {
                 if tile.at_seam == at_seam && (all_are_due || tile.near_trouble) {
                     let watch = &mut Stopwatch::new(is_timed);
                     self.work_on_tile(job, round, inputs, tile, targets, watch);
@@ -108,6 +134,7 @@ impl Step<'_> {
         }
         if is_timed {
             level.tiles().for_each(|tile| clock.add_tile(std::mem::take(&mut tile.laps)));
+            clock.add_ghost_work(sampling.into_inner().unwrap_or_else(PoisonError::into_inner));
         }
     }
 
@@ -315,24 +342,5 @@ pub(super) fn find_extremes(
     if terms.needs.limits {
         tile.limits.clear();
         terms.all().for_each(|term| term.find_limits(&cells, &mut tile.extremes, &mut tile.limits));
-    }
-}
-
-/// What is to be done in the first stage of a step that goes no further.
-pub(super) struct FirstStage<'a>(&'a mut dyn FnMut(&Stage));
-
-impl FirstStage<'_> {
-    pub(super) fn run(step: Step, work: &mut dyn FnMut(&Stage)) {
-        let integrator = step.problem.method.scheme.integrator();
-        let _ = integrator.step(&mut FirstStage(work), step.time, step.size);
-    }
-}
-
-impl Operator for FirstStage<'_> {
-    type Error = ();
-
-    fn apply(&mut self, stage: &Stage) -> Result<(), ()> {
-        (self.0)(stage);
-        Err(())
     }
 }

@@ -56,7 +56,12 @@ impl Operator for Attempt<'_> {
             (self.step.problem, Moment { start: self.step.time, taylor: stage.taylor });
         let boundary_fault =
             self.level.try_each(|block| block.ghosts.given.sample(problem, moment));
-        self.step.run_stage(self.level, stage, stage.index < self.stages_done, self.clock);
+        let next = match self.step.stages().nth(stage.index + 1) {
+            Some(next) => Some(Moment { taylor: next.taylor, ..moment }),
+            // Moving patches are planned anew for the end, and sampled after that.
+            None => (!problem.has_moving_patches()).then_some(Moment::at(self.step.end)),
+        };
+        self.step.run_stage(self.level, stage, stage.index < self.stages_done, next, self.clock);
         self.stages_done = self.stages_done.max(stage.index + 1);
 
         let (any_failed, stuck) = self.trouble.mark_failures(problem, self.level, stage);

@@ -31,12 +31,14 @@ pub(crate) struct Balance {
     due: usize,
     /// The nanoseconds that this rank spent on the last move.
     moving: f64,
+    /// For how long it had been busy when the clocks were reset.
+    busy: f64,
     choice: Choice,
 }
 
 impl Balance {
-    /// Call it after each step. Now and then it moves cells between the ranks.
-    pub(crate) fn keep(&mut self, problem: &Problem, level: &mut Level, time: f64) {
+    /// Call it after each step, with the seconds for which this rank has been `busy`. Now and then it moves cells between the ranks.
+    pub(crate) fn keep(&mut self, problem: &Problem, level: &mut Level, time: f64, busy: f64) {
         let ranks = problem.exchange.ranks();
         if ranks == 1 {
             return;
@@ -44,9 +46,9 @@ impl Balance {
         self.steps += 1;
         if self.steps > self.due {
             // The first step on new blocks is slower than the others will be.
-            self.watch(problem, level);
+            self.watch(problem, level, busy);
         } else if self.steps == self.due {
-            let (costs, moving) = Costs::gather(problem, level, self.moving);
+            let (costs, moving) = Costs::gather(problem, level, busy - self.busy, self.moving);
             match self.choice.next(&level.partition, &costs, MOVE_COST * moving / ranks as f64) {
                 Some(partition) => {
                     let started = Instant::now();
@@ -54,16 +56,16 @@ impl Balance {
                     level.redistribute(problem, partition, time);
                     self.moving = (share * started.elapsed().as_nanos() as f64).round();
                 }
-                None => self.watch(problem, level),
+                None => self.watch(problem, level, busy),
             }
         }
     }
 
-    fn watch(&mut self, problem: &Problem, level: &mut Level) {
+    fn watch(&mut self, problem: &Problem, level: &mut Level, busy: f64) {
         let work = WORK[0] + WORK[1] * problem.grid.cells().iter().sum::<usize>();
         let interval = (work * problem.exchange.ranks()).div_ceil(problem.grid.cell_count());
         let interval = interval.min(self.steps).clamp(INTERVALS[0], INTERVALS[1]);
-        self.due = self.steps + interval;
+        (self.due, self.busy) = (self.steps + interval, busy);
         level.tiles().for_each(|tile| tile.seconds = 0.0);
     }
 }
@@ -104,8 +106,9 @@ impl Choice {
 struct Costs([Vec<f64>; 3]);
 
 impl Costs {
+    /// A rank's tiles share all the time for which it was `busy`, that of its boundaries too.
     /// It also sums one `other` number. All ranks must call it.
-    fn gather(problem: &Problem, level: &Level, other: f64) -> (Self, f64) {
+    fn gather(problem: &Problem, level: &Level, busy: f64, other: f64) -> (Self, f64) {
         let (shape, ranks) = (level.partition.shape(), level.partition.ranks());
         let counts = [0, 1, 2].map(|axis| {
             let cells = problem.grid.cells()[axis];
@@ -114,12 +117,14 @@ impl Costs {
             if shape[axis] > 1 || may_turn { cells } else { 0 }
         });
         let mut costs = counts.map(|count| vec![0.0; count]);
+        let tiles = level.blocks.iter().flat_map(|block| &block.tiling.tiles);
+        let scale = 1e9 * busy / tiles.map(|tile| tile.seconds).sum::<f64>().max(1e-9);
         for block in &level.blocks {
             for (axis, costs) in costs.iter_mut().enumerate().filter(|own| !own.1.is_empty()) {
                 for tile in &block.tiling.tiles {
                     let first = block.extent.start()[axis] + tile.block.start()[axis];
                     let layers = &mut costs[first..][..tile.block.cells()[axis]];
-                    let share = (1e9 * tile.seconds / layers.len() as f64).round();
+                    let share = (scale * tile.seconds / layers.len() as f64).round();
                     layers.iter_mut().for_each(|cost| *cost += share);
                 }
             }

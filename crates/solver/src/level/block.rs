@@ -4,7 +4,7 @@ use grp4_mesh::{Block, Field, Layout};
 
 use super::tiling::Tiling;
 use super::workers::Workers;
-use crate::boundary::{Ghosts, Moment, check_faces, check_solid_wall};
+use crate::boundary::{Ghosts, GivenGhosts, Moment, check_faces, check_solid_wall};
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::state::Kind;
@@ -198,11 +198,12 @@ impl MeshBlock {
         self.ghosts_and_field(slot).1
     }
 
-    /// Fills a field's ghosts beyond the domain. Any `workers` share its planes.
+    /// Fills a field's ghosts beyond the domain. A `repeat` keeps the states that inflows gave. Any `workers` share its planes.
     pub(crate) fn apply_boundaries(
         &mut self,
         problem: &Problem,
         slot: Slot,
+        repeat: bool,
         workers: Option<&Workers>,
     ) {
         let (ghosts, field) = self.ghosts_and_field(slot);
@@ -212,9 +213,13 @@ impl MeshBlock {
             return ghosts.fill_marks(field);
         }
         let (layout, is_state) = (*field.layout(), matches!(slot, Slot::Input(_) | Slot::Plain));
-        let fill = |(first, planes): (usize, &mut [&mut [f64]])| match is_state {
-            true => ghosts.fill_state(problem, first, planes),
-            false => ghosts.fill_rates(problem, &layout, first, planes),
+        let fill = |(first, planes): (usize, &mut [&mut [f64]])| {
+            if !is_state {
+                return ghosts.fill_rates(problem, &layout, first, planes);
+            } else if !repeat {
+                ghosts.given.write(first, planes);
+            }
+            ghosts.copy_state(problem, first, planes);
         };
         let mut planes: Planes = field.planes_mut().collect();
         match workers.filter(|_| layout.plane_size() >= LEAST_CELLS_TO_SHARE_GHOSTS) {
@@ -260,11 +265,13 @@ impl MeshBlock {
         self.tiling.tiles.iter_mut().for_each(|tile| tile.calm = Default::default());
     }
 
-    /// The slabs of tiles, each with what a stage reads and the stretch of the planes that it writes.
+    /// The slabs of tiles, each with what a stage reads and the stretch of the planes that it writes;
+    /// and the inflows' states, which none of them reads.
     pub(crate) fn slabs<'a>(
         &'a mut self,
         round: Round,
-    ) -> impl Iterator<Item = (Inputs<'a>, &'a mut [Tile], Targets<'a>)> {
+    ) -> (impl Iterator<Item = (Inputs<'a>, &'a mut [Tile], Targets<'a>)>, &'a mut GivenGhosts)
+    {
         let (Round::Plain(stage)
         | Round::First(stage)
         | Round::PlainRates(stage)
@@ -297,9 +304,8 @@ impl MeshBlock {
             residual: self.residual.as_ref(),
             rates,
         };
-        self.tiling
-            .slabs(probe, result, new_rates)
-            .map(move |(tiles, targets)| (inputs, tiles, targets))
+        let slabs = self.tiling.slabs(probe, result, new_rates);
+        (slabs.map(move |(tiles, targets)| (inputs, tiles, targets)), &mut self.ghosts.given)
     }
 
     /// The indices in the whole grid of the block's cell with this number.
@@ -357,15 +363,22 @@ impl MeshBlock {
 
 impl Workers {
     /// Runs `work` on every tile of every block, with the fields of one round. Each thread takes one slab after another.
+    /// The one that takes a block's first slab also does `aside`.
     pub(crate) fn for_each_tile(
         &self,
         blocks: &mut [MeshBlock],
         round: Round,
+        aside: &(dyn Fn(&mut GivenGhosts) + Sync),
         work: &(dyn Fn(Inputs, &mut Tile, &mut Targets) + Sync),
     ) {
         let count = blocks.iter().map(|block| block.tiling.slab_count()).sum();
-        let slabs = blocks.iter_mut().flat_map(|block| block.slabs(round));
-        self.for_each(count, slabs, &|(inputs, tiles, mut targets)| {
+        let slabs = blocks.iter_mut().flat_map(|block| {
+            let (slabs, given) = block.slabs(round);
+            let mut given = Some(given);
+            slabs.map(move |slab| (slab, given.take()))
+        });
+        self.for_each(count, slabs, &|((inputs, tiles, mut targets), given)| {
+            given.into_iter().for_each(aside);
             tiles.iter_mut().for_each(|tile| work(inputs, tile, &mut targets));
         });
     }

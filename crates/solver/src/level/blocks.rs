@@ -94,7 +94,7 @@ impl Level {
     ) {
         self.blocks.iter_mut().for_each(MeshBlock::forget_calm);
         self.blocks.iter_mut().for_each(MeshBlock::swap_result);
-        self.workers.for_each_tile(&mut self.blocks, Round::First(0), work);
+        self.workers.for_each_tile(&mut self.blocks, Round::First(0), &|_| (), work);
         self.blocks.iter_mut().for_each(MeshBlock::swap_result);
     }
 

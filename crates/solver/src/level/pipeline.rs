@@ -16,9 +16,14 @@ pub(crate) fn fill_ghosts(
     meanwhile: &mut dyn FnMut(&mut [MeshBlock], &Workers),
 ) {
     let Level { blocks, halos, workers, .. } = level;
+    let apply_boundaries = |blocks: &mut [MeshBlock], repeat: bool| {
+        for block in blocks {
+            block.apply_boundaries(problem, slot, repeat, Some(workers));
+        }
+    };
     halos.pack(blocks.iter().map(|block| block.field(slot)));
     halos.unpack_local(blocks.iter_mut().map(|block| block.field_mut(slot)));
-    apply_boundaries(problem, blocks, slot, workers);
+    apply_boundaries(blocks, false);
     clock.lap(Phase::Ghosts);
     halos.swap(&*problem.exchange, &mut || {
         clock.lap(Phase::Exchange);
@@ -29,11 +34,7 @@ pub(crate) fn fill_ghosts(
         halos.unpack_remote(blocks.iter_mut().map(|block| block.field_mut(slot)));
         clock.lap(Phase::Exchange);
         // The corners between a side and a seam copy what has just come.
-        apply_boundaries(problem, blocks, slot, workers);
+        apply_boundaries(blocks, true);
         clock.lap(Phase::Ghosts);
     }
-}
-
-fn apply_boundaries(problem: &Problem, blocks: &mut [MeshBlock], slot: Slot, workers: &Workers) {
-    blocks.iter_mut().for_each(|block| block.apply_boundaries(problem, slot, Some(workers)));
 }

@@ -106,7 +106,7 @@ impl Patch {
     ) {
         let place = (self.level, self.zone(), &self.with_ghosts);
         atlas.gather(Shelf::of(slot), planes, place, self.block.field_mut(slot));
-        self.block.apply_boundaries(problem, slot, None);
+        self.block.apply_boundaries(problem, slot, false, None);
     }
 
     /// Fills the state with a shelf's averages, in its own cells only.
@@ -121,7 +121,12 @@ impl Patch {
         let (zone, lattice) = (self.zone(), &atlas.forest.lattice);
         let is_near = atlas.marks.write(lattice, self.level, zone, &mut self.block.troubled);
         if is_near {
-            self.block.apply_boundaries(&atlas.levels[self.level].problem, Slot::Troubled, None);
+            self.block.apply_boundaries(
+                &atlas.levels[self.level].problem,
+                Slot::Troubled,
+                false,
+                None,
+            );
         }
         self.block.tiling.tiles.iter_mut().for_each(|tile| tile.near_trouble = is_near);
         is_near
@@ -157,7 +162,7 @@ impl Patch {
             }
         });
         let mut tap = record.as_mut().map(|record| record as Tap);
-        for (inputs, tiles, mut targets) in block.slabs(round) {
+        for (inputs, tiles, mut targets) in block.slabs(round).0 {
             for tile in tiles {
                 targets.tap = tap.take_if(|_| along(tile.block).next().is_some());
                 work(inputs, tile, &mut targets);

@@ -4,7 +4,7 @@ use grp4_time::{Operator, Stage};
 use smallvec::SmallVec;
 
 use crate::boundary::Moment;
-use crate::driver::stage::{FirstStage, Step, find_extremes};
+use crate::driver::stage::{Step, find_extremes};
 use crate::driver::step::{Interruption, Setback, verdict};
 use crate::driver::trouble::MOST_ROUNDS;
 use crate::level::{Round, Slot};
@@ -73,7 +73,9 @@ impl Operator for Attempt<'_> {
 
 /// Runs a first stage for what its terms record, and drops its verdict on the cells.
 pub(in crate::driver) fn evaluate(steps: &[Step], hierarchy: &mut Hierarchy) {
-    FirstStage::run(steps[0], &mut |stage| run_stage(steps, hierarchy, stage, &mut Clock::new()));
+    for stage in steps[0].stages().take(1) {
+        run_stage(steps, hierarchy, &stage, &mut Clock::new());
+    }
     hierarchy.take_failures(false);
 }
 
@@ -187,7 +189,7 @@ fn run_round(
             copying -= laps.iter().sum::<f64>();
             clock.add_tile(laps);
         }
-        clock.add_copying(copying);
+        clock.add_ghost_work(copying);
     }
 }
 
