@@ -1,12 +1,12 @@
 //! Where the time goes.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-/// Reading the clock within tiles would slow a small 1-D run, so it is done in one step of this many.
-const DETAIL_INTERVAL: u64 = 8;
+/// Reading the clock within tiles would slow a small run. So many steps, and so much time, pass between two that do it.
+const DETAIL_INTERVAL: (u64, Duration) = (8, Duration::from_millis(2));
 
 /// The wall-clock seconds that this rank's steps have taken. The shares of faces, terms and update
-/// are measured in every eighth step.
+/// are measured in every eighth step, or more rarely if steps are very short.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Timings {
@@ -76,15 +76,22 @@ pub(crate) struct Clock {
     /// The same for what threads do for ghosts between tiles: sampling inflows, and filling and storing patches.
     ghost_work: f64,
     steps: u64,
+    /// The number of the last step that was timed in detail, and when it began.
+    detailed: Option<(u64, Instant)>,
 }
 
 impl Clock {
     pub(crate) fn new() -> Self {
-        Self { phases: Stopwatch::new(false), tile_phases: [0.0; 3], ghost_work: 0.0, steps: 0 }
+        let phases = Stopwatch::new(false);
+        Self { phases, tile_phases: [0.0; 3], ghost_work: 0.0, steps: 0, detailed: None }
     }
 
     pub(crate) fn start_step(&mut self) {
-        (self.phases.last, self.steps) = (Some(Instant::now()), self.steps + 1);
+        let (now, (steps, time)) = (Instant::now(), DETAIL_INTERVAL);
+        (self.phases.last, self.steps) = (Some(now), self.steps + 1);
+        if self.detailed.is_none_or(|last| self.steps >= last.0 + steps && now >= last.1 + time) {
+            self.detailed = Some((self.steps, now));
+        }
     }
 
     pub(crate) fn lap(&mut self, phase: Phase) {
@@ -92,7 +99,7 @@ impl Clock {
     }
 
     pub(crate) fn is_detailed(&self) -> bool {
-        self.steps % DETAIL_INTERVAL == 1
+        self.detailed.is_some_and(|last| last.0 == self.steps)
     }
 
     pub(crate) fn add_tile(&mut self, seconds: [f64; 3]) {

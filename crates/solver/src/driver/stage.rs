@@ -14,7 +14,7 @@ use crate::state::{Extremes, Limits};
 use crate::terms::{Term, Terms, write_plain_averages};
 use crate::tile::nudge::nudge;
 use crate::tile::{
-    Flux, Inputs, Job, Negligible, Scratch, Sweep, Targets, Tile, WrittenCells, gather, idle,
+    Flux, Inputs, Job, Negligible, Scratch, Sweep, Targets, Tile, WrittenCells, idle,
 };
 use crate::timings::{Clock, Phase, Stopwatch, TilePhase};
 
@@ -111,12 +111,14 @@ impl Step<'_> {
             }
         };
         let run = |blocks: &mut [MeshBlock], workers: &Workers, at_seam: bool| {
-            workers.for_each_tile(blocks, round, &sample_ahead, &|inputs, tile, targets| {
-                if tile.at_seam == at_seam && (all_are_due || tile.near_trouble) {
-                    let watch = &mut Stopwatch::new(is_timed);
-                    self.work_on_tile(job, round, inputs, tile, targets, watch);
-                    tile.book(watch.seconds);
-                }
+            workers.for_each_slab(blocks, round, &sample_ahead, &|inputs, tiles, targets| {
+                Scratch::with(job, Scratch::rows_for(job, tiles), |scratch| {
+                    let is_due =
+                        |tile: &Tile| tile.at_seam == at_seam && (all_are_due || tile.near_trouble);
+                    for tile in tiles.iter_mut().filter(|tile| is_due(tile)) {
+                        self.work_on_tile(job, (round, is_timed), inputs, tile, targets, scratch);
+                    }
+                });
             });
         };
         let slot = match round {
@@ -141,15 +143,16 @@ impl Step<'_> {
     pub(super) fn work_on_tile(
         &self,
         job: &Job,
-        round: Round,
+        (round, is_timed): (Round, bool),
         inputs: Inputs,
         tile: &mut Tile,
         targets: &mut Targets,
-        watch: &mut Stopwatch,
+        scratch: &mut Scratch,
     ) {
+        let watch = &mut Stopwatch::new(is_timed);
         match (round, job.metric) {
-            (Round::First(_), _) => self.advance_tile(job, inputs, tile, targets, watch),
-            (Round::Second(_), _) => self.correct_tile(job, inputs, tile, targets, watch),
+            (Round::First(_), _) => self.advance_tile(job, inputs, tile, targets, scratch, watch),
+            (Round::Second(_), _) => self.correct_tile(job, inputs, tile, targets, scratch, watch),
             (_, Some(metric)) => {
                 let kernel =
                     matches!(round, Round::Plain(_)).then_some(&*self.problem.equations.kernel);
@@ -159,6 +162,9 @@ impl Step<'_> {
             }
             (_, None) => (),
         }
+        if is_timed {
+            tile.book(watch.seconds);
+        }
     }
 
     fn advance_tile(
@@ -167,6 +173,7 @@ impl Step<'_> {
         inputs: Inputs,
         tile: &mut Tile,
         targets: &mut Targets,
+        scratch: &mut Scratch,
         watch: &mut Stopwatch,
     ) {
         let columns = 0..tile.block.cells()[0];
@@ -182,12 +189,14 @@ impl Step<'_> {
             _ => columns.clone(),
         };
         idle::keep_idle_columns(whole, tile, targets);
-        if !tile.busy.is_empty() {
+        if tile.busy == columns {
+            self.sweep(whole, terms, scratch, targets, &mut tile.failed, watch);
+        } else if !tile.busy.is_empty() {
             let sweep = &Sweep::new(job, inputs, tile, tile.busy.clone());
-            self.sweep(sweep, terms, targets, &mut tile.failed, watch);
+            self.sweep(sweep, terms, scratch, targets, &mut tile.failed, watch);
             tile.failed.iter_mut().for_each(|marks| *marks <<= tile.busy.start);
         } else if has_tap {
-            self.sweep(&whole.corner(), terms, targets, &mut [0], watch);
+            self.sweep(&whole.corner(), terms, scratch, targets, &mut [0], watch);
         }
         if job.stage.probe.is_none() && !self.terms.has_second_pass && !tile.is_corrected {
             find_extremes(self.problem, self.terms, self.end, inputs, tile, targets);
@@ -199,46 +208,43 @@ impl Step<'_> {
         &self,
         sweep: &Sweep,
         terms: impl Iterator<Item = &'t dyn Term> + Clone,
+        scratch: &mut Scratch,
         targets: &mut Targets,
         failed: &mut [u128],
         watch: &mut Stopwatch,
     ) {
         let (kernel, job) = (&*self.problem.equations.kernel, sweep.job);
         let dimensions = job.grid.dimensions();
-        Scratch::with(sweep.span.buffer_rows(), job.variables, dimensions, |scratch| {
+        watch.lap(TilePhase::Faces);
+        scratch.keeps_points =
+            self.terms.needs.points && terms.clone().any(|term| term.needs().points);
+        scratch.keeps_point_rates = self.terms.needs.point_rates;
+        scratch.start_tile(sweep);
+        terms.clone().for_each(|term| term.prepare(sweep, scratch));
+        for axis in 0..dimensions {
+            watch.lap(TilePhase::Terms);
+            kernel.solve_faces(sweep, axis, scratch);
             watch.lap(TilePhase::Faces);
-            scratch.keeps_points =
-                self.terms.needs.points && terms.clone().any(|term| term.needs().points);
-            scratch.keeps_point_rates = self.terms.needs.point_rates;
+            terms.clone().for_each(|term| term.on_faces(sweep, axis, scratch));
             if sweep.near_trouble {
-                gather::marks(sweep, sweep.inputs.troubled, 1.0, &mut scratch.troubled);
+                kernel.fall_back(sweep, axis, scratch);
             }
-            terms.clone().for_each(|term| term.prepare(sweep, scratch));
-            for axis in 0..dimensions {
-                watch.lap(TilePhase::Terms);
-                kernel.solve_faces(sweep, axis, scratch);
-                watch.lap(TilePhase::Faces);
-                terms.clone().for_each(|term| term.on_faces(sweep, axis, scratch));
-                if sweep.near_trouble {
-                    kernel.fall_back(sweep, axis, scratch);
-                }
+        }
+        if job.clears_sources {
+            scratch.clear_sources(sweep);
+        }
+        terms.clone().for_each(|term| term.in_cells(sweep, scratch, targets));
+        if let Some(tap) = &mut targets.tap {
+            for (axis, faces) in scratch.faces[..dimensions].iter().enumerate() {
+                job.needs_values.then(|| tap(sweep, (Flux::Value, 1.0), axis, &faces.flux));
+                job.has_rates().then(|| tap(sweep, (Flux::Rate, 1.0), axis, &faces.flux_rate));
             }
-            if job.clears_sources {
-                scratch.clear_sources(sweep);
-            }
-            terms.clone().for_each(|term| term.in_cells(sweep, scratch, targets));
-            if let Some(tap) = &mut targets.tap {
-                for (axis, faces) in scratch.faces[..dimensions].iter().enumerate() {
-                    job.needs_values.then(|| tap(sweep, (Flux::Value, 1.0), axis, &faces.flux));
-                    job.has_rates().then(|| tap(sweep, (Flux::Rate, 1.0), axis, &faces.flux_rate));
-                }
-            }
-            watch.lap(TilePhase::Terms);
-            kernel.update(sweep, scratch, targets, failed);
-            watch.lap(TilePhase::Update);
-            terms.clone().for_each(|term| term.finish(sweep, scratch, targets, failed));
-            watch.lap(TilePhase::Terms);
-        });
+        }
+        watch.lap(TilePhase::Terms);
+        kernel.update(sweep, scratch, targets, failed);
+        watch.lap(TilePhase::Update);
+        terms.for_each(|term| term.finish(sweep, scratch, targets, failed));
+        watch.lap(TilePhase::Terms);
     }
 
     fn correct_tile(
@@ -247,19 +253,16 @@ impl Step<'_> {
         inputs: Inputs,
         tile: &mut Tile,
         targets: &mut Targets,
+        scratch: &mut Scratch,
         watch: &mut Stopwatch,
     ) {
         let sweep = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
-        Scratch::with(sweep.span.buffer_rows(), job.variables, job.grid.dimensions(), |scratch| {
-            if sweep.near_trouble {
-                gather::marks(sweep, inputs.troubled, 1.0, &mut scratch.troubled);
-            }
-            let terms = self.terms.acting_on(sweep);
-            terms.clone().for_each(|term| term.prepare(sweep, scratch));
-            terms.for_each(|term| term.correct(sweep, scratch, targets));
-            watch.lap(TilePhase::Terms);
-            self.problem.equations.kernel.check(sweep, scratch, targets, &mut tile.failed);
-        });
+        scratch.start_tile(sweep);
+        let terms = self.terms.acting_on(sweep);
+        terms.clone().for_each(|term| term.prepare(sweep, scratch));
+        terms.for_each(|term| term.correct(sweep, scratch, targets));
+        watch.lap(TilePhase::Terms);
+        self.problem.equations.kernel.check(sweep, scratch, targets, &mut tile.failed);
         if job.stage.probe.is_none() && !tile.is_corrected {
             find_extremes(self.problem, self.terms, self.end, inputs, tile, targets);
         }

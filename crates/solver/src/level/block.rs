@@ -362,15 +362,25 @@ impl MeshBlock {
 }
 
 impl Workers {
-    /// Runs `work` on every tile of every block, with the fields of one round. Each thread takes one slab after another.
+    /// Runs `work` on every slab of every block, with the fields of one round. Each thread takes one after another.
     /// The one that takes a block's first slab also does `aside`.
-    pub(crate) fn for_each_tile(
+    pub(crate) fn for_each_slab(
         &self,
         blocks: &mut [MeshBlock],
         round: Round,
         aside: &(dyn Fn(&mut GivenGhosts) + Sync),
-        work: &(dyn Fn(Inputs, &mut Tile, &mut Targets) + Sync),
+        work: &(dyn Fn(Inputs, &mut [Tile], &mut Targets) + Sync),
     ) {
+        if self.count() == 1 {
+            // Passing slabs through the queue would show in the time of a small grid.
+            return self.for_each(blocks.len(), blocks.iter_mut(), &|block| {
+                let (mut slabs, given) = block.slabs(round);
+                aside(given);
+                while let Some((inputs, tiles, targets)) = &mut slabs.next() {
+                    work(*inputs, tiles, targets);
+                }
+            });
+        }
         let count = blocks.iter().map(|block| block.tiling.slab_count()).sum();
         let slabs = blocks.iter_mut().flat_map(|block| {
             let (slabs, given) = block.slabs(round);
@@ -379,7 +389,7 @@ impl Workers {
         });
         self.for_each(count, slabs, &|((inputs, tiles, mut targets), given)| {
             given.into_iter().for_each(aside);
-            tiles.iter_mut().for_each(|tile| work(inputs, tile, &mut targets));
+            work(inputs, tiles, &mut targets);
         });
     }
 }

@@ -94,7 +94,10 @@ impl Level {
     ) {
         self.blocks.iter_mut().for_each(MeshBlock::forget_calm);
         self.blocks.iter_mut().for_each(MeshBlock::swap_result);
-        self.workers.for_each_tile(&mut self.blocks, Round::First(0), &|_| (), work);
+        let slab = |inputs: Inputs, tiles: &mut [Tile], targets: &mut Targets| {
+            tiles.iter_mut().for_each(|tile| work(inputs, tile, targets));
+        };
+        self.workers.for_each_slab(&mut self.blocks, Round::First(0), &|_| (), &slab);
         self.blocks.iter_mut().for_each(MeshBlock::swap_result);
     }
 

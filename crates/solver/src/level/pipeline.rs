@@ -16,6 +16,7 @@ pub(crate) fn fill_ghosts(
     meanwhile: &mut dyn FnMut(&mut [MeshBlock], &Workers),
 ) {
     let Level { blocks, halos, workers, .. } = level;
+    let has_seams = problem.exchange.ranks() > 1;
     let apply_boundaries = |blocks: &mut [MeshBlock], repeat: bool| {
         for block in blocks {
             block.apply_boundaries(problem, slot, repeat, Some(workers));
@@ -26,11 +27,11 @@ pub(crate) fn fill_ghosts(
     apply_boundaries(blocks, false);
     clock.lap(Phase::Ghosts);
     halos.swap(&*problem.exchange, &mut || {
-        clock.lap(Phase::Exchange);
+        has_seams.then(|| clock.lap(Phase::Exchange));
         meanwhile(blocks, workers);
         clock.lap(Phase::Tiles);
     });
-    if problem.exchange.ranks() > 1 {
+    if has_seams {
         halos.unpack_remote(blocks.iter_mut().map(|block| block.field_mut(slot)));
         clock.lap(Phase::Exchange);
         // The corners between a side and a seam copy what has just come.

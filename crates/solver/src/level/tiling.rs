@@ -132,9 +132,10 @@ impl Tiling {
         result: &'a mut Field,
         rates: Option<&'a mut Field>,
     ) -> impl Iterator<Item = (&'a mut [Tile], Targets<'a>)> {
-        let [probe, result, rates] = [probe, Some(result), rates]
-            .map(|field| field.into_iter().flat_map(Field::planes_mut).collect());
-        let mut rest = Targets { first: 0, probe, result, rates, tap: None };
+        let mut rest = Targets::default();
+        probe.into_iter().for_each(|field| rest.probe.extend(field.planes_mut()));
+        rest.result.extend(result.planes_mut());
+        rates.into_iter().for_each(|field| rest.rates.extend(field.planes_mut()));
         let mut tiles = &mut self.tiles[..];
         let slab = move |&(count, end)| Some((tiles.split_off_mut(..count)?, rest.split_off(end)));
         self.slabs.iter().filter_map(slab)

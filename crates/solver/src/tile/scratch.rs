@@ -7,9 +7,11 @@ use grp4_riemann::Solution;
 
 use super::arena::{with_bits, with_numbers};
 use super::buffer::{Buffer, ROW};
+use super::gather;
 use super::marks::Marks;
-use super::span::{Site, VECTOR};
-use super::sweep::Sweep;
+use super::record::Tile;
+use super::span::{Site, Span, VECTOR};
+use super::sweep::{Job, Sweep};
 use crate::state::Variables;
 
 /// What the sweep along one axis leaves on its faces, as means over their Gauss points. The momentum
@@ -126,18 +128,31 @@ impl Scratch<'_> {
         self.slopes[0] = spare;
     }
 
-    /// Lends buffers of `rows` rows, with stale contents, and cleared marks.
-    pub(crate) fn with(
-        rows: usize,
-        variables: Variables,
-        dimensions: usize,
-        work: impl FnOnce(&mut Scratch),
-    ) {
-        let Variables { count, law, .. } = variables;
+    /// Clears the cells' marks, and marks the troubled ones. The faces' marks are written before they are read.
+    pub(crate) fn start_tile(&mut self, sweep: &Sweep) {
+        for marks in [&mut self.walls, &mut self.solids, &mut self.troubled, &mut self.layer] {
+            marks.0.fill(0);
+        }
+        if sweep.near_trouble {
+            gather::marks(sweep, sweep.inputs.troubled, 1.0, &mut self.troubled);
+        }
+    }
+
+    /// The rows that the largest of some tiles needs.
+    pub(crate) fn rows_for(job: &Job, tiles: &[Tile]) -> usize {
+        let rows =
+            |tile: &Tile| Span::cells(job.grid.dimensions(), tile.block.cells()).buffer_rows();
+        tiles.iter().map(rows).fold(1, usize::max)
+    }
+
+    /// Lends buffers of `rows` rows, with stale contents. One loan serves many tiles, since it
+    /// would show in the time of a 1-D one.
+    pub(crate) fn with(job: &Job, rows: usize, work: impl FnOnce(&mut Scratch)) {
+        let (Variables { count, law, .. }, dimensions) = (job.variables, job.grid.dimensions());
         let strips = (5 * law + (8 + 4 * dimensions) * count + 4) * rows + 4 * law;
         with_numbers(strips * ROW, |mut numbers| {
             with_bits(9 * rows, |bits| {
-                // A 1-D tile is so small that building these in loops would show in its time.
+                // A 1-D grid is so small that building these in loops would show in its time.
                 macro_rules! take {
                     ($variables:expr) => {
                         take!($variables, rows)

@@ -23,6 +23,7 @@ pub(crate) enum Flux {
 pub(crate) type Tap<'a> = &'a mut (dyn FnMut(&Sweep, (Flux, f64), usize, &Buffer) + Send + 'a);
 
 /// The stretch of the probe's and the result's planes that one slab may write.
+#[derive(Default)]
 pub(crate) struct Targets<'a> {
     /// The place in a whole plane at which the stretch begins.
     pub(crate) first: usize,
@@ -46,16 +47,13 @@ impl<'a> Targets<'a> {
     /// Splits off the places before `end`.
     pub(crate) fn split_off(&mut self, end: usize) -> Self {
         let count = end - self.first;
-        let take = |planes: &mut Planes<'a>| {
-            planes.iter_mut().filter_map(|plane| plane.split_off_mut(..count)).collect()
+        let take = |front: &mut Planes<'a>, planes: &mut Planes<'a>| {
+            front.extend(planes.iter_mut().filter_map(|plane| plane.split_off_mut(..count)));
         };
-        let front = Self {
-            first: self.first,
-            probe: take(&mut self.probe),
-            result: take(&mut self.result),
-            rates: take(&mut self.rates),
-            tap: None,
-        };
+        let mut front = Self { first: self.first, ..Self::default() };
+        take(&mut front.probe, &mut self.probe);
+        take(&mut front.result, &mut self.result);
+        take(&mut front.rates, &mut self.rates);
         self.first = end;
         front
     }

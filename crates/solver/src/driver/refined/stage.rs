@@ -10,9 +10,9 @@ use crate::driver::trouble::MOST_ROUNDS;
 use crate::level::{Round, Slot};
 use crate::refinement::{Atlas, Hierarchy, Outputs, Patch, Shelf};
 use crate::terms::Part;
-use crate::tile::Job;
 use crate::tile::nudge::nudge;
-use crate::timings::{Clock, Phase, Stopwatch};
+use crate::tile::{Job, Scratch};
+use crate::timings::{Clock, Phase};
 
 struct Attempt<'a> {
     /// For each level.
@@ -167,10 +167,10 @@ fn run_round(
             patch.block.take_room(step.problem);
             load(step, job, atlas, patch, round);
             load_written(atlas, patch, round, &written, outputs);
-            patch.run(atlas, round, Some(outputs), |inputs, tile, targets| {
-                let watch = &mut Stopwatch::new(is_timed);
-                step.work_on_tile(job, round, inputs, tile, targets, watch);
-                tile.book(watch.seconds);
+            Scratch::with(job, Scratch::rows_for(job, &patch.block.tiling.tiles), |scratch| {
+                patch.run(atlas, round, Some(outputs), |inputs, tile, targets| {
+                    step.work_on_tile(job, (round, is_timed), inputs, tile, targets, scratch);
+                });
             });
             written.iter().for_each(|&slot| patch.save(slot, outputs));
             if matches!(round, Round::Second(_))
