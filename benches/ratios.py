@@ -1,4 +1,4 @@
-"""Times grp4 against itself, back to back: threads, ranks, grid size, memory, schemes, features and builds.
+"""Times grp4 against itself, back to back: cores, threads, ranks, grid size, memory, schemes, features and builds.
 
 Linux only.
 """
@@ -12,6 +12,8 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from program import RELEASE_BUILD, Run, run
@@ -29,6 +31,17 @@ def compare(label: str, first: Job, second: Job, repeats: int) -> None:
         f" best times {seconds[0]:.3g} s and {seconds[1]:.3g} s",
         flush=True,
     )
+
+
+def twice_at_once(job: Job) -> Job:
+    """Two copies that share nothing. Their summed speed is the most that the machine's two cores give this job."""
+
+    def both() -> Run:
+        with ThreadPoolExecutor(2) as pool:
+            first, second = pool.map(lambda _: job(), range(2))
+        return replace(first, cell_steps_per_second=first.cell_steps_per_second + second.cell_steps_per_second)
+
+    return both
 
 
 def seconds_to_reach(error: float, job: Callable[[str], Run], grids: tuple[str, str], repeats: int) -> float:
@@ -211,7 +224,7 @@ def main() -> None:
         "refinement": refinement,
     }
     paired = {"builds": builds, "answers": answers}
-    parser.add_argument("what", nargs="+", choices=["threads", "ranks", "size", "memory", *alone, *paired])
+    parser.add_argument("what", nargs="+", choices=["cores", "threads", "ranks", "size", "memory", *alone, *paired])
     parser.add_argument("--baseline", help="for builds and answers, the program to compare with")
     parser.add_argument("--program", default=str(RELEASE_BUILD), help="for ranks, build it with --features mpi")
     parser.add_argument("--repeats", type=int, default=3)
@@ -229,6 +242,9 @@ def main() -> None:
     def vortex(cells: str, end: str) -> Run:
         return run(program, "isentropic-vortex", cells, "--end", end)
 
+    if "cores" in arguments.what:
+        for label, flow in flows.items():
+            compare(f"two copies over one, {label}", flow(program, 1), twice_at_once(flow(program, 1)), repeats)
     if "threads" in arguments.what:
         for label, flow in flows.items():
             compare(f"two threads over one, {label}", flow(program, 1), flow(program, 2), repeats)
