@@ -68,7 +68,8 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
     );
     let Scratch { means: states, slopes: [slopes, _], walls, solids, jumps, .. } = scratch;
     let (mut states, mut slopes) = (states.fixed::<N>(), slopes.fixed::<N>());
-    let (axis, width, distance) = (frame.axes[0], span.width::<V>(), sweep.distance(frame.axes[0]));
+    let (axis, distance) = (frame.axes[0], sweep.distance(frame.axes[0]));
+    let solved = sweep.span.faces(axis, 0);
     let cells = Sheets::<N>::turned(sweep, sweep.inputs.input, 0, axis);
     let first_rise = if HERMITE { sweep.job.variables.first_rise(axis) } else { 0 };
     let rises = Sheets::<N>::turned(sweep, sweep.inputs.stored, first_rise, axis);
@@ -77,6 +78,10 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
         None => Damping::UPWIND,
     };
     for row in span.rows() {
+        let Some(span) = (if D > 1 { span.read_by(solved, row) } else { Some(span) }) else {
+            continue;
+        };
+        let width = span.width::<V>();
         let blocked = if sweep.near_walls {
             walls.near(row.index, stride, -1..1) | solids.near(row.index, stride, -3..3)
         } else {

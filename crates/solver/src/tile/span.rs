@@ -106,6 +106,19 @@ impl Span {
         }
     }
 
+    /// These faces with only those columns of a row that the `solved` ones among them read, if any. A face
+    /// reads along each tangent, and its four nearest diagonal neighbours.
+    #[inline(always)]
+    pub(crate) fn read_by(mut self, solved: Self, row: Row) -> Option<Self> {
+        let beyond = |k: usize, at: isize| (solved.low[k] - at).max(at + 1 - solved.high[k]).max(0);
+        let (y, z) = (beyond(1, row.y), beyond(2, row.z));
+        if y + z > 0 {
+            let reach = isize::from(self.low[0] < solved.low[0] && y + z == 1);
+            (self.low[0], self.high[0]) = (solved.low[0] - reach, solved.high[0] + reach);
+        }
+        (y.min(z) == 0 || y.max(z) == 1).then_some(self)
+    }
+
     #[inline(always)]
     pub(super) fn has_axis(self, axis: usize) -> bool {
         self.halo[axis] > 0
