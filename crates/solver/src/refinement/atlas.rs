@@ -5,12 +5,13 @@ use std::sync::Arc;
 use grp4_mesh::{Field, Layout};
 
 use super::cells::Cells;
-use super::footprint::{Footprint, copy_shared};
+use super::footprint::Footprint;
 use super::forest::Forest;
 use super::halving::Halving;
 use super::interpolation::REACH;
 use super::lattice::Overlap;
 use super::marks::Marks;
+use super::piece::copy_shared;
 use super::seams::Seam;
 use super::store::{Shelf, Store};
 use super::zone::Zone;
@@ -114,7 +115,7 @@ impl Atlas {
         (level, zone, footprint): (usize, Zone, &Footprint),
         field: &mut Field,
     ) {
-        footprint.read((0, self.store(shelf)), planes[0] + planes[1], field);
+        footprint.fill(self.store(shelf), planes[0] + planes[1], field);
         let dimensions = self.forest.lattice.dimensions;
         let Some(stencils) = footprint.around_gaps(dimensions) else { return };
         let mut parents = Cells::new(stencils, shelf, planes);
@@ -178,7 +179,7 @@ impl Atlas {
         let fluid = problem.has_solid().then(|| {
             // Where the level ends no wall is near, so the cells beyond are like those within.
             let mut fluid = Field::new(layout, 1);
-            footprint.inspect(|own| own.read((0, self.store(Shelf::Fluid)), 1, &mut fluid));
+            footprint.inspect(|own| own.fill(self.store(Shelf::Fluid), 1, &mut fluid));
             for overlap in self.forest.lattice.cover(level, wide) {
                 if own == level && self.forest.find(overlap.key).is_some() {
                     continue;

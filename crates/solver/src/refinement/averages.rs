@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use super::atlas::Atlas;
 use super::forest::Forest;
 use super::hierarchy::Hierarchy;
+use super::numbers::Numbers;
 use super::store::{Outputs, Shelf};
 use super::zone::Zone;
 use crate::problem::averaging::{Averager, FINE, settle_cell};
@@ -47,9 +48,9 @@ impl Hierarchy {
         let fault = self.for_each_fresh(old, &written, &|atlas, fresh, averager, outputs| {
             let (equations, size) = (&atlas.finest().equations, fresh.whole.count());
             let exact = outputs.brick(Shelf::Equilibrium, fresh.brick);
-            let carried = exact.clone();
+            let carried = exact.to_vec();
             fresh.average(atlas, (profile, 0.0), averager, exact)?;
-            let exact = exact.clone();
+            let exact = exact.to_vec();
             let state = outputs.brick(Shelf::State(0), fresh.brick);
             let shift = |((own, exact), carried): ((&f64, &f64), &f64)| {
                 if exact == carried { *own } else { exact + (own - carried) }
@@ -62,7 +63,7 @@ impl Hierarchy {
                 equations.is_admissible(&averages)
             };
             if fresh.part.indices().all(is_physical) {
-                *state = shifted;
+                state.copy_from_slice(&shifted);
             }
             Ok(())
         });
@@ -75,7 +76,7 @@ impl Hierarchy {
         self.for_each_fresh(old, &[Shelf::Fluid], &|atlas, fresh, _, outputs| {
             let (problem, shares) =
                 (&atlas.levels[fresh.level].problem, outputs.brick(Shelf::Fluid, fresh.brick));
-            shares.resize(fresh.whole.count(), 0.0);
+            shares.fit(fresh.whole.count());
             fresh
                 .part
                 .indices()
@@ -115,12 +116,12 @@ impl Fresh {
         atlas: &Atlas,
         (profile, time): (&dyn Profile, f64),
         averager: &mut Averager,
-        planes: &mut Vec<f64>,
+        planes: &mut Numbers,
     ) -> Result<(), Fault> {
         let (problem, size) = (&*atlas.levels[self.level].problem, self.whole.count());
         let (count, fluid) = (problem.variables().count, &atlas.store(Shelf::Fluid)[self.brick]);
         let mut state = vec![0.0; problem.variables().planes()];
-        planes.resize(state.len() * size, 0.0);
+        planes.fit(state.len() * size);
         for cell in self.part.indices() {
             let place = self.whole.number(cell);
             averager.average(profile, cell, time, &mut state);

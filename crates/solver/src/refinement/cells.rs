@@ -5,6 +5,7 @@ use std::ops::Range;
 use grp4_lanes::{InstructionSet, Lanes, on_lanes};
 use grp4_mesh::{Field, GHOSTS};
 
+use super::numbers::Numbers;
 use super::shuffles::transpose;
 use super::store::Shelf;
 use super::zone::{Places, Zone};
@@ -58,9 +59,9 @@ impl Cells {
     }
 
     /// All of it, as the planes of a brick.
-    pub(super) fn into_brick(self) -> Vec<f64> {
+    pub(super) fn into_brick(self) -> Numbers {
         let (zone, [averages, rises]) = (self.zone, self.planes);
-        let mut numbers = vec![0.0; (averages + rises) * zone.count()];
+        let mut numbers = Numbers::zeros((averages + rises) * zone.count());
         self.write(self.pairing(zone, Places::dense(zone, zone), zone.count()), &mut numbers);
         numbers
     }

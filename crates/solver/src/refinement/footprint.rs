@@ -1,33 +1,30 @@
 //! The bricks under a field, and copying between the two.
 
-use grp4_lanes::{InstructionSet, Lanes, on_lanes};
+use grp4_lanes::{InstructionSet, on_lanes};
 use grp4_mesh::{Field, Layout};
 use smallvec::SmallVec;
 
 use super::forest::Forest;
 use super::interpolation::REACH;
 use super::lattice::Overlap;
+use super::numbers::Numbers;
+use super::piece::Piece;
+use super::store::Store;
 use super::zone::{Places, Zone};
-use crate::tile::VECTOR;
+use crate::tile::Planes;
+
+/// A window is no wider.
+const MOST_BRICKS: usize = 16;
 
 /// Where some boxes of one level's cells are stored. It holds until the mesh changes.
 #[derive(Default)]
 pub(super) struct Footprint {
     pieces: Vec<Piece>,
+    /// Those of one piece after another.
+    bricks: Vec<usize>,
     /// The parents of what the level lacks, and the bricks of the level below that their stencils read.
     pub(super) gaps: Vec<Zone>,
     pub(super) stencils: Vec<Overlap>,
-}
-
-/// The cells that a brick shares with the field.
-#[derive(Clone, Copy)]
-struct Piece {
-    brick: usize,
-    /// The cells of the whole brick.
-    size: usize,
-    stored: Places,
-    in_field: Places,
-    cells: [usize; 3],
 }
 
 impl Footprint {
@@ -42,7 +39,8 @@ impl Footprint {
         let layout = Layout::new(dimensions, zone.cells());
         let boxes: SmallVec<[_; 4]> =
             boxes.iter().map(|own| own.grown(dimensions, reach)).collect();
-        for overlap in forest.lattice.cover(level, zone.grown(dimensions, reach)) {
+        let hull = boxes.iter().copied().fold(boxes[0], Zone::hull);
+        for overlap in forest.lattice.cover(level, hull) {
             let parts = boxes.iter().filter_map(|own| own.meet(overlap.shared));
             let Some(hull) = parts.clone().reduce(Zone::hull) else { continue };
             let Some(brick) = forest.find(overlap.key) else {
@@ -51,7 +49,7 @@ impl Footprint {
                 continue;
             };
             let piece = |shared: Zone| Piece {
-                brick,
+                bricks: 1,
                 size: overlap.brick.count(),
                 stored: Places::dense(overlap.brick, shared),
                 in_field: Places::padded(&layout, zone, shared),
@@ -59,8 +57,8 @@ impl Footprint {
             };
             // With ghosts it is only read, so a few more cells do no harm.
             match reach {
-                0 => footprint.pieces.extend(parts.map(piece)),
-                _ => footprint.pieces.push(piece(hull)),
+                0 => parts.for_each(|part| footprint.add(brick, piece(part))),
+                _ => footprint.add(brick, piece(hull)),
             }
         }
         footprint.gaps = merged(footprint.gaps);
@@ -82,51 +80,61 @@ impl Footprint {
         self.gaps.iter().copied().reduce(Zone::hull).map(|hull| hull.grown(dimensions, REACH))
     }
 
-    pub(super) fn bricks(&self) -> impl Iterator<Item = usize> {
-        self.pieces.iter().map(|piece| piece.brick)
+    pub(super) fn bricks(&self) -> &[usize] {
+        &self.bricks
     }
 
-    /// Each piece, with the next one's brick. That is fetched meanwhile: bricks lie too far apart for the processor to foresee.
-    fn in_turn(&self) -> impl Iterator<Item = (&Piece, usize)> {
-        self.pieces.iter().zip(self.bricks().skip(1).chain(self.bricks().take(1)))
+    fn add(&mut self, brick: usize, piece: Piece) {
+        self.bricks.push(brick);
+        match self.pieces.last_mut() {
+            Some(last) if last.goes_on_in(&piece) => last.bricks += 1,
+            _ => self.pieces.push(piece),
+        }
     }
 
-    /// Fills the first `planes` of the field from `bricks`, which begin with the one numbered `first`.
+    /// Each piece with its bricks, and the brick that comes next.
+    fn in_turn(&self) -> impl Iterator<Item = (&Piece, &[usize], usize)> {
+        let mut rest = &self.bricks[..];
+        self.pieces.iter().filter_map(move |piece| {
+            Some((piece, rest.split_off(..piece.bricks)?, *rest.first().or(self.bricks.first())?))
+        })
+    }
+
+    /// Fills the first `planes` of the field.
+    pub(super) fn fill(&self, store: &Store, planes: usize, field: &mut Field) {
+        self.read((0, store), (0, &mut field.planes_mut().take(planes).collect::<Planes>()));
+    }
+
+    /// Fills some `planes` from `bricks`. These begin with the one numbered `first`, and those at the field's place `origin`.
     pub(super) fn read(
         &self,
-        (first, bricks): (usize, &[Vec<f64>]),
-        planes: usize,
-        field: &mut Field,
+        (first, bricks): (usize, &[Numbers]),
+        (origin, planes): (usize, &mut [&mut [f64]]),
     ) {
-        on_lanes!(InstructionSet::best(), |zero| for (piece, next) in self.in_turn() {
-            let stored = bricks[piece.brick - first].chunks(piece.size).take(planes);
-            let (places, next) = ([piece.stored, piece.in_field], &bricks[next - first][..]);
-            copy_box(
-                zero,
-                stored.zip(field.planes_mut()),
-                (places, piece.cells),
-                #[inline(always)]
-                |plane, [place, _]| zero.prefetch(next, plane * piece.size + place),
-            );
+        on_lanes!(InstructionSet::best(), |zero| for (piece, own, next) in self.in_turn() {
+            let stored: SmallVec<[_; MOST_BRICKS]> =
+                own.iter().map(|brick| &bricks[brick - first][..]).collect();
+            piece.read(zero, (&stored, &bricks[next - first]), (origin, planes));
         });
     }
 
-    /// The other way round, for all planes.
-    pub(super) fn write(&self, field: &Field, (first, bricks): (usize, &mut [Vec<f64>])) {
-        for piece in &self.pieces {
-            bricks[piece.brick - first].resize(field.plane_count() * piece.size, 0.0);
-        }
-        on_lanes!(InstructionSet::best(), |zero| for (piece, next) in self.in_turn() {
-            let mut numbers = std::mem::take(&mut bricks[piece.brick - first]);
-            let (places, next) = ([piece.in_field, piece.stored], &bricks[next - first][..]);
-            copy_box(
-                zero,
-                field.planes().zip(numbers.chunks_mut(piece.size)),
-                (places, piece.cells),
-                #[inline(always)]
-                |plane, [_, place]| zero.prefetch(next, plane * piece.size + place),
-            );
-            bricks[piece.brick - first] = numbers;
+    /// The other way round.
+    pub(super) fn write(
+        &self,
+        (origin, planes): (usize, &[&mut [f64]]),
+        (first, bricks): (usize, &mut [Numbers]),
+    ) {
+        let mut taken: SmallVec<[Numbers; MOST_BRICKS]> = SmallVec::new();
+        on_lanes!(InstructionSet::best(), |zero| for (piece, own, next) in self.in_turn() {
+            taken.extend(own.iter().map(|brick| std::mem::take(&mut bricks[brick - first])));
+            taken.iter_mut().for_each(|numbers| numbers.fit(planes.len() * piece.size));
+            let mut stored: SmallVec<[_; MOST_BRICKS]> =
+                taken.iter_mut().map(|numbers| &mut numbers[..]).collect();
+            piece.write(zero, (origin, planes), (&mut stored, &bricks[next - first]));
+            drop(stored);
+            own.iter()
+                .zip(taken.drain(..))
+                .for_each(|(brick, numbers)| bricks[brick - first] = numbers);
         });
     }
 }
@@ -157,66 +165,6 @@ fn merged(zones: Vec<Zone>) -> Vec<Zone> {
         merged.push(zone);
     }
     merged
-}
-
-/// Copies the cells that two zones share, from the first of each pair of planes to the second. Neither has ghosts.
-pub(super) fn copy_shared<'a, 'b>(
-    planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
-    zones: [Zone; 2],
-    shared: Zone,
-) {
-    let places = zones.map(|whole| Places::dense(whole, shared));
-    copy_rows(0.0, planes, (places, shared.cells()), |_, _| ());
-}
-
-/// Copies a box of cells, and tells `meanwhile` of each row's plane and its two places.
-#[inline(always)]
-fn copy_box<'a, 'b, V: Lanes>(
-    zero: V,
-    planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
-    (places, cells): ([Places; 2], [usize; 3]),
-    meanwhile: impl Fn(usize, [usize; 2]),
-) {
-    // Rows are so short that a call for each would cost more than the copying.
-    match cells {
-        [VECTOR, VECTOR, 1] => copy_rows(zero, planes, (places, [VECTOR, VECTOR, 1]), meanwhile),
-        [VECTOR, rows, layers] => {
-            copy_rows(zero, planes, (places, [VECTOR, rows, layers]), meanwhile)
-        }
-        [7, rows, layers] => copy_rows(0.0, planes, (places, [7, rows, layers]), meanwhile),
-        [4, rows, layers] => copy_rows(0.0, planes, (places, [4, rows, layers]), meanwhile),
-        [3, rows, layers] => copy_rows(0.0, planes, (places, [3, rows, layers]), meanwhile),
-        _ => copy_rows(0.0, planes, (places, cells), meanwhile),
-    }
-}
-
-#[inline(always)]
-fn copy_rows<'a, 'b, V: Lanes>(
-    zero: V,
-    planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
-    (places, cells): ([Places; 2], [usize; 3]),
-    meanwhile: impl Fn(usize, [usize; 2]),
-) {
-    for (plane, (source, target)) in planes.enumerate() {
-        Places::pair_rows(
-            places,
-            cells,
-            #[inline(always)]
-            |row| {
-                meanwhile(plane, row);
-                // As 32-bit numbers they cannot overflow, which saves a check each.
-                let (from, to) = (row[0] as u32 as usize, row[1] as u32 as usize);
-                let (source, target) =
-                    (&source[from..from + cells[0]], &mut target[to..to + cells[0]]);
-                if V::COUNT == 1 {
-                    return target.copy_from_slice(source);
-                }
-                for at in (0..cells[0]).step_by(V::COUNT) {
-                    zero.load(&source[at..]).store(&mut target[at..]);
-                }
-            },
-        );
-    }
 }
 
 #[cfg(test)]

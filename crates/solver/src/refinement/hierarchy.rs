@@ -8,12 +8,12 @@ use grp4_time::Stage;
 use smallvec::SmallVec;
 
 use super::atlas::{Atlas, Resolution};
-use super::footprint::copy_shared;
 use super::forest::{Forest, Keys};
 use super::lattice::Lattice;
 use super::patch::Patch;
+use super::piece::copy_shared;
 use super::routes::{Routes, gather_all};
-use super::store::{Outputs, Shelf};
+use super::store::{Bricks, Outputs, Shelf};
 use super::zone::Zone;
 use super::{reflux, restriction, seams};
 use crate::level::Workers;
@@ -137,7 +137,7 @@ impl Hierarchy {
             .map(|shelf| std::mem::take(&mut self.atlas.stores[shelf.number()]))
             .collect();
         let Self { atlas, holdings, workers, .. } = &mut *self;
-        let mut rests: SmallVec<[&mut [Vec<f64>]; 4]> =
+        let mut rests: SmallVec<[Bricks; 4]> =
             stores.iter_mut().map(|store| &mut store[..]).collect();
         let (atlas, count) = (&*atlas, holdings.len());
         // The finest first, since those are the most and the last should be small.
@@ -266,7 +266,7 @@ impl Hierarchy {
 
     /// Forgets what the equilibrium does, so that a stage can record it afresh.
     pub(crate) fn forget_balance(&mut self) {
-        self.atlas.stores[Shelf::BalancedFluxes.number()].fill(Vec::new());
+        self.atlas.stores[Shelf::BalancedFluxes.number()].fill_with(Default::default);
         self.patches_mut().for_each(|patch| patch.block.residual = None);
     }
 
@@ -293,7 +293,7 @@ impl Hierarchy {
             };
             let (numbers, size) =
                 (&mut stores[Shelf::State(0).number()][brick], overlap.brick.count());
-            numbers.resize(planes.len() * size, 0.0);
+            numbers.fit(planes.len() * size);
             let planes = planes.iter().copied().zip(numbers.chunks_exact_mut(size));
             copy_shared(planes, [zone, overlap.brick], overlap.shared);
         }

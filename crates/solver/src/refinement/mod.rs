@@ -6,6 +6,7 @@
 
 mod atlas;
 mod averages;
+mod border;
 mod cells;
 mod criterion;
 mod footprint;
@@ -15,7 +16,9 @@ mod hierarchy;
 mod interpolation;
 mod lattice;
 mod marks;
+mod numbers;
 mod patch;
+mod piece;
 mod reflux;
 mod regions;
 mod regrid;
@@ -26,6 +29,7 @@ mod shares;
 mod shuffles;
 mod store;
 mod window;
+mod written;
 mod zone;
 
 pub(crate) use atlas::{Atlas, Excerpt};
@@ -35,5 +39,6 @@ pub(crate) use hierarchy::Hierarchy;
 pub(crate) use patch::Patch;
 pub(crate) use regrid::{Excess, bytes_per_cell};
 pub(crate) use routes::gather_all;
-pub(crate) use store::{Outputs, Shelf};
+pub(crate) use store::Shelf;
+pub(crate) use written::Written;
 pub(crate) use zone::Zone;

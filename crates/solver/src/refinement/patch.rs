@@ -4,15 +4,15 @@
 use grp4_mesh::{Block, GHOSTS};
 
 use super::atlas::Atlas;
+use super::border::Border;
 use super::footprint::Footprint;
-use super::seams::{self, Seam};
 use super::store::{Outputs, Shelf};
+use super::written::Written;
 use super::zone::Zone;
 use crate::level::{MeshBlock, Round, Slot};
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
-use crate::state::turned;
-use crate::tile::{Buffer, Flux, Inputs, Sweep, Tap, Targets, Tile};
+use crate::tile::{Buffer, Inputs, Sweep, Tap, Targets, Tile};
 
 pub(crate) struct Patch {
     pub(crate) level: usize,
@@ -20,19 +20,17 @@ pub(crate) struct Patch {
     pub(crate) leaves: Vec<Zone>,
     /// What its boundaries have found wrong since this was last taken.
     pub(crate) fault: Option<Fault>,
-    /// Where its own cells are stored, and those with its ghosts.
-    own: Footprint,
     with_ghosts: Footprint,
-    borders: Vec<Border>,
+    /// For each tile.
+    homes: Vec<Home>,
 }
 
-/// The stretch of a brick's seam that runs along one tile.
-struct Border {
-    brick: usize,
-    seam: Seam,
-    cells: Zone,
-    /// Where the tile begins in the patch.
-    tile: [usize; 3],
+/// Where a tile's own cells are stored, and the seams along it.
+struct Home {
+    /// Where it begins in the patch.
+    start: [usize; 3],
+    footprint: Footprint,
+    borders: Vec<Border>,
 }
 
 impl Patch {
@@ -48,8 +46,8 @@ impl Patch {
             .iter()
             .map(|own| Block::new(zone.within(own.low).map(|k| k as usize), own.cells()));
         let block = MeshBlock::hollow(problem, zone.block(), linked, boxes);
-        let (own, with_ghosts, borders) = Default::default();
-        Self { level, block, leaves, fault: None, own, with_ghosts, borders }
+        let (with_ghosts, homes) = Default::default();
+        Self { level, block, leaves, fault: None, with_ghosts, homes }
     }
 
     pub(crate) fn zone(&self) -> Zone {
@@ -63,28 +61,25 @@ impl Patch {
 
     /// Finds its bricks and seams on a new mesh.
     pub(super) fn locate(&mut self, atlas: &Atlas) {
-        let zone = self.zone();
-        [self.own, self.with_ghosts] = [0, GHOSTS as isize]
-            .map(|reach| Footprint::new(&atlas.forest, self.level, (zone, &self.leaves), reach));
-        let mut bricks: Vec<_> =
-            self.own.bricks().filter(|&k| !atlas.seams[k].is_empty()).collect();
-        bricks.dedup();
-        self.borders.clear();
-        for tile in &self.block.tiling.tiles {
+        let (zone, tiles) = (self.zone(), &mut self.block.tiling.tiles);
+        let footprint = |boxes: &[Zone], reach: usize| {
+            Footprint::new(&atlas.forest, self.level, (zone, boxes), reach as isize)
+        };
+        self.with_ghosts = footprint(&self.leaves, GHOSTS);
+        let home = |tile: &Tile| {
             let own = Zone::of(tile.block).moved(zone.low);
-            for &brick in &bricks {
-                self.borders.extend(atlas.seams[brick].iter().filter_map(|&seam| {
-                    Some(Border {
-                        brick,
-                        seam,
-                        cells: seam.cells.meet(own)?,
-                        tile: tile.block.start(),
-                    })
+            let (footprint, mut borders) = (footprint(&[own], 0), Vec::new());
+            for &brick in footprint.bricks() {
+                borders.extend(atlas.seams[brick].iter().filter_map(|&seam| {
+                    Some(Border { brick, seam, cells: seam.cells.meet(own)? })
                 }));
             }
-        }
-        let is_corrected = self.borders.iter().any(|own| own.seam.finer.is_some());
-        self.block.tiling.tiles.iter_mut().for_each(|tile| tile.is_corrected = is_corrected);
+            Home { start: tile.block.start(), footprint, borders }
+        };
+        self.homes = tiles.iter().map(home).collect();
+        let mut borders = self.homes.iter().flat_map(|home| &home.borders);
+        let is_corrected = borders.any(|own| own.seam.finer.is_some());
+        tiles.iter_mut().for_each(|tile| tile.is_corrected = is_corrected);
     }
 
     pub(crate) fn is_corrected(&self) -> bool {
@@ -111,9 +106,9 @@ impl Patch {
 
     /// Fills the state with a shelf's averages, in its own cells only.
     pub(crate) fn load_averages(&mut self, atlas: &Atlas, shelf: Shelf) {
-        let (planes, place) =
-            ([atlas.finest().variables().count, 0], (self.level, self.zone(), &self.own));
-        atlas.gather(shelf, planes, place, self.block.field_mut(Slot::Input(0)));
+        let (count, field) =
+            (atlas.finest().variables().count, self.block.field_mut(Slot::Input(0)));
+        self.homes.iter().for_each(|home| home.footprint.fill(atlas.store(shelf), count, field));
     }
 
     /// Tells its tiles about troubled cells, and whether any are near.
@@ -132,77 +127,36 @@ impl Patch {
         is_near
     }
 
-    /// Fills a field's own cells from a shelf that is being written.
-    pub(crate) fn reload(&mut self, slot: Slot, outputs: &mut Outputs) {
-        let ((first, bricks), field) =
-            (outputs.bricks(Shelf::of(slot)), self.block.field_mut(slot));
-        self.own.read((first, bricks), field.plane_count(), field);
-    }
-
-    pub(crate) fn save(&self, slot: Slot, outputs: &mut Outputs) {
-        self.own.write(self.block.field(slot), outputs.bricks(Shelf::of(slot)));
-    }
-
-    /// Does a round's `work` on its tiles. If there are `outputs`, the fluxes through its seams go there.
+    /// Does a round's `work` on its tiles, and stores what each has `written` and the fluxes through its seams.
+    ///
+    /// All tiles write at the start of the planes, which so stay in the cache.
     pub(crate) fn run(
         &mut self,
         atlas: &Atlas,
-        round: Round,
-        outputs: Option<&mut Outputs>,
+        (round, written): (Round, &Written),
+        outputs: &mut Outputs,
         mut work: impl FnMut(Inputs, &mut Tile, &mut Targets),
     ) {
-        let (block, borders) = (&mut self.block, &self.borders);
-        let along = |tile: Block| borders.iter().filter(move |own| own.tile == tile.start());
-        let mut record = outputs.map(|outputs| {
-            move |sweep: &Sweep, flux, axis: usize, faces: &Buffer| {
-                for border in along(sweep.tile).filter(|own| own.seam.axis == axis) {
-                    let record = outputs.brick(Shelf::Fluxes, border.brick);
-                    border.record(atlas, (sweep, round), (flux, faces), record);
-                }
+        let (layout, homes) = (self.block.layout(), &self.homes);
+        let [mut fluxes, mut outputs] = outputs.split(Shelf::Fluxes);
+        let mut record = |sweep: &Sweep, flux, axis: usize, faces: &Buffer| {
+            let home = homes.iter().find(|home| home.start == sweep.tile.start());
+            let borders = home.into_iter().flat_map(|home| &home.borders);
+            for border in borders.filter(|own| own.seam.axis == axis) {
+                let record = fluxes.brick(Shelf::Fluxes, border.brick);
+                border.record(atlas, (sweep, round), (flux, faces), record);
             }
-        });
-        let mut tap = record.as_mut().map(|record| record as Tap);
-        for (inputs, tiles, mut targets) in block.slabs(round).0 {
-            for tile in tiles {
-                targets.tap = tap.take_if(|_| along(tile.block).next().is_some());
+        };
+        let mut tap = Some(&mut record as Tap);
+        for (inputs, tiles, mut targets) in self.block.slabs(round).0 {
+            for (tile, home) in tiles.iter_mut().zip(homes) {
+                let start = home.start.map(|index| index as isize);
+                targets.first = layout.index(start) - layout.index([0; 3]);
+                written.begin((&layout, tile.block), &home.footprint, &mut outputs, &mut targets);
+                targets.tap = tap.take_if(|_| !home.borders.is_empty());
                 work(inputs, tile, &mut targets);
                 tap = tap.or(targets.tap.take());
-            }
-        }
-    }
-}
-
-impl Border {
-    /// Puts the weighted fluxes through its faces in its brick's `record`. A second pass adds to the first's.
-    fn record(
-        &self,
-        atlas: &Atlas,
-        (sweep, round): (&Sweep, Round),
-        ((flux, weight), faces): ((Flux, f64), &Buffer),
-        record: &mut Vec<f64>,
-    ) {
-        let (Self { brick, seam, .. }, variables) = (self, sweep.job.variables);
-        let length = seams::face_length(atlas.finest());
-        record.resize(seams::length(&atlas.seams[*brick], length), 0.0);
-        // The two stages' passages cancel in an equilibrium.
-        let balanced = match flux {
-            Flux::Passage => &[][..],
-            _ => &atlas.store(Shelf::BalancedFluxes)[*brick],
-        };
-        let swept = Zone::of(sweep.tile).moved(Zone::of(sweep.inputs.block).low);
-        for cell in self.cells.indices() {
-            // A sweep over less than the tile stands for all of it: the flow is uniform.
-            let nearest = [0, 1, 2].map(|axis| cell[axis].min(swept.high[axis] - 1));
-            let face = sweep.span.site(swept.within(nearest));
-            let face = face.step(sweep.span.stride(seam.axis), seam.end as isize);
-            let first = seam.place(cell, length) + flux as usize * variables.count;
-            for (variable, place) in (0..variables.count).zip(first..) {
-                let value = faces.get(0.0, face, turned(variables.momentum, seam.axis, variable));
-                let base = match round {
-                    Round::Second(_) => record[place],
-                    _ => -balanced.get(place).unwrap_or(&0.0),
-                };
-                record[place] = base + weight * value;
+                written.store(&mut targets, &home.footprint, &mut outputs);
             }
         }
     }

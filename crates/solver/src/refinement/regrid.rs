@@ -9,6 +9,7 @@ use super::criterion::{Criterion, TRAVEL};
 use super::forest::{Forest, Keys, nest};
 use super::hierarchy::{Hierarchy, Holding};
 use super::lattice::{Key, PART};
+use super::numbers::Numbers;
 use super::patch::Patch;
 use super::routes::{Routes, gather_all};
 use super::store::Shelf;
@@ -308,7 +309,7 @@ impl Hierarchy {
                 moves.deliver((&*exchange, messages), store, &|_| true, length);
             }
         }
-        self.atlas.stores[Shelf::Fluxes.number()].iter_mut().for_each(Vec::clear);
+        self.atlas.stores[Shelf::Fluxes.number()].iter_mut().for_each(Numbers::clear);
     }
 
     /// Keeps the patches of the clusters that have not changed, and makes those of the others.

@@ -5,6 +5,7 @@ use grp4_lanes::{Lanes, Real, each, on_lanes};
 use super::atlas::{Atlas, Resolution};
 use super::halving::{Halving, sum_of_four};
 use super::lattice::PART;
+use super::numbers::Numbers;
 use super::shuffles::unzip;
 use super::store::Shelf;
 use super::zone::Zone;
@@ -27,8 +28,8 @@ pub(super) fn sum_of_corners<V: Real>(dimensions: usize, corner: impl Fn(usize) 
 pub(super) fn cover(
     atlas: &Atlas,
     shelf: Shelf,
-    (first, children): (usize, &[Vec<f64>]),
-    (brick, parents): (usize, &mut Vec<f64>),
+    (first, children): (usize, &[Numbers]),
+    (brick, parents): (usize, &mut Numbers),
 ) {
     let (forest, brick) = (&atlas.forest, &atlas.forest.bricks[brick]);
     let Resolution { problem, halving, .. } = &atlas.levels[brick.key.level];
@@ -36,7 +37,7 @@ pub(super) fn cover(
     let halving = Some(halving).filter(|halving| shelf.is_weighted() && !halving.is_even());
     let lasts =
         [Shelf::State(0), atlas.result(), Shelf::Equilibrium, Shelf::Fluid].contains(&shelf);
-    parents.resize((averages + rises) * brick.zone.count(), 0.0);
+    parents.fit((averages + rises) * brick.zone.count());
     let parents = parents.split_at_mut(averages * brick.zone.count());
     for &child in forest.children(brick).iter().filter(|&&child| lasts || !atlas.is_inner[child]) {
         let zone = forest.bricks[child].zone;

@@ -92,7 +92,8 @@ impl Routes {
             for &brick in coming.iter().filter(|&&brick| is_due(brick)) {
                 let own;
                 (own, rest) = rest.split_at(length(brick));
-                own.clone_into(&mut store[brick]);
+                store[brick].fit(own.len());
+                store[brick].copy_from_slice(own);
             }
         }
     }

@@ -2,14 +2,15 @@
 
 use smallvec::SmallVec;
 
+use super::numbers::Numbers;
 use crate::level::Slot;
 use crate::problem::Problem;
 use crate::scheme::MOST_STATES;
 
 /// For each brick, one plane after another without ghosts. It is empty where this rank has no use for it.
-pub(super) type Store = Vec<Vec<f64>>;
+pub(super) type Store = Vec<Numbers>;
 /// A stretch of one.
-pub(super) type Bricks<'a> = &'a mut [Vec<f64>];
+pub(super) type Bricks<'a> = &'a mut [Numbers];
 
 /// One of the things that are stored for each brick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,13 +90,20 @@ pub(crate) struct Outputs<'a> {
 }
 
 impl Outputs<'_> {
+    /// Those of one shelf, and those of the others.
+    pub(super) fn split(&mut self, shelf: Shelf) -> [Outputs<'_>; 2] {
+        let shelves = self.shelves.iter_mut().map(|(own, bricks)| (*own, &mut **bricks));
+        let (chosen, others) = shelves.partition(|own| own.0 == shelf);
+        [chosen, others].map(|shelves| Outputs { first: self.first, shelves })
+    }
+
     /// The number of its first brick, and its bricks on one of its shelves.
     pub(super) fn bricks(&mut self, shelf: Shelf) -> (usize, Bricks<'_>) {
         let place = self.shelves.iter().position(|own| own.0 == shelf).unwrap_or(usize::MAX);
         (self.first, self.shelves[place].1)
     }
 
-    pub(super) fn brick(&mut self, shelf: Shelf, brick: usize) -> &mut Vec<f64> {
+    pub(super) fn brick(&mut self, shelf: Shelf, brick: usize) -> &mut Numbers {
         let (first, bricks) = self.bricks(shelf);
         &mut bricks[brick - first]
     }

@@ -6,7 +6,7 @@ use grp4_mesh::GHOSTS;
 
 use super::lattice::{Key, Lattice};
 use super::zone::Zone;
-use crate::tile::{MOST_COLUMNS, VECTOR};
+use crate::tile::MOST_COLUMNS;
 
 /// The bricks in a window along each axis, in one, two and three dimensions. Larger ones outgrow the
 /// cache, and are too few to share evenly.
@@ -116,18 +116,12 @@ impl Parts {
 /// Sorts boxes into groups that can share one field, and so have their common ghosts filled once.
 pub(super) fn group(dimensions: usize, boxes: Vec<Zone>) -> Vec<Vec<Zone>> {
     let padded = |zone: &Zone| zone.grown(dimensions, GHOSTS as isize);
-    // A sweep writes whole vectors.
-    let spills_into = |mut own: Zone, other: Zone| {
-        own.high[0] = own.low[0] + own.cells()[0].next_multiple_of(VECTOR) as isize;
-        own.meet(other).is_some()
-    };
     let mut groups: Vec<Vec<Zone>> = Vec::new();
     for zone in boxes {
         let fits = |group: &&mut Vec<Zone>| {
             let hull = group.iter().copied().fold(zone, Zone::hull);
             let apart: usize = group.iter().chain([&zone]).map(|own| padded(own).count()).sum();
             padded(&hull).count() as f64 <= MOST_SLACK * apart as f64
-                && group.iter().all(|&other| !spills_into(zone, other) && !spills_into(other, zone))
         };
         match groups.iter_mut().find(fits) {
             Some(group) => group.push(zone),
@@ -186,13 +180,12 @@ mod tests {
     }
 
     #[test]
-    fn boxes_share_a_field_unless_they_lie_apart_or_a_vector_would_overwrite_one() {
+    fn boxes_share_a_field_unless_they_lie_apart() {
         let zone =
             |x: [isize; 2], y: [isize; 2]| Zone { low: [x[0], y[0], 0], high: [x[1], y[1], 1] };
         let groups = |boxes: [Zone; 2]| group(2, boxes.into()).len();
         assert_eq!(groups([zone([8, 40], [0, 8]), zone([0, 48], [8, 16])]), 1);
         assert_eq!(groups([zone([0, 8], [0, 8]), zone([96, 104], [24, 32])]), 2);
         assert_eq!(groups([zone([0, 16], [0, 8]), zone([16, 32], [4, 12])]), 1);
-        assert_eq!(groups([zone([0, 12], [0, 8]), zone([12, 32], [4, 12])]), 2);
     }
 }

@@ -134,7 +134,7 @@ impl Zone {
 }
 
 /// Where a box begins in a plane, and the distances between its rows and layers.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Places(pub(super) [usize; 3]);
 
 impl Places {

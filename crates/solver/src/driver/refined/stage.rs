@@ -1,17 +1,16 @@
 //! A stage on all levels at once. Each patch goes through it as a block of a uniform grid does.
 
 use grp4_time::{Operator, Stage};
-use smallvec::SmallVec;
 
 use crate::boundary::Moment;
 use crate::driver::stage::{Step, find_extremes};
 use crate::driver::step::{Interruption, Setback, verdict};
 use crate::driver::trouble::MOST_ROUNDS;
 use crate::level::{Round, Slot};
-use crate::refinement::{Atlas, Hierarchy, Outputs, Patch, Shelf};
+use crate::refinement::{Atlas, Hierarchy, Patch, Shelf, Written};
 use crate::terms::Part;
 use crate::tile::nudge::nudge;
-use crate::tile::{Job, Scratch};
+use crate::tile::{Inputs, Job, Scratch, Targets, Tile};
 use crate::timings::{Clock, Phase};
 
 struct Attempt<'a> {
@@ -92,9 +91,11 @@ pub(super) fn measure(
             patch.block.take_room(&level.problem);
             patch.load_averages(atlas, shelf);
             patch.block.swap_result();
-            patch.run(atlas, Round::First(0), None, |inputs, tile, targets| {
-                find_extremes(&level.problem, &level.terms, time, inputs, tile, targets);
-            });
+            for (inputs, tiles, targets) in patch.block.slabs(Round::First(0)).0 {
+                for tile in tiles {
+                    find_extremes(&level.problem, &level.terms, time, inputs, tile, &targets);
+                }
+            }
             patch.block.return_room();
         }
     });
@@ -147,37 +148,22 @@ fn run_round(
     round: Round,
     clock: &mut Clock,
 ) {
-    let (stage, result) =
-        (jobs[0].stage, Slot::Input(steps[0].problem.method.scheme.integrator().stage_count()));
-    let states = stage.probe.map(|_| Slot::Input(stage.index + 1)).into_iter().chain([result]);
-    let written: SmallVec<[Slot; 3]> = match round {
-        Round::Plain(_) => [Slot::Plain].into_iter().collect(),
-        Round::First(_) => {
-            states.chain(steps[0].terms.has_second_pass.then_some(Slot::Rates)).collect()
-        }
-        Round::PlainRates(_) => [Slot::PlainRates].into_iter().collect(),
-        Round::Second(_) => states.collect(),
-    };
-    let shelves: SmallVec<[Shelf; 4]> =
-        written.iter().map(|&slot| Shelf::of(slot)).chain([Shelf::Fluxes]).collect();
+    let (stage, has_second_pass) = (jobs[0].stage, steps[0].terms.has_second_pass);
+    let written = &Written::new(&hierarchy.atlas, round, stage, has_second_pass);
     let (is_timed, before) = (clock.is_detailed(), hierarchy.seconds());
-    hierarchy.for_each_cluster(&shelves, &|atlas, holding, outputs| {
+    hierarchy.for_each_cluster(&written.shelves(), &|atlas, holding, outputs| {
         for patch in &mut holding.patches {
             let (step, job) = (&steps[patch.level], &jobs[patch.level]);
             patch.block.take_room(step.problem);
             load(step, job, atlas, patch, round);
-            load_written(atlas, patch, round, &written, outputs);
             Scratch::with(job, Scratch::rows_for(job, &patch.block.tiling.tiles), |scratch| {
-                patch.run(atlas, round, Some(outputs), |inputs, tile, targets| {
+                patch.run(atlas, (round, written), outputs, |inputs, tile, targets| {
                     step.work_on_tile(job, (round, is_timed), inputs, tile, targets, scratch);
+                    if !(has_second_pass && matches!(round, Round::First(_))) {
+                        take_failures(job, inputs, tile, targets, &mut holding.failures);
+                    }
                 });
             });
-            written.iter().for_each(|&slot| patch.save(slot, outputs));
-            if matches!(round, Round::Second(_))
-                || matches!(round, Round::First(_)) && !step.terms.has_second_pass
-            {
-                take_failures(step, stage, patch, &mut holding.failures);
-            }
             patch.block.return_room();
         }
     });
@@ -222,39 +208,18 @@ fn load(step: &Step, job: &Job, atlas: &Atlas, patch: &mut Patch, round: Round) 
     slots.into_iter().flatten().for_each(|slot| patch.load(atlas, slot, problem));
 }
 
-/// Fills the fields that a round adds to.
-fn load_written(
-    atlas: &Atlas,
-    patch: &mut Patch,
-    round: Round,
-    written: &[Slot],
-    outputs: &mut Outputs,
-) {
-    for &slot in written {
-        match round {
-            Round::First(_) if slot == Slot::Rates => {
-                patch.block.field_mut(slot).planes_mut().for_each(|plane| plane.fill(0.0))
-            }
-            Round::First(1..) if Shelf::of(slot) == atlas.result() => patch.reload(slot, outputs),
-            Round::Second(_) => patch.reload(slot, outputs),
-            _ => (),
-        }
-    }
-}
-
 fn take_failures(
-    step: &Step,
-    stage: &Stage,
-    patch: &mut Patch,
+    job: &Job,
+    inputs: Inputs,
+    tile: &mut Tile,
+    targets: &Targets,
     failures: &mut Vec<([isize; 3], Vec<f64>)>,
 ) {
-    let (zone, block, count) = (patch.zone(), &mut patch.block, step.problem.variables().count);
-    let written = &block.states[stage.index + 1];
-    for tile in &mut block.tiling.tiles {
-        tile.take_failures(|cell| {
-            let averages =
-                written.planes().take(count).map(|plane| plane[written.layout().index(cell)]);
-            failures.push(([0, 1, 2].map(|axis| zone.low[axis] + cell[axis]), averages.collect()));
-        });
-    }
+    let newest = if job.stage.probe.is_some() { &targets.probe } else { &targets.result };
+    tile.take_failures(|cell| {
+        let place = inputs.start.layout().index(cell) - targets.first;
+        let averages = newest[..job.variables.count].iter().map(|plane| plane[place]).collect();
+        let corner = inputs.block.start();
+        failures.push(([0, 1, 2].map(|axis| corner[axis] as isize + cell[axis]), averages));
+    });
 }
