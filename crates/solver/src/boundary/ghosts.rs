@@ -59,6 +59,8 @@ pub(crate) struct Ghosts {
     block: Block,
     linked: [[bool; 2]; 3],
     copies: Vec<Copy>,
+    /// Those of them that copy cells outside the block.
+    corners: Vec<Copy>,
     continued: Vec<Continued>,
     extrapolated: Vec<Extrapolated>,
     pub(crate) given: GivenGhosts,
@@ -71,6 +73,7 @@ impl Ghosts {
             block,
             linked,
             copies: Vec::new(),
+            corners: Vec::new(),
             continued: Vec::new(),
             extrapolated: Vec::new(),
             given: GivenGhosts::new(problem),
@@ -87,6 +90,7 @@ impl Ghosts {
         let (layout, start) = (*kinds.layout(), self.block.start().map(|index| index as isize));
         let local = |cell: [isize; 3]| layout.index([0, 1, 2].map(|axis| cell[axis] - start[axis]));
         self.copies.clear();
+        self.corners.clear();
         self.continued.clear();
         self.extrapolated.clear();
         self.given.cells.clear();
@@ -128,12 +132,13 @@ impl Ghosts {
                 });
             }
             if origin.cell != cell {
-                self.copies.push(Copy {
-                    change: origin.change,
-                    to: local(cell),
-                    from: local(origin.cell),
-                    count: 1,
-                });
+                let (change, to, from) = (origin.change, local(cell), local(origin.cell));
+                let copy = Copy { change, to, from, count: 1 };
+                let is_own = |axis: usize| {
+                    (0..layout.cells()[axis] as isize).contains(&(origin.cell[axis] - start[axis]))
+                };
+                self.copies.push(copy);
+                self.corners.extend((!(0..3).all(is_own)).then_some(copy));
             } else if kind != Kind::Solid {
                 // A corner between inflows belongs to the one in which it lies deepest, or to all that tie.
                 let deepest = origin.feeds.iter().flatten().map(|feed| feed.0).max();
@@ -149,14 +154,7 @@ impl Ghosts {
                 }));
             }
         }
-        self.copies.sort_unstable_by_key(|copy| (copy.change, copy.to));
-        self.copies.dedup_by(|next, run| {
-            let count = run.count as usize;
-            let goes_on =
-                (next.change, next.to, next.from) == (run.change, run.to + count, run.from + count);
-            run.count += u32::from(goes_on);
-            goes_on
-        });
+        [&mut self.copies, &mut self.corners].into_iter().for_each(join_into_runs);
         self.given.arrange();
         Ok(())
     }
@@ -235,11 +233,16 @@ impl Ghosts {
 
     /// Fills the ghosts that copy other cells, in the `planes` of a state from number `first` on. The
     /// given ones must be there. Some then need [`finish_state`](Self::finish_state).
-    pub(crate) fn copy_state(&self, problem: &Problem, first: usize, planes: &mut [&mut [f64]]) {
-        let variables = problem.variables();
+    pub(crate) fn copy_state(
+        &self,
+        problem: &Problem,
+        (first, planes): (usize, &mut [&mut [f64]]),
+        repeat: bool,
+    ) {
+        let (variables, copies) = (problem.variables(), self.due(repeat));
         for (number, plane) in (first..).zip(planes) {
             let (variable, rise) = variables.of_plane(number);
-            self.copy(plane, variables.momentum_axis(variable, problem.grid.dimensions()), rise);
+            copy(copies, plane, variables.momentum_axis(variable, problem.grid.dimensions()), rise);
         }
     }
 
@@ -254,13 +257,14 @@ impl Ghosts {
         &self,
         problem: &Problem,
         layout: &Layout,
-        first: usize,
-        planes: &mut [&mut [f64]],
+        (first, planes): (usize, &mut [&mut [f64]]),
+        repeat: bool,
     ) {
         let variables = problem.variables();
         for (number, plane) in (first..).zip(planes) {
             self.given.write_rates(problem, layout.strides(), number, plane);
-            self.copy(
+            copy(
+                self.due(repeat),
                 plane,
                 variables.momentum_axis(number % variables.count, problem.grid.dimensions()),
                 None,
@@ -270,24 +274,40 @@ impl Ghosts {
 
     /// Fills the ghosts of a plane of marks. Those that are given stay unmarked.
     pub(crate) fn fill_marks(&self, field: &mut Field) {
-        self.copy(field.plane_mut(0), None, None);
+        copy(&self.copies, field.plane_mut(0), None, None);
     }
 
-    /// Fills the ghosts that copy other cells, in a plane that may hold a vector's `component`, or a `rise`, along an axis.
-    fn copy(&self, plane: &mut [f64], component: Option<usize>, rise: Option<usize>) {
-        let [component, rise] = [component, rise].map(|axis| axis.map_or(0, |axis| 1u8 << axis));
-        let mut rest = &self.copies[..];
-        while let Some(&Copy { change, .. }) = rest.first() {
-            let (Change { mirrored, flattened }, copies) =
-                (change, &rest[..rest.partition_point(|copy| copy.change == change)]);
-            rest = &rest[copies.len()..];
-            if flattened & rise != 0 {
-                copies.iter().for_each(|copy| copy.apply(plane, |_| 0.0));
-            } else if (mirrored & component != 0) != (mirrored & rise != 0) {
-                copies.iter().for_each(|copy| copy.apply(plane, |value| 0.0 - value));
-            } else {
-                copies.iter().for_each(|copy| copy.apply(plane, |value| value));
-            }
+    /// A `repeat` after new halos leaves most ghosts as they are, unless any are finished from fresh copies.
+    fn due(&self, repeat: bool) -> &[Copy] {
+        let are_kept = repeat && self.continued.is_empty() && self.extrapolated.is_empty();
+        if are_kept { &self.corners } else { &self.copies }
+    }
+}
+
+fn join_into_runs(copies: &mut Vec<Copy>) {
+    copies.sort_unstable_by_key(|copy| (copy.change, copy.to));
+    copies.dedup_by(|next, run| {
+        let count = run.count as usize;
+        let goes_on =
+            (next.change, next.to, next.from) == (run.change, run.to + count, run.from + count);
+        run.count += u32::from(goes_on);
+        goes_on
+    });
+}
+
+/// Fills the ghosts that copy other cells, in a plane that may hold a vector's `component`, or a `rise`, along an axis.
+fn copy(mut rest: &[Copy], plane: &mut [f64], component: Option<usize>, rise: Option<usize>) {
+    let [component, rise] = [component, rise].map(|axis| axis.map_or(0, |axis| 1u8 << axis));
+    while let Some(&Copy { change, .. }) = rest.first() {
+        let (Change { mirrored, flattened }, copies) =
+            (change, &rest[..rest.partition_point(|copy| copy.change == change)]);
+        rest = &rest[copies.len()..];
+        if flattened & rise != 0 {
+            copies.iter().for_each(|copy| copy.apply(plane, |_| 0.0));
+        } else if (mirrored & component != 0) != (mirrored & rise != 0) {
+            copies.iter().for_each(|copy| copy.apply(plane, |value| 0.0 - value));
+        } else {
+            copies.iter().for_each(|copy| copy.apply(plane, |value| value));
         }
     }
 }

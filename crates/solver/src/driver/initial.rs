@@ -83,7 +83,7 @@ impl Initial {
         }
         let terms = Terms::new(problem);
         level.with_state_as_result(&|inputs, tile, targets| {
-            find_extremes(problem, &terms, problem.start, inputs, tile, targets)
+            find_extremes(problem, &terms, problem.start, inputs, tile, &targets.lock())
         });
         Ok(())
     }
@@ -93,14 +93,24 @@ fn average(problem: &Problem, level: &mut Level, profile: &dyn Profile) -> Resul
     problem.equations.check_variables("initial data", profile)?;
     level.with_state_as_result(&|inputs, tile, targets| {
         let mut averager = Averager::new(problem, FINE);
-        let mut state = vec![0.0; problem.variables().planes()];
-        for number in 0..tile.block.cell_count() {
-            let within = tile.block.unflatten(number);
+        let (planes, columns) = (problem.variables().planes(), tile.block.cells()[0]);
+        let mut row = vec![0.0; columns * planes];
+        for first in (0..tile.block.cell_count()).step_by(columns) {
+            let within = tile.block.unflatten(first);
             let local = [0, 1, 2].map(|axis| (tile.block.start()[axis] + within[axis]) as isize);
-            let cell = [0, 1, 2].map(|axis| inputs.block.start()[axis] as isize + local[axis]);
-            averager.average(profile, cell, problem.start, &mut state);
+            let [x, y, z] = [0, 1, 2].map(|axis| inputs.block.start()[axis] as isize + local[axis]);
+            for (x, state) in (x..).zip(row.chunks_exact_mut(planes)) {
+                averager.average(profile, [x, y, z], problem.start, state);
+            }
+            let targets = &mut *targets.lock();
             let place = inputs.start.layout().index(local) - targets.first;
-            targets.result.iter_mut().zip(&state).for_each(|(plane, value)| plane[place] = *value);
+            for (place, state) in (place..).zip(row.chunks_exact(planes)) {
+                targets
+                    .result
+                    .iter_mut()
+                    .zip(state)
+                    .for_each(|(plane, value)| plane[place] = *value);
+            }
         }
     });
     Ok(())

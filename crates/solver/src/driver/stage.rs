@@ -14,7 +14,7 @@ use crate::state::{Extremes, Limits};
 use crate::terms::{Term, Terms, write_plain_averages};
 use crate::tile::nudge::nudge;
 use crate::tile::{
-    Flux, Inputs, Job, Negligible, Scratch, Sweep, Targets, Tile, WrittenCells, idle,
+    Flux, Inputs, Job, Negligible, Scratch, SharedTargets, Sweep, Targets, Tile, WrittenCells, idle,
 };
 use crate::timings::{Clock, Phase, Stopwatch, TilePhase};
 
@@ -111,7 +111,7 @@ impl Step<'_> {
             }
         };
         let run = |blocks: &mut [MeshBlock], workers: &Workers, at_seam: bool| {
-            workers.for_each_slab(blocks, round, &sample_ahead, &|inputs, tiles, targets| {
+            workers.for_all_tiles(blocks, round, &sample_ahead, &|inputs, tiles, targets| {
                 Scratch::with(job, Scratch::rows_for(job, tiles), |scratch| {
                     let is_due =
                         |tile: &Tile| tile.at_seam == at_seam && (all_are_due || tile.near_trouble);
@@ -146,18 +146,20 @@ impl Step<'_> {
         (round, is_timed): (Round, bool),
         inputs: Inputs,
         tile: &mut Tile,
-        targets: &mut Targets,
+        targets: &SharedTargets,
         scratch: &mut Scratch,
     ) {
         let watch = &mut Stopwatch::new(is_timed);
         match (round, job.metric) {
             (Round::First(_), _) => self.advance_tile(job, inputs, tile, targets, scratch, watch),
-            (Round::Second(_), _) => self.correct_tile(job, inputs, tile, targets, scratch, watch),
+            (Round::Second(_), _) => {
+                self.correct_tile(job, inputs, tile, &mut targets.lock(), scratch, watch)
+            }
             (_, Some(metric)) => {
                 let kernel =
                     matches!(round, Round::Plain(_)).then_some(&*self.problem.equations.kernel);
                 let sweep = &Sweep::new(job, inputs, tile, 0..tile.block.cells()[0]);
-                write_plain_averages(kernel, metric, sweep, targets);
+                write_plain_averages(kernel, metric, sweep, &mut targets.lock());
                 watch.lap(TilePhase::Terms);
             }
             (_, None) => (),
@@ -172,7 +174,7 @@ impl Step<'_> {
         job: &Job,
         inputs: Inputs,
         tile: &mut Tile,
-        targets: &mut Targets,
+        targets: &SharedTargets,
         scratch: &mut Scratch,
         watch: &mut Stopwatch,
     ) {
@@ -180,7 +182,7 @@ impl Step<'_> {
         let whole = &Sweep::new(job, inputs, tile, columns.clone());
         let terms = self.terms.acting_on(whole);
         // A tap needs the fluxes of uniform flow too. They are known only if they are the same on all faces.
-        let has_tap = targets.tap.is_some();
+        let has_tap = tile.is_tapped;
         let must_sweep = tile.near_trouble
             || has_tap && (tile.near_walls || job.metric.is_some())
             || terms.clone().any(|term| term.changes_uniform_flow(whole));
@@ -188,15 +190,30 @@ impl Step<'_> {
             Some(busy) if busy.is_empty() || !has_tap => busy,
             _ => columns.clone(),
         };
-        idle::keep_idle_columns(whole, tile, targets);
-        if tile.busy == columns {
-            self.sweep(whole, terms, scratch, targets, &mut tile.failed, watch);
+        let part;
+        let sweep = if tile.busy == columns {
+            Some(whole)
         } else if !tile.busy.is_empty() {
-            let sweep = &Sweep::new(job, inputs, tile, tile.busy.clone());
-            self.sweep(sweep, terms, scratch, targets, &mut tile.failed, watch);
-            tile.failed.iter_mut().for_each(|marks| *marks <<= tile.busy.start);
+            part = Sweep::new(job, inputs, tile, tile.busy.clone());
+            Some(&part)
         } else if has_tap {
-            self.sweep(&whole.corner(), terms, scratch, targets, &mut [0], watch);
+            part = whole.corner();
+            Some(&part)
+        } else {
+            None
+        };
+        if let Some(sweep) = sweep {
+            self.solve_faces(sweep, terms.clone(), scratch, watch);
+        }
+
+        let targets = &mut *targets.lock();
+        idle::keep_idle_columns(whole, tile, targets);
+        if let Some(sweep) = sweep {
+            let failed = if tile.busy.is_empty() { &mut [0][..] } else { &mut tile.failed };
+            self.write_cells(sweep, terms, scratch, targets, failed, watch);
+            if tile.busy.start > 0 {
+                failed.iter_mut().for_each(|marks| *marks <<= tile.busy.start);
+            }
         }
         if job.stage.probe.is_none() && !self.terms.has_second_pass && !tile.is_corrected {
             find_extremes(self.problem, self.terms, self.end, inputs, tile, targets);
@@ -204,17 +221,14 @@ impl Step<'_> {
         watch.lap(TilePhase::Update);
     }
 
-    fn sweep<'t>(
+    fn solve_faces<'t>(
         &self,
         sweep: &Sweep,
         terms: impl Iterator<Item = &'t dyn Term> + Clone,
         scratch: &mut Scratch,
-        targets: &mut Targets,
-        failed: &mut [u128],
         watch: &mut Stopwatch,
     ) {
-        let (kernel, job) = (&*self.problem.equations.kernel, sweep.job);
-        let dimensions = job.grid.dimensions();
+        let (kernel, dimensions) = (&*self.problem.equations.kernel, sweep.job.grid.dimensions());
         watch.lap(TilePhase::Faces);
         scratch.keeps_points =
             self.terms.needs.points && terms.clone().any(|term| term.needs().points);
@@ -230,12 +244,24 @@ impl Step<'_> {
                 kernel.fall_back(sweep, axis, scratch);
             }
         }
+    }
+
+    fn write_cells<'t>(
+        &self,
+        sweep: &Sweep,
+        terms: impl Iterator<Item = &'t dyn Term> + Clone,
+        scratch: &mut Scratch,
+        targets: &mut Targets,
+        failed: &mut [u128],
+        watch: &mut Stopwatch,
+    ) {
+        let (kernel, job) = (&*self.problem.equations.kernel, sweep.job);
         if job.clears_sources {
             scratch.clear_sources(sweep);
         }
         terms.clone().for_each(|term| term.in_cells(sweep, scratch, targets));
         if let Some(tap) = &mut targets.tap {
-            for (axis, faces) in scratch.faces[..dimensions].iter().enumerate() {
+            for (axis, faces) in scratch.faces[..job.grid.dimensions()].iter().enumerate() {
                 job.needs_values.then(|| tap(sweep, (Flux::Value, 1.0), axis, &faces.flux));
                 job.has_rates().then(|| tap(sweep, (Flux::Rate, 1.0), axis, &faces.flux_rate));
             }

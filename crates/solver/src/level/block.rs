@@ -8,7 +8,7 @@ use crate::boundary::{Ghosts, GivenGhosts, Moment, check_faces, check_solid_wall
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::state::Kind;
-use crate::tile::{Inputs, Planes, Targets, Tile};
+use crate::tile::{Inputs, Planes, SharedTargets, Tile};
 
 /// A smaller block has its ghosts filled before another thread would wake.
 const LEAST_CELLS_TO_SHARE_GHOSTS: usize = 20_000;
@@ -74,9 +74,8 @@ impl MeshBlock {
         remote: [[bool; 2]; 3],
         threads: usize,
     ) -> Self {
-        let dimensions = problem.grid.dimensions();
-        let layout = Layout::new(dimensions, extent.cells());
-        let tiling = Tiling::new(&layout, dimensions, problem.variables(), remote, threads);
+        let layout = Layout::new(problem.grid.dimensions(), extent.cells());
+        let tiling = Tiling::new(&layout, problem, remote, threads);
         Self::tiled(problem, extent, linked, tiling)
     }
 
@@ -198,7 +197,7 @@ impl MeshBlock {
         self.ghosts_and_field(slot).1
     }
 
-    /// Fills a field's ghosts beyond the domain. A `repeat` keeps the states that inflows gave. Any `workers` share its planes.
+    /// Fills a field's ghosts beyond the domain. A `repeat` follows new halos. Any `workers` share its planes.
     pub(crate) fn apply_boundaries(
         &mut self,
         problem: &Problem,
@@ -215,14 +214,14 @@ impl MeshBlock {
         let (layout, is_state) = (*field.layout(), matches!(slot, Slot::Input(_) | Slot::Plain));
         let fill = |(first, planes): (usize, &mut [&mut [f64]])| {
             if !is_state {
-                return ghosts.fill_rates(problem, &layout, first, planes);
+                return ghosts.fill_rates(problem, &layout, (first, planes), repeat);
             } else if !repeat {
                 ghosts.given.write(first, planes);
             }
-            ghosts.copy_state(problem, first, planes);
+            ghosts.copy_state(problem, (first, planes), repeat);
         };
         let mut planes: Planes = field.planes_mut().collect();
-        match workers.filter(|_| layout.plane_size() >= LEAST_CELLS_TO_SHARE_GHOSTS) {
+        match workers.filter(|_| !repeat && layout.plane_size() >= LEAST_CELLS_TO_SHARE_GHOSTS) {
             Some(workers) => {
                 let share = planes.len().div_ceil(workers.count());
                 let jobs =
@@ -270,7 +269,7 @@ impl MeshBlock {
     pub(crate) fn slabs<'a>(
         &'a mut self,
         round: Round,
-    ) -> (impl Iterator<Item = (Inputs<'a>, &'a mut [Tile], Targets<'a>)>, &'a mut GivenGhosts)
+    ) -> (impl Iterator<Item = (Inputs<'a>, &'a mut [Tile], SharedTargets<'a>)>, &'a mut GivenGhosts)
     {
         let (Round::Plain(stage)
         | Round::First(stage)
@@ -358,38 +357,5 @@ impl MeshBlock {
         check_faces(problem, self.extent, time, false)?;
         check_solid_wall(problem, &self.solid_surface, time, false)?;
         self.ghosts.given.sample(problem, Moment::at(time))
-    }
-}
-
-impl Workers {
-    /// Runs `work` on every slab of every block, with the fields of one round. Each thread takes one after another.
-    /// The one that takes a block's first slab also does `aside`.
-    pub(crate) fn for_each_slab(
-        &self,
-        blocks: &mut [MeshBlock],
-        round: Round,
-        aside: &(dyn Fn(&mut GivenGhosts) + Sync),
-        work: &(dyn Fn(Inputs, &mut [Tile], &mut Targets) + Sync),
-    ) {
-        if self.count() == 1 {
-            // Passing slabs through the queue would show in the time of a small grid.
-            return self.for_each(blocks.len(), blocks.iter_mut(), &|block| {
-                let (mut slabs, given) = block.slabs(round);
-                aside(given);
-                while let Some((inputs, tiles, targets)) = &mut slabs.next() {
-                    work(*inputs, tiles, targets);
-                }
-            });
-        }
-        let count = blocks.iter().map(|block| block.tiling.slab_count()).sum();
-        let slabs = blocks.iter_mut().flat_map(|block| {
-            let (slabs, given) = block.slabs(round);
-            let mut given = Some(given);
-            slabs.map(move |slab| (slab, given.take()))
-        });
-        self.for_each(count, slabs, &|((inputs, tiles, mut targets), given)| {
-            given.into_iter().for_each(aside);
-            work(inputs, tiles, &mut targets);
-        });
     }
 }

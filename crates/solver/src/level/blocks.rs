@@ -7,7 +7,7 @@ use super::workers::Workers;
 use crate::problem::Problem;
 use crate::problem::error::SetupError;
 use crate::problem::fault::Fault;
-use crate::tile::{Inputs, Targets, Tile};
+use crate::tile::{Inputs, SharedTargets, Tile};
 
 /// The blocks of one cell size that this rank holds. Together they fill its part of the partition.
 pub(crate) struct Level {
@@ -90,14 +90,14 @@ impl Level {
     /// Runs `work` on every tile, with the state itself as the result to write.
     pub(crate) fn with_state_as_result(
         &mut self,
-        work: &(dyn Fn(Inputs, &mut Tile, &mut Targets) + Sync),
+        work: &(dyn Fn(Inputs, &mut Tile, &SharedTargets) + Sync),
     ) {
         self.blocks.iter_mut().for_each(MeshBlock::forget_calm);
         self.blocks.iter_mut().for_each(MeshBlock::swap_result);
-        let slab = |inputs: Inputs, tiles: &mut [Tile], targets: &mut Targets| {
+        let slab = |inputs: Inputs, tiles: &mut [Tile], targets: &SharedTargets| {
             tiles.iter_mut().for_each(|tile| work(inputs, tile, targets));
         };
-        self.workers.for_each_slab(&mut self.blocks, Round::First(0), &|_| (), &slab);
+        self.workers.for_all_tiles(&mut self.blocks, Round::First(0), &|_| (), &slab);
         self.blocks.iter_mut().for_each(MeshBlock::swap_result);
     }
 

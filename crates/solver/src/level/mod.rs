@@ -5,6 +5,7 @@ mod block;
 mod blocks;
 mod moving;
 mod pipeline;
+mod sharing;
 mod tiling;
 mod workers;
 

@@ -24,10 +24,11 @@ pub(crate) fn fill_ghosts(
     };
     halos.pack(blocks.iter().map(|block| block.field(slot)));
     halos.unpack_local(blocks.iter_mut().map(|block| block.field_mut(slot)));
-    apply_boundaries(blocks, false);
-    clock.lap(Phase::Ghosts);
+    has_seams.then(|| clock.lap(Phase::Ghosts));
     halos.swap(&*problem.exchange, &mut || {
         has_seams.then(|| clock.lap(Phase::Exchange));
+        apply_boundaries(blocks, false);
+        clock.lap(Phase::Ghosts);
         meanwhile(blocks, workers);
         clock.lap(Phase::Tiles);
     });

@@ -1,19 +1,22 @@
 //! Cutting a block into cache-sized tiles.
 //!
 //! Tiles are grouped into slabs along the last axis. A slab is one stretch of every plane, so threads
-//! can write to theirs without locks. No result depends on the cuts.
+//! can write to different ones at once. No result depends on the cuts.
 
 use std::ops::Range;
 
 use grp4_mesh::{Block, Field, GHOSTS, Layout};
 
+use crate::problem::Problem;
 use crate::state::Variables;
-use crate::tile::{MOST_COLUMNS, Targets, Tile, VECTOR};
+use crate::tile::{MOST_COLUMNS, SharedTargets, Targets, Tile, VECTOR};
 
 /// The largest tile in one, two and three dimensions.
 const TILE_CELLS: [[usize; 3]; 3] = [[MOST_COLUMNS, 1, 1], [MOST_COLUMNS, 24, 1], [64, 8, 8]];
 /// The thinnest slab in one, two and three dimensions. Thinner ones would mostly repeat their neighbours' work.
 const LEAST_THICKNESS: [usize; 3] = [4 * MOST_COLUMNS, 6, 4];
+/// So many threads can share a slab's tiles before they wait for each other to write.
+const MOST_SHARERS: usize = 3;
 
 #[derive(Default)]
 pub(crate) struct Tiling {
@@ -26,26 +29,30 @@ impl Tiling {
     /// `linked` tells at which ends of each axis another rank lies.
     pub(crate) fn new(
         layout: &Layout,
-        dimensions: usize,
-        variables: Variables,
+        problem: &Problem,
         linked: [[bool; 2]; 3],
         threads: usize,
     ) -> Self {
+        let (dimensions, variables) = (problem.grid.dimensions(), problem.variables());
         let (cells, last) = (layout.cells(), dimensions - 1);
         let cutters = Cutter::all(dimensions);
+        let across: usize =
+            (0..last).map(|axis| cutters[axis].pieces(0..cells[axis]).count()).product();
+        // A second pass writes all the time.
+        let sharers = if problem.rate_planes() > 0 { 1 } else { across.min(MOST_SHARERS) };
         let mut tiling = Self::default();
         let mut begin = 0;
         while begin < cells[last] {
-            // Slabs get thinner toward the end, so that all threads finish together.
+            // Unless all threads can share one, slabs get thinner toward the end, so that they finish together.
             let left = cells[last] - begin;
-            let wanted = if threads == 1 {
+            let wanted = if threads <= sharers {
                 left
             } else {
-                (2 * left / (3 * threads)).max(LEAST_THICKNESS[last])
+                (2 * left * sharers / (3 * threads)).max(LEAST_THICKNESS[last])
             };
             let thickness = match last {
                 0 => wanted.next_multiple_of(VECTOR),
-                _ if threads == 1 => wanted,
+                _ if threads <= sharers => wanted,
                 _ => wanted.min(cutters[last].largest),
             };
             let end = cells[last].min(begin + thickness);
@@ -131,13 +138,15 @@ impl Tiling {
         probe: Option<&'a mut Field>,
         result: &'a mut Field,
         rates: Option<&'a mut Field>,
-    ) -> impl Iterator<Item = (&'a mut [Tile], Targets<'a>)> {
+    ) -> impl Iterator<Item = (&'a mut [Tile], SharedTargets<'a>)> {
         let mut rest = Targets::default();
         probe.into_iter().for_each(|field| rest.probe.extend(field.planes_mut()));
         rest.result.extend(result.planes_mut());
         rates.into_iter().for_each(|field| rest.rates.extend(field.planes_mut()));
         let mut tiles = &mut self.tiles[..];
-        let slab = move |&(count, end)| Some((tiles.split_off_mut(..count)?, rest.split_off(end)));
+        let slab = move |&(count, end)| {
+            Some((tiles.split_off_mut(..count)?, SharedTargets::new(rest.split_off(end))))
+        };
         self.slabs.iter().filter_map(slab)
     }
 }

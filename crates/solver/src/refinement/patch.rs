@@ -12,7 +12,7 @@ use super::zone::Zone;
 use crate::level::{MeshBlock, Round, Slot};
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
-use crate::tile::{Buffer, Inputs, Sweep, Tap, Targets, Tile};
+use crate::tile::{Buffer, Inputs, SharedTargets, Sweep, Tap, Tile};
 
 pub(crate) struct Patch {
     pub(crate) level: usize,
@@ -79,7 +79,9 @@ impl Patch {
         self.homes = tiles.iter().map(home).collect();
         let mut borders = self.homes.iter().flat_map(|home| &home.borders);
         let is_corrected = borders.any(|own| own.seam.finer.is_some());
-        tiles.iter_mut().for_each(|tile| tile.is_corrected = is_corrected);
+        for (tile, home) in tiles.iter_mut().zip(&self.homes) {
+            (tile.is_tapped, tile.is_corrected) = (!home.borders.is_empty(), is_corrected);
+        }
     }
 
     pub(crate) fn is_corrected(&self) -> bool {
@@ -135,7 +137,7 @@ impl Patch {
         atlas: &Atlas,
         (round, written): (Round, &Written),
         outputs: &mut Outputs,
-        mut work: impl FnMut(Inputs, &mut Tile, &mut Targets),
+        mut work: impl FnMut(Inputs, &mut Tile, &SharedTargets),
     ) {
         let (layout, homes) = (self.block.layout(), &self.homes);
         let [mut fluxes, mut outputs] = outputs.split(Shelf::Fluxes);
@@ -148,15 +150,17 @@ impl Patch {
             }
         };
         let mut tap = Some(&mut record as Tap);
-        for (inputs, tiles, mut targets) in self.block.slabs(round).0 {
+        for (inputs, tiles, shared) in self.block.slabs(round).0 {
             for (tile, home) in tiles.iter_mut().zip(homes) {
-                let start = home.start.map(|index| index as isize);
+                let (mut targets, start) = (shared.lock(), home.start.map(|index| index as isize));
                 targets.first = layout.index(start) - layout.index([0; 3]);
                 written.begin((&layout, tile.block), &home.footprint, &mut outputs, &mut targets);
-                targets.tap = tap.take_if(|_| !home.borders.is_empty());
-                work(inputs, tile, &mut targets);
+                targets.tap = tap.take_if(|_| tile.is_tapped);
+                drop(targets);
+                work(inputs, tile, &shared);
+                let targets = &mut *shared.lock();
                 tap = tap.or(targets.tap.take());
-                written.store(&mut targets, &home.footprint, &mut outputs);
+                written.store(targets, &home.footprint, &mut outputs);
             }
         }
     }

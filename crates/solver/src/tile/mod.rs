@@ -34,4 +34,6 @@ pub(crate) use span::{MOST_COLUMNS, Row, Site, Span, Stride, VECTOR};
 pub(crate) use stack::{Stack, Window};
 pub(crate) use strip::{Band, BandMut, Strip, StripMut};
 pub(crate) use sweep::{Inputs, Job, Sweep, Tolerance};
-pub(crate) use targets::{Flux, Planes, Tap, Targets, WrittenCells, rows, turned_rows};
+pub(crate) use targets::{
+    Flux, Planes, SharedTargets, Tap, Targets, WrittenCells, rows, turned_rows,
+};

@@ -19,6 +19,8 @@ pub(crate) struct Tile {
     pub(crate) has_trouble: bool,
     /// Whether it reads cells of another rank.
     pub(crate) at_seam: bool,
+    /// Whether it borders on another level, and so has its fluxes tapped.
+    pub(crate) is_tapped: bool,
     /// Whether finer fluxes correct some of its block's cells after each stage.
     pub(crate) is_corrected: bool,
     /// The columns in which the flow is not uniform, so far in this step.
@@ -47,6 +49,7 @@ impl Tile {
             near_trouble: false,
             has_trouble: false,
             at_seam: false,
+            is_tapped: false,
             is_corrected: false,
             busy: 0..0,
             calm: Default::default(),

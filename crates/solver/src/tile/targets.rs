@@ -1,5 +1,7 @@
 //! The planes that a tile writes.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use grp4_lanes::{Lanes, Mask, each};
 use grp4_mesh::{Block, Geometry, Grid, Layout};
 use smallvec::SmallVec;
@@ -56,6 +58,19 @@ impl<'a> Targets<'a> {
         take(&mut front.rates, &mut self.rates);
         self.first = end;
         front
+    }
+}
+
+/// A slab's [`Targets`]. A tile needs them only after its faces are solved, so several threads can work on one slab.
+pub(crate) struct SharedTargets<'a>(Mutex<Targets<'a>>);
+
+impl<'a> SharedTargets<'a> {
+    pub(crate) fn new(targets: Targets<'a>) -> Self {
+        Self(Mutex::new(targets))
+    }
+
+    pub(crate) fn lock(&self) -> MutexGuard<'_, Targets<'a>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

@@ -93,7 +93,14 @@ pub(super) fn measure(
             patch.block.swap_result();
             for (inputs, tiles, targets) in patch.block.slabs(Round::First(0)).0 {
                 for tile in tiles {
-                    find_extremes(&level.problem, &level.terms, time, inputs, tile, &targets);
+                    find_extremes(
+                        &level.problem,
+                        &level.terms,
+                        time,
+                        inputs,
+                        tile,
+                        &targets.lock(),
+                    );
                 }
             }
             patch.block.return_room();
@@ -160,7 +167,7 @@ fn run_round(
                 patch.run(atlas, (round, written), outputs, |inputs, tile, targets| {
                     step.work_on_tile(job, (round, is_timed), inputs, tile, targets, scratch);
                     if !(has_second_pass && matches!(round, Round::First(_))) {
-                        take_failures(job, inputs, tile, targets, &mut holding.failures);
+                        take_failures(job, inputs, tile, &targets.lock(), &mut holding.failures);
                     }
                 });
             });
