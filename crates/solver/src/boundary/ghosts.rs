@@ -8,6 +8,7 @@ use grp4_mesh::{Block, Field, GHOSTS, Layout};
 use super::extrapolated::Extrapolated;
 use super::given::{Feed, GivenCell, GivenGhosts};
 use super::hydrostatic::Continued;
+use super::stretches::Stretches;
 use crate::problem::Problem;
 use crate::problem::condition::{Crossing, Image};
 use crate::problem::fault::{Cause, Fault};
@@ -94,9 +95,10 @@ impl Ghosts {
         self.continued.clear();
         self.extrapolated.clear();
         self.given.cells.clear();
+        let stretches = &Stretches::new(problem, time);
         for cell in ghost_cells(&layout).map(|cell| [0, 1, 2].map(|axis| cell[axis] + start[axis]))
         {
-            let origin = self.trace(problem, cell, time)?;
+            let origin = self.trace(problem, cell, stretches)?;
             let kind = if problem.is_solid(problem.nearest_cell(origin.cell)) {
                 Kind::Solid
             } else {
@@ -159,7 +161,12 @@ impl Ghosts {
         Ok(())
     }
 
-    fn trace(&self, problem: &Problem, cell: [isize; 3], time: f64) -> Result<Origin, Fault> {
+    fn trace(
+        &self,
+        problem: &Problem,
+        cell: [isize; 3],
+        stretches: &Stretches,
+    ) -> Result<Origin, Fault> {
         let mut origin = Origin {
             cell,
             change: Change::default(),
@@ -187,9 +194,7 @@ impl Ghosts {
                     cell: facing,
                     primitive: Vec::new(),
                 };
-                let stretch = boundary
-                    .stretch_at(|| problem.face_centre(facing, axis, end), time)
-                    .ok_or_else(uncovered)?;
+                let stretch = stretches.at(facing, axis, end).ok_or_else(uncovered)?;
                 let gravity =
                     problem.method.gravity_at(problem.face_centre(facing, axis, end))[axis];
                 let crossing = Crossing {
@@ -199,9 +204,7 @@ impl Ghosts {
                     is_centre: problem.is_centre(axis, end),
                     has_sources: problem.has_sources(),
                     is_viscous: problem.diffuses(),
-                    is_mirror_all_around: &|| {
-                        is_mirror_all_around(problem, facing, axis, end, time)
-                    },
+                    is_mirror_all_around: &|| stretches.is_mirror_all_around(facing, axis, end),
                 };
                 match boundary.stretches[stretch].condition.image(&crossing) {
                     Image::Same(image) => origin.cell[axis] = image,
@@ -322,29 +325,4 @@ fn ghost_cells(layout: &Layout) -> impl Iterator<Item = [isize; 3]> + use<> {
             (-gx..0).chain(inner..nx + gx).map(move |x| [x, y, z])
         })
     })
-}
-
-/// Whether a side is a wall as far as the stencils of one of its faces reach. Then its ghosts there are
-/// a true mirror image, and nothing passes.
-fn is_mirror_all_around(
-    problem: &Problem,
-    cell: [isize; 3],
-    axis: usize,
-    end: End,
-    time: f64,
-) -> bool {
-    let boundary = &problem.boundaries[axis][end as usize];
-    let reach = [0, 1, 2]
-        .map(|other| if other != axis && other < problem.grid.dimensions() { GHOSTS } else { 0 });
-    let around = Block::new([0; 3], reach.map(|reach| 2 * reach + 1));
-    // Viscous stencils reach further, and treat any wall that is marked as one.
-    boundary.uniform().is_some()
-        || !problem.diffuses()
-            && (0..around.cell_count()).map(|number| around.unflatten(number)).all(|offset| {
-                let cell = problem.facing_cell(
-                    [0, 1, 2].map(|k| cell[k] + offset[k] as isize - reach[k] as isize),
-                );
-                let stretch = boundary.stretch_at(|| problem.face_centre(cell, axis, end), time);
-                stretch.is_some_and(|stretch| boundary.stretches[stretch].condition.is_mirror())
-            })
 }

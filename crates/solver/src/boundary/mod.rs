@@ -14,6 +14,7 @@ mod outflow;
 mod outlet;
 mod periodic;
 mod reservoir;
+mod stretches;
 mod wall;
 mod wave;
 
