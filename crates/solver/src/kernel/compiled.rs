@@ -1,4 +1,4 @@
-use grp4_lanes::{InstructionSet, Lanes, each, on_lanes};
+use grp4_lanes::{InstructionSet, Lanes, Mask, each, on_lanes};
 use grp4_mesh::Field;
 use grp4_physics::Law;
 use grp4_reconstruction::Weights;
@@ -7,7 +7,7 @@ use grp4_riemann::Grp;
 use super::frame::Frame;
 use super::{extremes, fallback, rates, rough, smooth, tolerance, update};
 use crate::state::{Extremes, turned};
-use crate::tile::{Buffer, Row, Scratch, Sweep, Targets, Tolerance, WrittenCells};
+use crate::tile::{Buffer, Row, Scratch, Sweep, Targets, Tolerance, VECTOR, WrittenCells};
 
 /// All that depends on the law's type.
 pub(crate) trait Kernel: Send + Sync {
@@ -45,8 +45,13 @@ pub(crate) trait Kernel: Send + Sync {
     /// The same for the first planes of a field, ghosts and padding included.
     fn field_to_primitive(&self, set: InstructionSet, field: &mut Field);
     fn admits(&self, state: &[f64]) -> bool;
-    /// The same for one state after another.
-    fn admits_all(&self, states: &[f64]) -> bool;
+    /// Whether the `states` that begin at some `places` would be physical twice as far from a `centre`.
+    fn admits_twice_as_far(
+        &self,
+        set: InstructionSet,
+        centre: &[f64],
+        states: (&[f64], &[usize]),
+    ) -> bool;
     fn signal_speed(&self, state: &[f64], axis: usize) -> f64;
 }
 
@@ -130,8 +135,13 @@ impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
         state.try_into().is_ok_and(|state: [f64; N]| self.0.admits(state))
     }
 
-    fn admits_all(&self, states: &[f64]) -> bool {
-        states.as_chunks().0.iter().fold(true, |all, &state: &[f64; N]| all & self.0.admits(state))
+    fn admits_twice_as_far(
+        &self,
+        set: InstructionSet,
+        centre: &[f64],
+        states: (&[f64], &[usize]),
+    ) -> bool {
+        on_lanes!(set, |zero| admits_twice_as_far(zero, &self.0, centre, states))
     }
 
     fn signal_speed(&self, state: &[f64], axis: usize) -> f64 {
@@ -142,6 +152,26 @@ impl<L: Grp<N>, const N: usize, const D: usize> Kernel for Compiled<L, N, D> {
             .along(axis)
             .signal_speed(std::array::from_fn(|k| state[turned(L::MOMENTUM, axis, k)]))
     }
+}
+
+#[inline(always)]
+fn admits_twice_as_far<V: Lanes, const N: usize>(
+    zero: V,
+    law: &impl Law<N>,
+    centre: &[f64],
+    (states, places): (&[f64], &[usize]),
+) -> bool {
+    for places in places.chunks(V::COUNT) {
+        let mut variables = [[0.0; VECTOR]; N];
+        for lane in 0..V::COUNT {
+            let state = &states[places[lane.min(places.len() - 1)]..][..N];
+            let _: [(); N] = each!(k => variables[k][lane] = state[k]);
+        }
+        if (!law.admits(each!(k => zero.load(&variables[k]) * 2.0 - centre[k]))).any() {
+            return false;
+        }
+    }
+    true
 }
 
 #[inline(always)]

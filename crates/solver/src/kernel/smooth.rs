@@ -78,7 +78,7 @@ fn reconstruct<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const HERMIT
         None => Damping::UPWIND,
     };
     for row in span.rows() {
-        let Some(span) = (if D > 1 { span.read_by(solved, row) } else { Some(span) }) else {
+        let Some(span) = (if D == 3 { span.read_by(solved, row) } else { Some(span) }) else {
             continue;
         };
         let width = span.width::<V>();

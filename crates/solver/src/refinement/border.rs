@@ -1,5 +1,7 @@
 //! Recording the fluxes that a tile finds on its seams.
 
+use grp4_lanes::each;
+
 use super::atlas::Atlas;
 use super::numbers::Numbers;
 use super::seams::{self, Seam};
@@ -7,7 +9,7 @@ use super::store::Shelf;
 use super::zone::Zone;
 use crate::level::Round;
 use crate::state::turned;
-use crate::tile::{Buffer, Flux, Sweep};
+use crate::tile::{Buffer, Flux, ROW, Sweep};
 
 /// The stretch of a brick's seam that runs along one tile.
 pub(super) struct Border {
@@ -34,19 +36,20 @@ impl Border {
             _ => &atlas.store(Shelf::BalancedFluxes)[*brick],
         };
         let swept = Zone::of(sweep.tile).moved(Zone::of(sweep.inputs.block).low);
+        let (record, stride) = (&mut record[..], sweep.span.stride(seam.axis));
         for cell in self.cells.indices() {
             // A sweep over less than the tile stands for all of it: the flow is uniform.
-            let nearest = [0, 1, 2].map(|axis| cell[axis].min(swept.high[axis] - 1));
-            let face = sweep.span.site(swept.within(nearest));
-            let face = face.step(sweep.span.stride(seam.axis), seam.end as isize);
+            let nearest = each!(axis => cell[axis].min(swept.high[axis] - 1));
+            let face = sweep.span.site(swept.within(nearest)).step(stride, seam.end as isize);
+            let values = faces.window(face, 0..variables.count, 1);
             let first = seam.place(cell, length) + flux as usize * variables.count;
-            for (variable, place) in (0..variables.count).zip(first..) {
-                let value = faces.get(0.0, face, turned(variables.momentum, seam.axis, variable));
+            for (variable, own) in record[first..][..variables.count].iter_mut().enumerate() {
+                let value = values[ROW * turned(variables.momentum, seam.axis, variable)];
                 let base = match round {
-                    Round::Second(_) => record[place],
-                    _ => -balanced.get(place).unwrap_or(&0.0),
+                    Round::Second(_) => *own,
+                    _ => -balanced.get(first + variable).unwrap_or(&0.0),
                 };
-                record[place] = base + weight * value;
+                *own = base + weight * value;
             }
         }
     }

@@ -13,8 +13,8 @@ use super::store::Store;
 use super::zone::{Places, Zone};
 use crate::tile::Planes;
 
-/// A window is no wider.
-const MOST_BRICKS: usize = 16;
+/// Those across a 3-D window.
+const MOST_BRICKS: usize = 8;
 
 /// Where some boxes of one level's cells are stored. It holds until the mesh changes.
 #[derive(Default)]
@@ -111,10 +111,14 @@ impl Footprint {
         (first, bricks): (usize, &[Numbers]),
         (origin, planes): (usize, &mut [&mut [f64]]),
     ) {
+        let numbers = |brick: usize| &bricks[brick - first][..];
         on_lanes!(InstructionSet::best(), |zero| for (piece, own, next) in self.in_turn() {
-            let stored: SmallVec<[_; MOST_BRICKS]> =
-                own.iter().map(|brick| &bricks[brick - first][..]).collect();
-            piece.read(zero, (&stored, &bricks[next - first]), (origin, planes));
+            if let &[brick] = own {
+                piece.read_one(zero, [numbers(brick), numbers(next)], (origin, planes));
+            } else {
+                let stored: SmallVec<[_; MOST_BRICKS]> = own.iter().copied().map(numbers).collect();
+                piece.read(zero, &stored, (origin, planes));
+            }
         });
     }
 
@@ -124,17 +128,21 @@ impl Footprint {
         (origin, planes): (usize, &[&mut [f64]]),
         (first, bricks): (usize, &mut [Numbers]),
     ) {
-        let mut taken: SmallVec<[Numbers; MOST_BRICKS]> = SmallVec::new();
+        for (piece, own, _) in self.in_turn() {
+            own.iter().for_each(|brick| bricks[brick - first].fit(planes.len() * piece.size));
+        }
         on_lanes!(InstructionSet::best(), |zero| for (piece, own, next) in self.in_turn() {
-            taken.extend(own.iter().map(|brick| std::mem::take(&mut bricks[brick - first])));
-            taken.iter_mut().for_each(|numbers| numbers.fit(planes.len() * piece.size));
-            let mut stored: SmallVec<[_; MOST_BRICKS]> =
-                taken.iter_mut().map(|numbers| &mut numbers[..]).collect();
-            piece.write(zero, (origin, planes), (&mut stored, &bricks[next - first]));
-            drop(stored);
-            own.iter()
-                .zip(taken.drain(..))
-                .for_each(|(brick, numbers)| bricks[brick - first] = numbers);
+            if let &[brick] = own {
+                let mut numbers = std::mem::take(&mut bricks[brick - first]);
+                piece.write_one(zero, (origin, planes), &mut numbers, &bricks[next - first]);
+                bricks[brick - first] = numbers;
+            } else {
+                // Bricks are numbered in the order of x.
+                let chosen = (first..).zip(&mut *bricks).filter(|pair| own.contains(&pair.0));
+                let mut stored: SmallVec<[_; MOST_BRICKS]> =
+                    chosen.take(own.len()).map(|pair| &mut pair.1[..]).collect();
+                piece.write(zero, (origin, planes), &mut stored);
+            }
         });
     }
 }

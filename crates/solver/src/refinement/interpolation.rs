@@ -4,7 +4,6 @@
 //! shares of the mixed differences. A rise is a slope's average times the width, so it halves as well.
 
 use grp4_lanes::{Lanes, Mask, Real, each, on_lanes};
-use smallvec::{SmallVec, smallvec};
 
 use super::cells::Cells;
 use super::halving::{EVEN, Halving, Split, sum_of_four};
@@ -56,7 +55,6 @@ impl Division<'_> {
         for (child, offset) in offsets.iter_mut().enumerate() {
             *offset = (0..D).map(|axis| (child >> axis & 1) * child_strides[axis]).sum();
         }
-        let mut trial: SmallVec<[f64; 64]> = smallvec![0.0; problem.equations.law_count() << D];
         let is_even = halving.is_even() || !parents.shelf.is_weighted();
         let (numbers, families) = (&*parents.numbers, &mut *children.numbers);
         for cell in zone.indices() {
@@ -81,7 +79,7 @@ impl Division<'_> {
                 stencil.divide_all(zero, parents, splits, (family, offsets))
             };
             if varies && parents.shelf.is_state() {
-                keep_physical(problem, &stencil, &mut trial, (family, offsets));
+                keep_physical(problem, &stencil, (family, offsets));
             }
         }
     }
@@ -283,16 +281,13 @@ impl<V: Real, const D: usize> Differences<V, D> {
 fn keep_physical<const D: usize>(
     problem: &Problem,
     stencil: &Stencil<D>,
-    trial: &mut [f64],
     (children, offsets): Family,
 ) {
     let (parent, pitch, variables) = (stencil.cell(0), stencil.pitch, problem.variables());
-    for (trial, &offset) in trial.chunks_exact_mut(variables.law).zip(offsets) {
-        for ((trial, child), parent) in trial.iter_mut().zip(&children[offset..]).zip(parent) {
-            *trial = 2.0 * child - parent;
-        }
-    }
-    if problem.equations.has_positives && !problem.equations.kernel.admits_all(trial) {
+    let (equations, set) = (&problem.equations, problem.method.instruction_set);
+    if equations.has_positives
+        && !equations.kernel.admits_twice_as_far(set, parent, (children, offsets))
+    {
         for &offset in offsets {
             let (averages, rises) = children[offset..][..pitch].split_at_mut(variables.count);
             averages.copy_from_slice(&parent[..variables.count]);

@@ -26,117 +26,100 @@ impl Piece {
             && self.in_field.0[0] + self.bricks * self.cells[0] == next.in_field.0[0]
     }
 
-    /// The `planes` begin at the field's place `origin`. The `next` brick is fetched meanwhile: bricks
-    /// lie too far apart for the processor to foresee.
+    /// Copies its only brick to some `planes`, which begin at the field's place `origin`. The `next`
+    /// brick is fetched meanwhile: bricks lie too far apart for the processor to foresee.
     #[inline(always)]
-    pub(super) fn read<V: Lanes>(
+    pub(super) fn read_one<V: Lanes>(
         &self,
         zero: V,
-        (bricks, next): (&[&[f64]], &[f64]),
+        [brick, next]: [&[f64]; 2],
         (origin, planes): (usize, &mut [&mut [f64]]),
     ) {
-        self.with_constants(
+        let pairs = brick.chunks(self.size).zip(planes.iter_mut().map(|plane| &mut **plane));
+        copy_box(
+            zero,
+            pairs,
+            (self.places(origin), self.cells),
             #[inline(always)]
-            |cells, count| {
-                for (number, plane) in planes.iter_mut().enumerate() {
-                    self.for_each_row(
-                        cells,
-                        number,
-                        origin,
-                        #[inline(always)]
-                        |[from, to]| {
-                            let row = plane[to..to + count * cells[0]].chunks_exact_mut(cells[0]);
-                            for (brick, row) in bricks[..count].iter().zip(row) {
-                                if count == 1 && cells[2] == 1 {
-                                    zero.prefetch(next, from)
-                                } else {
-                                    zero.prefetch(brick, from + self.size)
-                                }
-                                copy(zero, &brick[from..from + cells[0]], row);
-                            }
-                        },
-                    );
-                }
-            },
+            |plane, [place, _]| zero.prefetch(next, plane * self.size + place),
         );
     }
 
     /// The other way round.
     #[inline(always)]
+    pub(super) fn write_one<V: Lanes>(
+        &self,
+        zero: V,
+        (origin, planes): (usize, &[&mut [f64]]),
+        brick: &mut [f64],
+        next: &[f64],
+    ) {
+        let (pairs, [stored, own]) = (
+            planes.iter().map(|plane| &**plane).zip(brick.chunks_mut(self.size)),
+            self.places(origin),
+        );
+        copy_box(
+            zero,
+            pairs,
+            ([own, stored], self.cells),
+            #[inline(always)]
+            |plane, [_, place]| zero.prefetch(next, plane * self.size + place),
+        );
+    }
+
+    /// The same for several `bricks`, whose next planes are fetched meanwhile.
+    #[inline(always)]
+    pub(super) fn read<V: Lanes>(
+        &self,
+        zero: V,
+        bricks: &[&[f64]],
+        (origin, planes): (usize, &mut [&mut [f64]]),
+    ) {
+        for (number, plane) in planes.iter_mut().enumerate() {
+            Places::pair_rows(
+                self.places(origin),
+                self.cells,
+                #[inline(always)]
+                |[stored, own]| {
+                    let stored = small(number * self.size + stored);
+                    for (brick, row) in bricks.iter().zip(plane[own..].as_chunks_mut::<VECTOR>().0)
+                    {
+                        zero.prefetch(brick, stored + self.size);
+                        copy_row(zero, &brick[stored..stored + VECTOR], row);
+                    }
+                },
+            );
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn write<V: Lanes>(
         &self,
         zero: V,
         (origin, planes): (usize, &[&mut [f64]]),
-        (bricks, next): (&mut [&mut [f64]], &[f64]),
+        bricks: &mut [&mut [f64]],
     ) {
-        self.with_constants(
-            #[inline(always)]
-            |cells, count| {
-                for (number, plane) in planes.iter().enumerate() {
-                    self.for_each_row(
-                        cells,
-                        number,
-                        origin,
-                        #[inline(always)]
-                        |[to, from]| {
-                            let row = plane[from..from + count * cells[0]].chunks_exact(cells[0]);
-                            for (brick, row) in bricks[..count].iter_mut().zip(row) {
-                                if count == 1 && cells[2] == 1 {
-                                    zero.prefetch(next, to)
-                                } else {
-                                    zero.prefetch(brick, to + self.size)
-                                }
-                                copy(zero, row, &mut brick[to..to + cells[0]]);
-                            }
-                        },
-                    );
-                }
-            },
-        );
-    }
-
-    /// Gives its cells and bricks as constants, if they are usual ones. Rows are so short that a call for each would cost more than the copying.
-    #[inline(always)]
-    fn with_constants(&self, mut work: impl FnMut([usize; 3], usize)) {
-        match (self.cells, self.bricks) {
-            ([VECTOR, VECTOR, 1], 1) => work([VECTOR, VECTOR, 1], 1),
-            ([VECTOR, rows, layers], 1) => work([VECTOR, rows, layers], 1),
-            ([VECTOR, rows, layers], count) => work([VECTOR, rows, layers], count),
-            ([7, rows, layers], _) => work([7, rows, layers], 1),
-            ([4, rows, layers], _) => work([4, rows, layers], 1),
-            ([3, rows, layers], _) => work([3, rows, layers], 1),
-            (cells, _) => work(cells, 1),
+        for (number, plane) in planes.iter().enumerate() {
+            Places::pair_rows(
+                self.places(origin),
+                self.cells,
+                #[inline(always)]
+                |[stored, own]| {
+                    let stored = small(number * self.size + stored);
+                    for (brick, row) in bricks.iter_mut().zip(plane[own..].as_chunks::<VECTOR>().0)
+                    {
+                        zero.prefetch(brick, stored + self.size);
+                        copy_row(zero, row, &mut brick[stored..stored + VECTOR]);
+                    }
+                },
+            );
         }
     }
 
-    /// Shows where each row of one plane begins in a brick, and in the field from `origin` on.
     #[inline(always)]
-    fn for_each_row(
-        &self,
-        cells: [usize; 3],
-        plane: usize,
-        origin: usize,
-        mut visit: impl FnMut([usize; 2]),
-    ) {
-        let [mut stored, mut in_field] = [self.stored, self.in_field];
-        (stored.0[0], in_field.0[0]) = (stored.0[0] + plane * self.size, in_field.0[0] - origin);
-        Places::pair_rows(
-            [stored, in_field],
-            cells,
-            // As 32-bit numbers they cannot overflow, which saves a check each.
-            #[inline(always)]
-            |[stored, own]| visit([stored as u32 as usize, own as u32 as usize]),
-        );
-    }
-}
-
-#[inline(always)]
-fn copy<V: Lanes>(zero: V, source: &[f64], target: &mut [f64]) {
-    if source.len() != VECTOR {
-        return target.copy_from_slice(source);
-    }
-    for at in (0..VECTOR).step_by(V::COUNT) {
-        zero.load(&source[at..]).store(&mut target[at..]);
+    fn places(&self, origin: usize) -> [Places; 2] {
+        let Places([first, rows, layers]) = self.in_field;
+        [self.stored, Places([first - origin, rows, layers])]
     }
 }
 
@@ -146,10 +129,64 @@ pub(super) fn copy_shared<'a, 'b>(
     zones: [Zone; 2],
     shared: Zone,
 ) {
-    let (places, cells) = (zones.map(|whole| Places::dense(whole, shared)), shared.cells());
-    for (source, target) in planes {
-        Places::pair_rows(places, cells, |[from, to]| {
-            target[to..][..cells[0]].copy_from_slice(&source[from..][..cells[0]]);
-        });
+    let places = zones.map(|whole| Places::dense(whole, shared));
+    copy_rows(0.0, planes, (places, shared.cells()), |_, _| ());
+}
+
+/// Copies a box of cells, and tells `meanwhile` of each row's plane and its two places.
+#[inline(always)]
+fn copy_box<'a, 'b, V: Lanes>(
+    zero: V,
+    planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
+    (places, cells): ([Places; 2], [usize; 3]),
+    meanwhile: impl Fn(usize, [usize; 2]),
+) {
+    // Rows are so short that a call for each would cost more than the copying.
+    match cells {
+        [VECTOR, VECTOR, 1] => copy_rows(zero, planes, (places, [VECTOR, VECTOR, 1]), meanwhile),
+        [VECTOR, rows, layers] => {
+            copy_rows(zero, planes, (places, [VECTOR, rows, layers]), meanwhile)
+        }
+        [7, rows, layers] => copy_rows(0.0, planes, (places, [7, rows, layers]), meanwhile),
+        [4, rows, layers] => copy_rows(0.0, planes, (places, [4, rows, layers]), meanwhile),
+        [3, rows, layers] => copy_rows(0.0, planes, (places, [3, rows, layers]), meanwhile),
+        _ => copy_rows(0.0, planes, (places, cells), meanwhile),
     }
+}
+
+#[inline(always)]
+fn copy_rows<'a, 'b, V: Lanes>(
+    zero: V,
+    planes: impl Iterator<Item = (&'a [f64], &'b mut [f64])>,
+    (places, cells): ([Places; 2], [usize; 3]),
+    meanwhile: impl Fn(usize, [usize; 2]),
+) {
+    for (plane, (source, target)) in planes.enumerate() {
+        Places::pair_rows(
+            places,
+            cells,
+            #[inline(always)]
+            |row| {
+                meanwhile(plane, row);
+                let (from, to) = (small(row[0]), small(row[1]));
+                copy_row(zero, &source[from..from + cells[0]], &mut target[to..to + cells[0]]);
+            },
+        );
+    }
+}
+
+#[inline(always)]
+fn copy_row<V: Lanes>(zero: V, source: &[f64], target: &mut [f64]) {
+    if V::COUNT == 1 {
+        return target.copy_from_slice(source);
+    }
+    for at in (0..source.len()).step_by(V::COUNT) {
+        zero.load(&source[at..]).store(&mut target[at..]);
+    }
+}
+
+/// As a 32-bit number a place cannot overflow, which saves a check.
+#[inline(always)]
+fn small(place: usize) -> usize {
+    place as u32 as usize
 }

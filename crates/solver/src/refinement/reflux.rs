@@ -4,11 +4,11 @@ use grp4_lanes::each;
 use grp4_time::{Stage, Update};
 use smallvec::{SmallVec, smallvec};
 
-use super::atlas::Atlas;
+use super::atlas::{Atlas, Resolution};
+use super::forest::Brick;
 use super::restriction::sum_of_corners;
 use super::seams::{Seam, face_length};
 use super::store::{Outputs, Shelf};
-use super::zone::Zone;
 use crate::tile::arithmetic::sum_over_axes;
 use crate::tile::metric::Table;
 
@@ -18,7 +18,7 @@ pub(super) fn updates(atlas: &Atlas, stage: &Stage) -> SmallVec<[(Shelf, Update)
     [(atlas.result(), stage.result)].into_iter().chain(probe).collect()
 }
 
-/// Corrects one brick, and tells `fail` of each cell that is left unphysical, with its averages.
+/// Corrects one brick in the `outputs` of these `updates`, and tells `fail` of each cell that is left unphysical, with its averages.
 pub(super) fn correct(
     atlas: &Atlas,
     brick: usize,
@@ -26,86 +26,118 @@ pub(super) fn correct(
     outputs: &mut Outputs,
     fail: &mut dyn FnMut([isize; 3], &[f64]),
 ) {
-    let seams: SmallVec<[&Seam; 8]> =
-        atlas.seams[brick].iter().filter(|seam| seam.finer.is_some()).collect();
-    if seams.is_empty() {
+    let sides: SmallVec<[Side; 4]> =
+        atlas.seams[brick].iter().filter_map(|seam| Side::new(atlas, seam)).collect();
+    if sides.is_empty() {
         return;
     }
-    let (zone, equations) = (atlas.forest.bricks[brick].zone, &atlas.finest().equations);
+    let (Brick { key, zone, .. }, equations) =
+        (&atlas.forest.bricks[brick], &atlas.finest().equations);
     let (count, size, dimensions) =
         (equations.variable_count(), zone.count(), equations.dimensions());
-    let fluid = &atlas.store(Shelf::Fluid)[brick];
+    let (fluid, own) = (&*atlas.store(Shelf::Fluid)[brick], &*atlas.store(Shelf::Fluxes)[brick]);
+    let (level, result) = (&atlas.levels[key.level], atlas.result());
     let mut gains: SmallVec<[_; 16]> = smallvec![[0.0; 3]; face_length(atlas.finest())];
     let mut state: SmallVec<[_; 8]> = smallvec![0.0; count];
-    for (number, seam) in seams.iter().enumerate() {
+    let (gains, state) = (&mut gains[..], &mut state[..]);
+    let mut written: SmallVec<[_; 2]> = outputs.on_each_shelf(brick).zip(updates).collect();
+    for (number, side) in sides.iter().enumerate() {
         // A cell on several seams takes them all at once, so that no axis comes first.
-        for cell in seam.cells.indices() {
-            let place = zone.number(cell);
-            if seams[..number].iter().any(|earlier| earlier.cells.holds(cell))
+        for cell in side.seam.cells.indices() {
+            let (place, holds) = (zone.number(cell), |side: &&Side| side.seam.cells.holds(cell));
+            if sides[..number].iter().any(|earlier| holds(&earlier))
                 || fluid.get(place) == Some(&0.0)
             {
                 continue;
             }
             gains.fill([0.0; 3]);
-            for seam in seams[number..].iter().filter(|seam| seam.cells.holds(cell)) {
-                add_gains(atlas, brick, seam, cell, &mut gains);
+            for side in sides[number..].iter().filter(holds) {
+                match dimensions {
+                    1 => side.add_gains::<1>(level, own, cell, gains),
+                    2 => side.add_gains::<2>(level, own, cell, gains),
+                    _ => side.add_gains::<3>(level, own, cell, gains),
+                }
             }
-            for &(shelf, update) in updates {
-                let planes = outputs.brick(shelf, brick);
+            for gain in &mut *gains {
+                gain[0] = sum_over_axes(dimensions, *gain);
+            }
+            for (planes, (shelf, update)) in &mut written {
                 for (variable, value) in state.iter_mut().enumerate() {
-                    let [rate, acceleration] =
-                        each!(order => sum_over_axes(dimensions, gains[order * count + variable]));
+                    let [rate, acceleration] = each!(order => gains[order * count + variable][0]);
                     let stored = &mut planes[variable * size + place];
                     *stored += update.rate * rate + update.acceleration * acceleration;
-                    if let Some(&passed) =
-                        gains.get(2 * count + variable).filter(|_| shelf == atlas.result())
+                    if let Some(passed) =
+                        gains.get(2 * count + variable).filter(|_| *shelf == result)
                     {
-                        *stored += sum_over_axes(dimensions, passed);
+                        *stored += passed[0];
                     }
                     *value = *stored;
                 }
             }
-            if !equations.is_admissible(&state) {
-                fail(cell, &state);
+            if !equations.is_admissible(state) {
+                fail(cell, state);
             }
         }
     }
 }
 
-/// Adds what the fine fluxes through one face change in a cell, for each number of their record.
-fn add_gains(atlas: &Atlas, brick: usize, seam: &Seam, cell: [isize; 3], gains: &mut [[f64; 3]]) {
-    let (&Seam { axis, end, .. }, Some(finer)) = (seam, seam.finer) else { return };
-    let is_across =
-        |other: &&Seam| other.finer.is_none() && (other.axis, other.end) == (axis, 1 - end);
-    let across = atlas.seams[finer]
-        .iter()
-        .find(is_across)
-        .expect("a rank has a copy of each brick across its seams");
-    let level = &atlas.levels[atlas.forest.bricks[brick].key.level];
-    let (problem, count, sign) = (&*level.problem, gains.len(), 2.0 * end as f64 - 1.0);
-    let factor = match &problem.metric {
-        Some(metric) => {
-            let [width, spread] = [Table::InverseWidth, Table::Spread]
-                .map(|table| metric.get(0.0, table, axis, cell));
-            sign * width + spread
-        }
-        None => sign / problem.grid.spacing(axis),
-    };
+/// A seam toward a finer brick, with that brick's own seam and its record of fluxes.
+struct Side<'a> {
+    seam: &'a Seam,
+    across: &'a Seam,
+    fine: &'a [f64],
+}
 
-    let (dimensions, fluxes) = (problem.grid.dimensions(), atlas.store(Shelf::Fluxes));
-    let within = Zone::cell(seam.cells.within(cell)).finer(dimensions, 1).low;
-    let (mut places, mut shares) = ([0; 4], [1.0; 4]);
-    for corner in 0..1 << (dimensions - 1) {
-        let mut face: [isize; 3] = each!(k => across.cells.low[k] + within[k]);
-        for (bit, tangent) in (0..dimensions).filter(|&other| other != axis).enumerate() {
-            face[tangent] += (corner >> bit & 1) as isize;
-            shares[corner] *= level.halving.split(tangent, cell[tangent]).shares[corner >> bit & 1];
-        }
-        places[corner] = across.place(face, count);
+impl<'a> Side<'a> {
+    fn new(atlas: &'a Atlas, seam: &'a Seam) -> Option<Self> {
+        let finer = seam.finer?;
+        let is_across = |other: &&Seam| {
+            other.finer.is_none() && (other.axis, other.end) == (seam.axis, 1 - seam.end)
+        };
+        let across = atlas.seams[finer]
+            .iter()
+            .find(is_across)
+            .expect("a rank has a copy of each brick across its seams");
+        Some(Self { seam, across, fine: &atlas.store(Shelf::Fluxes)[finer] })
     }
-    let (own, fine) = (&fluxes[brick][seam.place(cell, count)..], &fluxes[finer]);
-    for (k, gain) in gains.iter_mut().enumerate() {
-        let excess = |corner: usize| shares[corner] * (own[k] - fine[places[corner] + k]);
-        gain[axis] += factor * sum_of_corners(dimensions - 1, excess);
+
+    /// Adds what the fine fluxes through one face change in a cell, for each number of its brick's `own` record.
+    #[inline(always)]
+    fn add_gains<const D: usize>(
+        &self,
+        level: &Resolution,
+        own: &[f64],
+        cell: [isize; 3],
+        gains: &mut [[f64; 3]],
+    ) {
+        let Self { seam, across, fine } = *self;
+        let (problem, count, axis, sign) =
+            (&*level.problem, gains.len(), seam.axis, 2.0 * seam.end as f64 - 1.0);
+        let factor = match &problem.metric {
+            Some(metric) => {
+                let [width, spread] = [Table::InverseWidth, Table::Spread]
+                    .map(|table| metric.get(0.0, table, axis, cell));
+                sign * width + spread
+            }
+            None => sign / problem.grid.spacing(axis),
+        };
+
+        let within = seam.cells.within(cell);
+        let (mut fluxes, mut shares) = ([&fine[..count]; 4], [1.0; 4]);
+        for corner in 0..1 << (D - 1) {
+            let mut face: [isize; 3] = each!(k => across.cells.low[k] + 2 * within[k]);
+            for bit in 0..D - 1 {
+                let tangent = bit + usize::from(bit >= axis);
+                face[tangent] += (corner >> bit & 1) as isize;
+                shares[corner] *=
+                    level.halving.split(tangent, cell[tangent]).shares[corner >> bit & 1];
+            }
+            fluxes[corner] = &fine[across.place(face, count)..][..count];
+        }
+        let own = &own[seam.place(cell, count)..][..count];
+        for (k, gain) in gains.iter_mut().enumerate() {
+            let excess = |corner: usize| shares[corner] * (own[k] - fluxes[corner][k]);
+            gain[axis] += factor * sum_of_corners(D - 1, excess);
+        }
     }
 }

@@ -103,6 +103,11 @@ impl Outputs<'_> {
         (self.first, self.shelves[place].1)
     }
 
+    pub(super) fn on_each_shelf(&mut self, brick: usize) -> impl Iterator<Item = &mut [f64]> {
+        let first = self.first;
+        self.shelves.iter_mut().map(move |shelf| &mut shelf.1[brick - first][..])
+    }
+
     pub(super) fn brick(&mut self, shelf: Shelf, brick: usize) -> &mut Numbers {
         let (first, bricks) = self.bricks(shelf);
         &mut bricks[brick - first]
