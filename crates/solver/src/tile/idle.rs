@@ -40,12 +40,21 @@ fn find_busy<V: Lanes>(zero: V, sweep: &Sweep, earlier: Range<usize>, calm: Calm
             let repeats = own[1].contains(&row.y) && own[2].contains(&row.z) && row.y + row.z > 0;
             let known = if repeats { calm } else { [0; 2] };
             leading = equal_run::<V, false>(zero, &cells[..leading], known[0], first);
-            if leading < cells.len() || first != last {
+            let ends_differ = leading < cells.len() || first != last;
+            if ends_differ {
                 trailing =
                     equal_run::<V, true>(zero, &cells[cells.len() - trailing..], known[1], last);
             }
             if leading.max(trailing) <= reach {
                 return 0..width;
+            }
+            // The next plane is most often read in the same places, which lie too far apart to be foreseen.
+            let next = plane.len();
+            for at in places_read(known[0], leading) {
+                zero.prefetch(cells, next + at);
+            }
+            for at in places_read(known[1], trailing).take_while(|_| ends_differ) {
+                zero.prefetch(cells, next + cells.len() - 1 - at);
             }
         }
     }
@@ -133,6 +142,13 @@ fn equal_run<V: Lanes, const TRAILING: bool>(
             true => trailing_equal(zero, &cells[..length - count], value),
             false => leading_equal(zero, &cells[count..], value),
         }
+}
+
+/// A place in each cache line that [`equal_run`] reads to find a `run`, counted from its end of the row.
+#[inline(always)]
+fn places_read(known: usize, run: usize) -> impl Iterator<Item = usize> {
+    let unknown = (HALO as usize + known..run).step_by(VECTOR);
+    [0, run.saturating_sub(1)].into_iter().chain(unknown)
 }
 
 /// The cells that are compared at a time.
