@@ -95,9 +95,9 @@ impl Figure {
             Panel::Map(_) => &[],
         }));
         let width = layout.size[0];
-        let legend_top = if self.title.is_empty() { 4.0 } else { TITLE_HEIGHT };
-        let panels_top = legend_top + legend.height(width);
-        let height = panels_top + layout.size[1];
+        let top = if self.title.is_empty() { 4.0 } else { TITLE_HEIGHT };
+        let [legend_top, legend_centre] = layout.legend_place(&self.panels);
+        let height = top + legend.height(width) + layout.size[1];
 
         let zoom = match size {
             Some(size) => (f64::from(size[0]) / width).min(f64::from(size[1]) / height),
@@ -111,9 +111,10 @@ impl Figure {
         let mut scene = Scene::default();
         let title = Text::new(&self.title, [0.5 * width, 32.0], TITLE_SIZE, Anchor::Middle);
         scene.text(title.within(width - 24.0));
-        legend.draw(&mut scene, legend_top, width);
-        for (panel, Place { area, bar_height }) in self.panels.iter().zip(layout.places) {
-            let area = Rect { top: panels_top + area.top, ..area };
+        legend.draw(&mut scene, [top + legend_top, legend_centre], width);
+        for (panel, Place { area, bar_height, row_top }) in self.panels.iter().zip(layout.places) {
+            let room = if row_top >= legend_top { legend.height(width) } else { 0.0 };
+            let area = Rect { top: top + room + area.top, ..area };
             match panel {
                 Panel::Chart(chart) => chart.draw(&mut scene, area, &legend)?,
                 Panel::Map(map) => map.draw(&mut scene, area, bar_height, zoom)?,

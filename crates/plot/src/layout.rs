@@ -17,6 +17,8 @@ pub(crate) struct Place {
     pub area: Rect,
     /// The height of the panel's colour bar, if it has its own.
     pub bar_height: Option<f64>,
+    /// Where its row begins, titles included.
+    pub row_top: f64,
 }
 
 /// Panels in rows and columns, measured from the top left corner of the first.
@@ -51,12 +53,26 @@ impl Layout {
         let indent = (0.5 * (LEAST_WIDTH - width)).max(0.0).round();
         let top_of =
             |row: usize| heights[..row].iter().map(|h| head + h + FOOT_MARGIN).sum::<f64>();
-        for (index, Place { area, .. }) in places.iter_mut().enumerate() {
+        for (index, Place { area, row_top, .. }) in places.iter_mut().enumerate() {
             let (row, column) = (index / columns, index % columns);
             area.left = indent + widths[..column].iter().sum::<f64>() + SIDE_MARGIN;
-            area.top = top_of(row) + head + (0.5 * (heights[row] - area.height)).round();
+            *row_top = top_of(row);
+            area.top = *row_top + head + (0.5 * (heights[row] - area.height)).round();
         }
         Ok(Self { places, size: [width.max(LEAST_WIDTH), top_of(rows)] })
+    }
+
+    /// The top and the middle of a legend. Among maps it goes over the first charts, which it explains.
+    pub(crate) fn legend_place(&self, panels: &[Panel]) -> [f64; 2] {
+        let pairs = panels.iter().zip(&self.places);
+        let charts = pairs.filter(|pair| matches!(pair.0, Panel::Chart(_))).map(|pair| pair.1);
+        let Some(first) = charts.clone().next().filter(|_| charts.clone().count() < panels.len())
+        else {
+            return [0.0, 0.5 * self.size[0]];
+        };
+        let last =
+            charts.take_while(|place| place.row_top == first.row_top).last().unwrap_or(first);
+        [first.row_top, 0.5 * (first.area.left + last.area.right())]
     }
 }
 
@@ -96,5 +112,5 @@ fn measure(
             (size, (!shares).then(|| size[1].max(LEAST_BAR_HEIGHT)))
         }
     };
-    Ok(Place { area: Rect { left: 0.0, top: 0.0, width, height }, bar_height })
+    Ok(Place { area: Rect { left: 0.0, top: 0.0, width, height }, bar_height, row_top: 0.0 })
 }

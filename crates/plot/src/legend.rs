@@ -79,10 +79,11 @@ impl<'a> Legend<'a> {
         ROW_HEIGHT * self.rows(width).len() as f64
     }
 
-    pub(crate) fn draw(&self, scene: &mut Scene, top: f64, width: f64) {
+    pub(crate) fn draw(&self, scene: &mut Scene, [top, centre]: [f64; 2], width: f64) {
         for (index, row) in self.rows(width).iter().enumerate() {
             let middle = top + (index as f64 + 0.5) * ROW_HEIGHT;
-            let mut left = (0.5 * (width - row_width(row) + SPACING)).max(GAP);
+            let length = row_width(row) - SPACING;
+            let mut left = (centre - 0.5 * length).min(width - length - GAP).max(GAP);
             for entry in row {
                 // The outer points fall outside the sample's box, so only the middle one is marked.
                 let sample = Rect { left, top: middle - 1.0, width: SAMPLE_WIDTH, height: 2.0 };

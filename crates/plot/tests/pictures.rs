@@ -142,6 +142,25 @@ fn text_stays_text_and_each_label_is_listed_once() {
 }
 
 #[test]
+fn a_legend_stands_over_the_chart_and_not_over_a_map() {
+    let chart = Chart::new("time", "u")
+        .series(line("first", &[0.0, 1.0]))
+        .series(line("second", &[1.0, 0.0]));
+    let places = |columns: usize| {
+        let figure = Figure::new().columns(columns).panel(map(UNIT, [2, 2], |i, _| i as f64));
+        let svg = figure.panel(chart.clone()).svg().unwrap();
+        ["x", "first", "u"].map(|text| {
+            let line = svg.lines().find(|line| line.ends_with(&format!(">{text}</text>"))).unwrap();
+            [1, 3].map(|part| line.split('"').nth(part).unwrap().parse::<f64>().unwrap())
+        })
+    };
+    let [under_map, legend, beside_chart] = places(1);
+    assert!(under_map[1] < legend[1] && legend[1] < beside_chart[1]);
+    let [_, legend, beside_chart] = places(2);
+    assert!(beside_chart[0] < legend[0] && legend[1] < beside_chart[1]);
+}
+
+#[test]
 fn the_same_figure_gives_the_same_small_file() {
     let waves = map(UNIT, [200, 200], |i, j| (0.05 * i as f64).sin() * (0.03 * j as f64).cos());
     let figure = Figure::new().panel(waves);
