@@ -23,9 +23,11 @@ fn threads_do_not_change_a_bit() {
     let ball = |[x, y, z]: [f64; 3], _: f64| {
         [1.0, 0.0, 9.0 * (z - 0.4).signum(), 0.0, if x * x + y * y < 0.2 { 9.0 } else { 0.1 }]
     };
-    let problems: [&(dyn Fn() -> Builder + Sync); 4] = [
+    let problems: [&(dyn Fn() -> Builder + Sync); 5] = [
         &|| air(&[2500]).initial(column).boundaries(Boundary::wall()),
         &|| air(&[130, 70]).initial(storm).boundaries(Boundary::periodic()),
+        // One slab, which all threads have to share.
+        &|| air(&[500, 10]).initial(storm).boundaries(Boundary::wall()),
         &|| {
             air(&[130, 70])
                 .initial(storm)
