@@ -11,6 +11,9 @@ use super::span::{HALO, VECTOR};
 use super::sweep::Sweep;
 use super::targets::Targets;
 
+/// A block with planes up to this size stays in the cache, where fetching ahead only costs time.
+const LARGEST_CACHED_PLANE: usize = 40_000;
+
 /// The tile's columns that have to be swept, in whole vectors. They include those that an
 /// earlier stage of this step swept, so that the others hold their start state throughout.
 pub(crate) fn busy_columns(sweep: &Sweep, tile: &Tile) -> Range<usize> {
@@ -49,12 +52,13 @@ fn find_busy<V: Lanes>(zero: V, sweep: &Sweep, earlier: Range<usize>, calm: Calm
                 return 0..width;
             }
             // The next plane is most often read in the same places, which lie too far apart to be foreseen.
-            let next = plane.len();
-            for at in places_read(known[0], leading) {
-                zero.prefetch(cells, next + at);
-            }
-            for at in places_read(known[1], trailing).take_while(|_| ends_differ) {
-                zero.prefetch(cells, next + cells.len() - 1 - at);
+            if plane.len() > LARGEST_CACHED_PLANE {
+                for at in places_read(known[0], leading) {
+                    zero.prefetch(cells, plane.len() + at);
+                }
+                for at in places_read(known[1], trailing).take_while(|_| ends_differ) {
+                    zero.prefetch(cells, plane.len() + cells.len() - 1 - at);
+                }
             }
         }
     }
