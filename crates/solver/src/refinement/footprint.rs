@@ -13,7 +13,7 @@ use super::store::Store;
 use super::zone::{Places, Zone};
 use crate::tile::Planes;
 
-/// Those across a 3-D window.
+/// The bricks across a 3-D window.
 const MOST_BRICKS: usize = 8;
 
 /// Where some boxes of one level's cells are stored. It holds until the mesh changes.
@@ -39,8 +39,8 @@ impl Footprint {
         let layout = Layout::new(dimensions, zone.cells());
         let boxes: SmallVec<[_; 4]> =
             boxes.iter().map(|own| own.grown(dimensions, reach)).collect();
-        let hull = boxes.iter().copied().fold(boxes[0], Zone::hull);
-        for overlap in forest.lattice.cover(level, hull) {
+        let all = boxes.iter().copied().fold(boxes[0], Zone::hull);
+        for overlap in forest.lattice.cover(level, all) {
             let parts = boxes.iter().filter_map(|own| own.meet(overlap.shared));
             let Some(hull) = parts.clone().reduce(Zone::hull) else { continue };
             let Some(brick) = forest.find(overlap.key) else {

@@ -1,14 +1,15 @@
 //! The memory of one brick on one shelf.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
 use crate::tile::VECTOR;
 
 /// They begin on a cache line, so that a brick's usual row is a single one.
 #[derive(Default)]
 pub(super) struct Numbers {
-    memory: Vec<f64>,
-    first: usize,
+    memory: Box<[f64]>,
+    /// Every rank has these for all bricks, so they are kept short.
+    places: Range<u32>,
 }
 
 impl Numbers {
@@ -21,16 +22,18 @@ impl Numbers {
     /// Makes them so many zeros, unless there are as many already.
     #[inline]
     pub(super) fn fit(&mut self, count: usize) {
-        if self.len() != count {
-            self.memory.clear();
-            self.memory.reserve_exact(count + VECTOR - 1);
-            self.first = self.memory.as_ptr().align_offset(size_of::<[f64; VECTOR]>()) % VECTOR;
-            self.memory.resize(self.first + count, 0.0);
+        if self.places.len() == count {
+            return;
+        } else if self.memory.len() < count + VECTOR - 1 {
+            self.memory = vec![0.0; count + VECTOR - 1].into();
         }
+        let first = self.memory.as_ptr().align_offset(size_of::<[f64; VECTOR]>()) % VECTOR;
+        self.places = first as u32..(first + count) as u32;
+        self.fill(0.0);
     }
 
     pub(super) fn clear(&mut self) {
-        self.memory.truncate(self.first);
+        self.places = 0..0;
     }
 }
 
@@ -39,14 +42,14 @@ impl Deref for Numbers {
 
     #[inline]
     fn deref(&self) -> &[f64] {
-        &self.memory[self.first..]
+        &self.memory[self.places.start as usize..self.places.end as usize]
     }
 }
 
 impl DerefMut for Numbers {
     #[inline]
     fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.memory[self.first..]
+        &mut self.memory[self.places.start as usize..self.places.end as usize]
     }
 }
 

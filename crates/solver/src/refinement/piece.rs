@@ -18,7 +18,7 @@ pub(super) struct Piece {
 }
 
 impl Piece {
-    /// Flat bricks are so small that they are better copied one after another.
+    /// Whether the `next` one can join it. Flat bricks are so small that they are better copied one after another.
     pub(super) fn goes_on_in(&self, next: &Self) -> bool {
         self.cells[0] == VECTOR
             && self.cells[2] > 1
@@ -67,7 +67,7 @@ impl Piece {
         );
     }
 
-    /// The same for several `bricks`, whose next planes are fetched meanwhile.
+    /// Reads several `bricks`, whose next planes are fetched meanwhile.
     #[inline(always)]
     pub(super) fn read<V: Lanes>(
         &self,

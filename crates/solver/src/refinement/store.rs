@@ -103,6 +103,7 @@ impl Outputs<'_> {
         (self.first, self.shelves[place].1)
     }
 
+    /// One brick on each of its shelves, in their order.
     pub(super) fn on_each_shelf(&mut self, brick: usize) -> impl Iterator<Item = &mut [f64]> {
         let first = self.first;
         self.shelves.iter_mut().map(move |shelf| &mut shelf.1[brick - first][..])
