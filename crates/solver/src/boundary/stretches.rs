@@ -10,14 +10,14 @@ use crate::state::End;
 /// The faces along each axis of a side whose answers are kept at a time.
 const KEPT: usize = 8;
 
-/// A face by its cell, axis and end.
-type Face = ([isize; 3], usize, End);
+/// A face by its cell, axis and end, with its stretch.
+type Answer = (([isize; 3], usize, End), Option<usize>);
 
 /// It keeps the last answers, since neighbouring ghosts ask about the same faces.
 pub(super) struct Stretches<'a> {
     problem: &'a Problem,
     time: f64,
-    known: [Cell<Option<(Face, Option<usize>)>>; KEPT * KEPT],
+    known: [Cell<Option<Answer>>; KEPT * KEPT],
 }
 
 impl<'a> Stretches<'a> {
