@@ -65,7 +65,7 @@ impl<W: Write> Animation<W> {
     /// If the rate is outside 0.01 to 50, the figure cannot be drawn, or the writer fails.
     pub fn push(&mut self, figure: &Figure) -> Result<(), PlotError> {
         let delay = delay(self.frames_per_second)?;
-        let image = render::rasterise(&figure.compose(self.size)?)?;
+        let image = render::rasterise(figure.compose(self.size)?)?;
         self.size = Some(image.size);
         let [width, height] = image.size.map(|side| side as u16);
         if let Some(writer) = self.writer.take() {

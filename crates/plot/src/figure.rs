@@ -60,7 +60,7 @@ impl Figure {
     ///
     /// If there is no panel, a panel's settings do not suit its data, or the size is out of range.
     pub fn png(&self) -> Result<Vec<u8>, PlotError> {
-        render::rasterise(&self.compose(None)?)?.png()
+        render::rasterise(self.compose(None)?)?.png()
     }
 
     /// The picture as an SVG file. Lines and text are vectors; a map's colours are an embedded image.

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::runs::Runs;
 use crate::error::PlotError;
 use crate::scene::Colour;
 
@@ -22,12 +23,9 @@ struct Shade {
 impl Indexed {
     /// The palette grows by whichever colour it serves worst, weighted by how common that colour is.
     /// Unlike a palette of averages, this keeps the paper white and flat regions exact.
-    pub(super) fn new<const N: usize>(size: [u32; 2], pixels: &[[u8; N]]) -> Self {
-        let runs = || {
-            pixels.chunk_by(|a, b| a == b).map(|run| ([run[0][0], run[0][1], run[0][2]], run.len()))
-        };
+    pub(super) fn new(size: [u32; 2], runs: &Runs) -> Self {
         let mut counts: HashMap<Colour, usize> = HashMap::new();
-        for (colour, length) in runs() {
+        for (colour, length) in runs.iter() {
             *counts.entry(colour).or_default() += length;
         }
         let shade = |(colour, count): (Colour, usize)| Shade {
@@ -59,8 +57,8 @@ impl Indexed {
 
         let nearest: HashMap<_, _> =
             shades.iter().map(|shade| (shade.colour, shade.nearest)).collect();
-        let mut indices = Vec::with_capacity(pixels.len());
-        for (colour, length) in runs() {
+        let mut indices = Vec::with_capacity(size[0] as usize * size[1] as usize);
+        for (colour, length) in runs.iter() {
             indices.resize(indices.len() + length, nearest[&colour]);
         }
         Self { size, palette, indices }

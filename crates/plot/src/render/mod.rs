@@ -3,6 +3,7 @@
 mod indexed;
 mod page;
 mod raster;
+mod runs;
 mod svg;
 
 pub(crate) use page::Page;

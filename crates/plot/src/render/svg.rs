@@ -4,6 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::indexed::Indexed;
 use super::page::Page;
+use super::runs::Runs;
 use crate::error::PlotError;
 use crate::font;
 use crate::scene::{Anchor, Bitmap, Colour, INK, PAPER, Pen, Point, Rect, Shape, Text};
@@ -86,7 +87,9 @@ fn text(text: &Text) -> String {
 }
 
 fn image(Rect { left, top, width, height }: &Rect, bitmap: &Bitmap) -> Result<String, PlotError> {
-    let data = BASE64_STANDARD.encode(Indexed::new(bitmap.size, &bitmap.pixels).png()?);
+    let mut runs = Runs::default();
+    runs.extend(&bitmap.pixels);
+    let data = BASE64_STANDARD.encode(Indexed::new(bitmap.size, &runs).png()?);
     Ok(format!(
         r#"<image x="{left}" y="{top}" width="{width}" height="{height}" preserveAspectRatio="none" xlink:href="data:image/png;base64,{data}"/>"#
     ))
