@@ -147,7 +147,7 @@ impl Transfer {
                     for (row, chunk) in
                         field.layout().rows(piece.start, piece.cells).zip(&mut chunks)
                     {
-                        chunk.copy_from_slice(&plane[row..row + piece.cells[0]]);
+                        copy_row(&plane[row..], chunk);
                     }
                 }
             }
@@ -177,11 +177,21 @@ impl Transfer {
                 let mut chunks = buffer[planes * piece.first..].chunks_exact(piece.cells[0]);
                 for plane in field.planes_mut() {
                     for (row, chunk) in layout.rows(piece.start, piece.cells).zip(&mut chunks) {
-                        plane[row..row + chunk.len()].copy_from_slice(chunk);
+                        copy_row(chunk, &mut plane[row..row + chunk.len()]);
                     }
                 }
             }
         }
+    }
+}
+
+/// Fills `target` from the start of `source`.
+#[inline(always)]
+fn copy_row(source: &[f64], target: &mut [f64]) {
+    // A halo across x has so short rows that a call for each would cost more than the copying.
+    match target.len() {
+        GHOSTS => target.copy_from_slice(&source[..GHOSTS]),
+        count => target.copy_from_slice(&source[..count]),
     }
 }
 
