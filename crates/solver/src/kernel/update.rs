@@ -189,8 +189,7 @@ pub(super) fn check<L: Law<N>, V: Lanes, const N: usize>(
     failed: &mut [u128],
 ) {
     let (width, first) = (sweep.span.columns().len().next_multiple_of(V::COUNT), targets.first);
-    let planes =
-        if sweep.job.stage.probe.is_some() { &mut targets.probe } else { &mut targets.result };
+    let planes = targets.newest(sweep.job.stage);
     // A cell that keeps that share of the grid's greatest values passes, whatever it had.
     let is_velocity =
         |k| sweep.job.variables.momentum_axis(k, sweep.job.grid.dimensions()).is_some();

@@ -9,7 +9,7 @@ use super::numbers::Numbers;
 use super::shuffles::transpose;
 use super::store::Shelf;
 use super::zone::{Places, Zone};
-use crate::tile::{Loan, VECTOR};
+use crate::tile::{Loan, VECTOR, stretch};
 
 pub(super) struct Cells {
     pub(super) zone: Zone,
@@ -155,14 +155,14 @@ impl Pairing {
                     if plane < square.planes {
                         let place = square.in_planes + plane * self.plane_size;
                         zero.prefetch(planes, place + V::COUNT * self.plane_size);
-                        vectors[plane] = zero.load(&planes[lanes_at::<V>(place)]);
+                        vectors[plane] = zero.load(&planes[stretch(place, V::COUNT)]);
                     }
                 }
                 transpose(&mut vectors);
                 for lane in 0..V::COUNT {
                     if square.lanes.contains(&lane) {
                         let place = square.in_cells + (lane - square.lanes.start) * self.pitch;
-                        vectors[lane].store(&mut cells[lanes_at::<V>(place)]);
+                        vectors[lane].store(&mut cells[stretch(place, V::COUNT)]);
                     }
                 }
             },
@@ -178,7 +178,7 @@ impl Pairing {
                 for lane in 0..V::COUNT {
                     if square.lanes.contains(&lane) {
                         let place = square.in_cells + (lane - square.lanes.start) * self.pitch;
-                        vectors[lane] = zero.load(&cells[lanes_at::<V>(place)]);
+                        vectors[lane] = zero.load(&cells[stretch(place, V::COUNT)]);
                     }
                 }
                 transpose(&mut vectors);
@@ -187,7 +187,7 @@ impl Pairing {
                     if plane < square.planes {
                         let place = square.in_planes + plane * self.plane_size;
                         zero.prefetch(planes, place + V::COUNT * self.plane_size);
-                        let target = &mut planes[lanes_at::<V>(place)];
+                        let target = &mut planes[stretch(place, V::COUNT)];
                         match square.lanes.len() == V::COUNT {
                             true => vectors[plane].store(target),
                             false => {
@@ -199,10 +199,4 @@ impl Pairing {
             },
         );
     }
-}
-
-/// The places of a vector. As a 32-bit number the first cannot overflow, which saves a check.
-#[inline(always)]
-fn lanes_at<V: Lanes>(place: usize) -> Range<usize> {
-    place as u32 as usize..place as u32 as usize + V::COUNT
 }

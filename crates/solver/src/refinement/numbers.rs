@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
-use crate::tile::VECTOR;
+use crate::tile::{CACHE_LINE, aligned};
 
 /// They begin on a cache line, so that a brick's usual row is a single one.
 #[derive(Default)]
@@ -24,12 +24,13 @@ impl Numbers {
     pub(super) fn fit(&mut self, count: usize) {
         if self.places.len() == count {
             return;
-        } else if self.memory.len() < count + VECTOR - 1 {
-            self.memory = vec![0.0; count + VECTOR - 1].into();
+        } else if self.memory.len() < count + CACHE_LINE {
+            self.memory = vec![0.0; count + CACHE_LINE].into();
+        } else {
+            self.memory[..count + CACHE_LINE].fill(0.0);
         }
-        let first = self.memory.as_ptr().align_offset(size_of::<[f64; VECTOR]>()) % VECTOR;
-        self.places = first as u32..(first + count) as u32;
-        self.fill(0.0);
+        let Range { start, end } = aligned(&self.memory, count);
+        self.places = start as u32..end as u32;
     }
 
     pub(super) fn clear(&mut self) {

@@ -1,9 +1,11 @@
 //! Copying boxes of cells between bricks and other planes.
 
+use std::ops::Range;
+
 use grp4_lanes::Lanes;
 
 use super::zone::{Places, Zone};
-use crate::tile::VECTOR;
+use crate::tile::{VECTOR, stretch};
 
 /// The cells that a field shares with some bricks side by side, the same box of each. It is copied
 /// a whole row of the field at a time, an order that the processor can foresee.
@@ -75,21 +77,17 @@ impl Piece {
         bricks: &[&[f64]],
         (origin, planes): (usize, &mut [&mut [f64]]),
     ) {
-        for (number, plane) in planes.iter_mut().enumerate() {
-            Places::pair_rows(
-                self.places(origin),
-                self.cells,
-                #[inline(always)]
-                |[stored, own]| {
-                    let stored = small(number * self.size + stored);
-                    for (brick, row) in bricks.iter().zip(plane[own..].as_chunks_mut::<VECTOR>().0)
-                    {
-                        zero.prefetch(brick, stored + self.size);
-                        copy_row(zero, &brick[stored..stored + VECTOR], row);
-                    }
-                },
-            );
-        }
+        self.for_each_row(
+            (origin, planes.len()),
+            #[inline(always)]
+            |plane, own, stored| {
+                let rows = planes[plane][own..].as_chunks_mut::<VECTOR>().0;
+                for (brick, row) in bricks.iter().zip(rows) {
+                    zero.prefetch(brick, stored.start + self.size);
+                    copy_row(zero, &brick[stored.clone()], row);
+                }
+            },
+        );
     }
 
     #[inline(always)]
@@ -99,19 +97,32 @@ impl Piece {
         (origin, planes): (usize, &[&mut [f64]]),
         bricks: &mut [&mut [f64]],
     ) {
-        for (number, plane) in planes.iter().enumerate() {
+        self.for_each_row(
+            (origin, planes.len()),
+            #[inline(always)]
+            |plane, own, stored| {
+                let rows = planes[plane][own..].as_chunks::<VECTOR>().0;
+                for (brick, row) in bricks.iter_mut().zip(rows) {
+                    zero.prefetch(brick, stored.start + self.size);
+                    copy_row(zero, row, &mut brick[stored.clone()]);
+                }
+            },
+        );
+    }
+
+    /// Shows each row of so many `planes`: its plane, where it begins there, and its places in each brick.
+    #[inline(always)]
+    fn for_each_row(
+        &self,
+        (origin, planes): (usize, usize),
+        mut visit: impl FnMut(usize, usize, Range<usize>),
+    ) {
+        for plane in 0..planes {
             Places::pair_rows(
                 self.places(origin),
                 self.cells,
                 #[inline(always)]
-                |[stored, own]| {
-                    let stored = small(number * self.size + stored);
-                    for (brick, row) in bricks.iter_mut().zip(plane[own..].as_chunks::<VECTOR>().0)
-                    {
-                        zero.prefetch(brick, stored + self.size);
-                        copy_row(zero, row, &mut brick[stored..stored + VECTOR]);
-                    }
-                },
+                |[stored, own]| visit(plane, own, stretch(plane * self.size + stored, VECTOR)),
             );
         }
     }
@@ -168,8 +179,8 @@ fn copy_rows<'a, 'b, V: Lanes>(
             #[inline(always)]
             |row| {
                 meanwhile(plane, row);
-                let (from, to) = (small(row[0]), small(row[1]));
-                copy_row(zero, &source[from..from + cells[0]], &mut target[to..to + cells[0]]);
+                let (from, to) = (stretch(row[0], cells[0]), stretch(row[1], cells[0]));
+                copy_row(zero, &source[from], &mut target[to]);
             },
         );
     }
@@ -183,10 +194,4 @@ fn copy_row<V: Lanes>(zero: V, source: &[f64], target: &mut [f64]) {
     for at in (0..source.len()).step_by(V::COUNT) {
         zero.load(&source[at..]).store(&mut target[at..]);
     }
-}
-
-/// As a 32-bit number a place cannot overflow, which saves a check.
-#[inline(always)]
-fn small(place: usize) -> usize {
-    place as u32 as usize
 }

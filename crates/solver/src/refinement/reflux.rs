@@ -39,7 +39,8 @@ pub(super) fn correct(
     let (level, result) = (&atlas.levels[key.level], atlas.result());
     let mut gains: SmallVec<[_; 16]> = smallvec![[0.0; 3]; face_length(atlas.finest())];
     let mut state: SmallVec<[_; 8]> = smallvec![0.0; count];
-    let (gains, state) = (&mut gains[..], &mut state[..]);
+    let mut sums: SmallVec<[_; 16]> = smallvec![0.0; gains.len()];
+    let (gains, sums, state) = (&mut gains[..], &mut sums[..], &mut state[..]);
     let mut written: SmallVec<[_; 2]> = outputs.on_each_shelf(brick).zip(updates).collect();
     for (number, side) in sides.iter().enumerate() {
         // A cell on several seams takes them all at once, so that no axis comes first.
@@ -58,18 +59,18 @@ pub(super) fn correct(
                     _ => side.add_gains::<3>(level, own, cell, gains),
                 }
             }
-            for gain in &mut *gains {
-                gain[0] = sum_over_axes(dimensions, *gain);
+            for (sum, &gain) in sums.iter_mut().zip(&*gains) {
+                *sum = sum_over_axes(dimensions, gain);
             }
             for (planes, (shelf, update)) in &mut written {
                 for (variable, value) in state.iter_mut().enumerate() {
-                    let [rate, acceleration] = each!(order => gains[order * count + variable][0]);
+                    let [rate, acceleration] = each!(order => sums[order * count + variable]);
                     let stored = &mut planes[variable * size + place];
                     *stored += update.rate * rate + update.acceleration * acceleration;
                     if let Some(passed) =
-                        gains.get(2 * count + variable).filter(|_| *shelf == result)
+                        sums.get(2 * count + variable).filter(|_| *shelf == result)
                     {
-                        *stored += passed[0];
+                        *stored += passed;
                     }
                     *value = *stored;
                 }

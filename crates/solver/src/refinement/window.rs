@@ -187,5 +187,6 @@ mod tests {
         assert_eq!(groups([zone([8, 40], [0, 8]), zone([0, 48], [8, 16])]), 1);
         assert_eq!(groups([zone([0, 8], [0, 8]), zone([96, 104], [24, 32])]), 2);
         assert_eq!(groups([zone([0, 16], [0, 8]), zone([16, 32], [4, 12])]), 1);
+        assert_eq!(groups([zone([0, 12], [0, 8]), zone([12, 32], [4, 12])]), 1);
     }
 }

@@ -4,7 +4,8 @@ use std::cell::RefCell;
 use std::ops::{Deref, DerefMut, Range};
 use std::thread::LocalKey;
 
-const CACHE_LINE: usize = 64;
+/// The numbers in a cache line.
+pub(crate) const CACHE_LINE: usize = 8;
 /// A larger loan is for output, and is not worth keeping.
 const LARGEST_KEPT_LOAN: usize = 1 << 20;
 
@@ -70,8 +71,8 @@ pub(crate) fn with_bits<R>(count: usize, work: impl FnOnce(&mut [u128]) -> R) ->
 }
 
 /// The first `count` numbers from the start of a cache line.
-fn aligned(numbers: &[f64], count: usize) -> Range<usize> {
-    let padding = numbers.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
+pub(crate) fn aligned(numbers: &[f64], count: usize) -> Range<usize> {
+    let padding = numbers.as_ptr().align_offset(size_of::<[f64; CACHE_LINE]>()) % CACHE_LINE;
     padding..padding + count
 }
 

@@ -23,14 +23,14 @@ mod sweep;
 mod targets;
 
 pub(crate) use ahead::Ahead;
-pub(crate) use arena::{Loan, with_bits, with_numbers};
+pub(crate) use arena::{CACHE_LINE, Loan, aligned, with_bits, with_numbers};
 pub(crate) use buffer::{Buffer, ROW, Trail};
 pub(crate) use marks::{Marks, lanes_of, marked_columns, marked_vectors};
 pub(crate) use negligible::Negligible;
 pub(crate) use record::Tile;
 pub(crate) use scratch::{FaceSolution, Faces, Scratch};
 pub(crate) use sheets::{Sheets, fetch_next_row};
-pub(crate) use span::{MOST_COLUMNS, Row, Site, Span, Stride, VECTOR};
+pub(crate) use span::{MOST_COLUMNS, Row, Site, Span, Stride, VECTOR, stretch};
 pub(crate) use stack::{Stack, Window};
 pub(crate) use strip::{Band, BandMut, Strip, StripMut};
 pub(crate) use sweep::{Inputs, Job, Sweep, Tolerance};

@@ -16,6 +16,12 @@ pub(crate) const HALO: isize = grp4_mesh::GHOSTS as isize;
 /// The sites in a strip: a tile's widest row of faces, in whole vectors.
 pub(super) const LENGTH: usize = 128;
 
+/// So many places from `first` on. As a 32-bit number that cannot overflow, which saves a check.
+#[inline(always)]
+pub(crate) fn stretch(first: usize, count: usize) -> Range<usize> {
+    first as u32 as usize..first as u32 as usize + count
+}
+
 /// A cell of a tile, or the face below that cell along the axis being swept.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Site {

@@ -4,6 +4,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use grp4_lanes::{Lanes, Mask, each};
 use grp4_mesh::{Block, Geometry, Grid, Layout};
+use grp4_time::Stage;
 use smallvec::SmallVec;
 
 use super::buffer::Buffer;
@@ -44,6 +45,12 @@ impl<'a> Targets<'a> {
         planes: &'b [&mut [f64]],
     ) -> impl Iterator<Item = (&'b [f64], usize)> {
         planes.iter().map(|plane| (&**plane, self.first))
+    }
+
+    /// The planes of the latest state that a stage writes.
+    #[inline(always)]
+    pub(crate) fn newest(&mut self, stage: &Stage) -> &mut Planes<'a> {
+        if stage.probe.is_some() { &mut self.probe } else { &mut self.result }
     }
 
     /// Splits off the places before `end`.

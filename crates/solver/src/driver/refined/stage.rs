@@ -167,7 +167,13 @@ fn run_round(
                 patch.run(atlas, (round, written), outputs, |inputs, tile, targets| {
                     step.work_on_tile(job, (round, is_timed), inputs, tile, targets, scratch);
                     if !(has_second_pass && matches!(round, Round::First(_))) {
-                        take_failures(job, inputs, tile, &targets.lock(), &mut holding.failures);
+                        take_failures(
+                            job,
+                            inputs,
+                            tile,
+                            &mut targets.lock(),
+                            &mut holding.failures,
+                        );
                     }
                 });
             });
@@ -219,12 +225,12 @@ fn take_failures(
     job: &Job,
     inputs: Inputs,
     tile: &mut Tile,
-    targets: &Targets,
+    targets: &mut Targets,
     failures: &mut Vec<([isize; 3], Vec<f64>)>,
 ) {
-    let newest = if job.stage.probe.is_some() { &targets.probe } else { &targets.result };
+    let (first, newest) = (targets.first, targets.newest(job.stage));
     tile.take_failures(|cell| {
-        let place = inputs.start.layout().index(cell) - targets.first;
+        let place = inputs.start.layout().index(cell) - first;
         let averages = newest[..job.variables.count].iter().map(|plane| plane[place]).collect();
         let corner = inputs.block.start();
         failures.push(([0, 1, 2].map(|axis| corner[axis] as isize + cell[axis]), averages));
