@@ -12,10 +12,11 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from program import RELEASE_BUILD, Run, run
-from turns import Entry, speeds
 
 Job = Callable[[], Run]
 
@@ -32,21 +33,15 @@ def compare(label: str, first: Job, second: Job, repeats: int) -> None:
     )
 
 
-def scaling(program: list[str], chosen: list[str], repeats: int) -> None:
-    """Two cores against one. Two copies that share nothing show the most that the machine's cores give."""
-    for flow in (["--cells", "960x240"], ["--cells", "120x30", "--set", "refinement.levels=3"]):
-        command = [*program, "run", "double-mach", *flow, "--threads"]
-        ways = {
-            "cores": ("two copies", Entry([*command, "1"], copies=2)),
-            "threads": ("two threads", Entry([*command, "2"], cores=2)),
-            "ranks": ("two ranks", Entry(["mpirun", "-n", "2", *command, "1"], cores=2)),
-        }
-        labels, entries = zip(*(ways[name] for name in chosen), strict=True)
-        rounds = [speeds([Entry([*command, "1"]), *entries]) for _ in range(repeats)]
-        for number, label in enumerate(labels, 1):
-            ratios = sorted(found[number] / found[0] for found in rounds)
-            spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
-            print(f"{label} over one, {' '.join(flow)}: {statistics.median(ratios):.2f} ({spread})", flush=True)
+def twice_at_once(job: Job) -> Job:
+    """Two copies that share nothing. Their summed speed is the most that the machine's two cores give this job."""
+
+    def both() -> Run:
+        with ThreadPoolExecutor(2) as pool:
+            first, second = pool.map(lambda _: job(), range(2))
+        return replace(first, cell_steps_per_second=first.cell_steps_per_second + second.cell_steps_per_second)
+
+    return both
 
 
 def seconds_to_reach(error: float, job: Callable[[str], Run], grids: tuple[str, str], repeats: int) -> float:
@@ -236,18 +231,33 @@ def main() -> None:
     arguments = parser.parse_args()
     program, repeats = [arguments.program], arguments.repeats
 
+    def double_mach(launcher: list[str], threads: int) -> Job:
+        return lambda: run(launcher, "double-mach", "960x240", threads=threads)
+
+    def refined_double_mach(launcher: list[str], threads: int) -> Job:
+        return lambda: run(launcher, "double-mach", "120x30", "--set", "refinement.levels=3", threads=threads)
+
+    flows = {"double-mach": double_mach, "refined double-mach": refined_double_mach}
+
     def vortex(cells: str, end: str) -> Run:
         return run(program, "isentropic-vortex", cells, "--end", end)
 
-    if chosen := [name for name in arguments.what if name in ("cores", "threads", "ranks")]:
-        scaling(program, chosen, repeats)
+    if "cores" in arguments.what:
+        for label, flow in flows.items():
+            compare(f"two copies over one, {label}", flow(program, 1), twice_at_once(flow(program, 1)), repeats)
     if "threads" in arguments.what:
+        for label, flow in flows.items():
+            compare(f"two threads over one, {label}", flow(program, 1), flow(program, 2), repeats)
         compare(
             "two threads over one, blast-waves",
             lambda: run(program, "blast-waves", "800", threads=1),
             lambda: run(program, "blast-waves", "800", threads=2),
             5 * repeats,
         )
+    if "ranks" in arguments.what:
+        for label, flow in flows.items():
+            one, two = (flow(["mpirun", "-n", ranks, *program], 1) for ranks in ("1", "2"))
+            compare(f"two ranks over one, {label}", one, two, repeats)
     if "size" in arguments.what:
         compare("1280x1280 over 160x160, vortex", lambda: vortex("160", "2"), lambda: vortex("1280", "0.03"), repeats)
     if "memory" in arguments.what:

@@ -23,8 +23,6 @@ const LEAST_GAIN_TO_TURN: f64 = 0.08;
 const LEAST_THICKNESS: usize = 32;
 /// A turn moves most cells, and costs so many other moves.
 const TURN_COST: f64 = 8.0;
-/// What takes this many times as long as before was held up by the system, and tells nothing of the work.
-const STALL: f64 = 4.0;
 
 #[derive(Default)]
 pub(crate) struct Balance {
@@ -56,8 +54,7 @@ impl Balance {
                     let started = Instant::now();
                     let share = 1.0 / effort(&level.partition, &partition);
                     level.redistribute(problem, partition, time);
-                    let most = if self.moving > 0.0 { STALL * self.moving } else { f64::MAX };
-                    self.moving = (share * started.elapsed().as_nanos() as f64).round().min(most);
+                    self.moving = (share * started.elapsed().as_nanos() as f64).round();
                 }
                 None => self.watch(problem, level, busy),
             }
@@ -86,23 +83,17 @@ struct Choice {
     proposal: Option<Partition>,
     /// The time that such proposals would have saved since the last move.
     regret: f64,
-    /// The slowest rank's time at the last look.
-    slowest: Option<f64>,
 }
 
 impl Choice {
     fn next(&mut self, present: &Partition, costs: &Costs, move_cost: f64) -> Option<Partition> {
-        let slowest = costs.slowest(present);
-        if self.slowest.replace(slowest).is_some_and(|before| slowest > STALL * before) {
-            return None;
-        }
-        let gain = |other: &Partition| slowest - costs.slowest(other);
+        let gain = |other: &Partition| costs.slowest(present) - costs.slowest(other);
         self.regret = (self.regret + self.proposal.as_ref().map_or(0.0, gain)).max(0.0);
         let best = costs.best(present);
-        let pays = gain(&best) > LEAST_GAIN * slowest
+        let pays = gain(&best) > LEAST_GAIN * costs.slowest(present)
             && self.regret + gain(&best) > move_cost * effort(present, &best);
         if pays {
-            (self.proposal, self.regret) = (None, 0.0);
+            *self = Self::default();
             return Some(best);
         }
         self.proposal = Some(best);
@@ -198,13 +189,6 @@ mod tests {
     fn a_lasting_imbalance_is_followed_once_it_has_cost_as_much_as_the_move() {
         // The slower half takes 250 in place of 200.
         assert_eq!(first_move(&[[5.0, 3.0]; 20], 420.0), Some((8, 40)));
-    }
-
-    #[test]
-    fn a_stall_is_not_followed_unless_it_lasts() {
-        let [even, stalled] = [[3.0, 3.0], [300.0, 3.0]];
-        assert_eq!(first_move(&[even, stalled, even, even], 40.0), None);
-        assert_eq!(first_move(&[even, stalled, stalled], 40.0).map(|found| found.0), Some(2));
     }
 
     #[test]
