@@ -118,7 +118,9 @@ impl Simulation {
                         {
                             balance.keep(&self.problem, level, self.time, self.clock.busy());
                         }
-                        self.clock.lap(Phase::Exchange);
+                        if self.problem.exchange.ranks() > 1 {
+                            self.clock.lap(Phase::Exchange);
+                        }
                         return Ok(size);
                     }
                     // These boundaries were sound when the step began.

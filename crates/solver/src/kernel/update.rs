@@ -2,6 +2,7 @@
 
 use grp4_lanes::{Lanes, Mask, each, on_lanes, symmetric_sum};
 use grp4_physics::Law;
+use grp4_time::Update;
 
 use super::frame::turn;
 use crate::state::turned;
@@ -39,7 +40,7 @@ pub(super) fn write_cells<L: Law<N>, const N: usize, const D: usize>(
         ));
     }
     for axis in 0..sweep.job.variables.rise_axes {
-        on_lanes!(set, |zero| rises::<_, N>(zero, sweep, scratch, axis, targets));
+        on_lanes!(set, |zero| rises::<_, N, D>(zero, sweep, scratch, axis, targets));
     }
 }
 
@@ -113,9 +114,8 @@ fn averages<
             if has_sources && RATES {
                 acceleration = add(acceleration, scratch.source_rate.load(zero, site));
             }
-            fetch_next_row(zero, &result, at, pitch);
-            if let Some((_, rows)) = &probe {
-                fetch_next_row(zero, rows, at, pitch);
+            if const { D > 1 } {
+                fetch_targets(zero, &result, &probe, at, pitch);
             }
             if FIRST && stage.index == 0 {
                 // Diffusion has pushed them out of the cache.
@@ -226,7 +226,7 @@ pub(super) fn check<L: Law<N>, V: Lanes, const N: usize>(
 
 /// Writes the new rises along one axis, from the GRP's face values.
 #[inline(always)]
-fn rises<V: Lanes, const N: usize>(
+fn rises<V: Lanes, const N: usize, const D: usize>(
     zero: V,
     sweep: &Sweep,
     scratch: &mut Scratch,
@@ -258,9 +258,8 @@ fn rises<V: Lanes, const N: usize>(
             (ends(&faces.value, row, stride), ends(&faces.value_rate, row, stride));
         for at in span.places::<V>() {
             let site = row.site(at as isize);
-            fetch_next_row(zero, &result, at, pitch);
-            if let Some((_, rows)) = &probe {
-                fetch_next_row(zero, rows, at, pitch);
+            if const { D > 1 } {
+                fetch_targets(zero, &result, &probe, at, pitch);
             }
             let value = if needs_values { rise(zero, values, at) } else { [zero; N] };
             let terms = [value, rise(zero, value_rates, at)];
@@ -272,6 +271,21 @@ fn rises<V: Lanes, const N: usize>(
                 change.add::<true>([update.value, update.drift], [zero; N], rows, at);
             }
         }
+    }
+}
+
+/// Asks for the next row of the result, and of any probe.
+#[inline(always)]
+fn fetch_targets<V: Lanes, const N: usize>(
+    zero: V,
+    result: &[&mut [f64]; N],
+    probe: &Option<(Update, [&mut [f64]; N])>,
+    at: usize,
+    pitch: usize,
+) {
+    fetch_next_row(zero, result, at, pitch);
+    if let Some((_, rows)) = probe {
+        fetch_next_row(zero, rows, at, pitch);
     }
 }
 
