@@ -1,7 +1,9 @@
 //! Sharing a round's tiles among the threads.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use super::block::{MeshBlock, Round};
-use super::workers::Workers;
+use super::workers::{Workers, help_until};
 use crate::boundary::GivenGhosts;
 use crate::tile::{Inputs, SharedTargets, Tile};
 
@@ -53,5 +55,15 @@ fn offer(tiles: &mut [Tile], work: &(dyn Fn(&mut [Tile]) + Sync)) {
         return work(tiles);
     }
     let (earlier, later) = tiles.split_at_mut(tiles.len() / 2);
-    rayon::join(|| offer(earlier, work), || offer(later, work));
+    let later_are_done = AtomicBool::new(false);
+    rayon::join(
+        || {
+            offer(earlier, work);
+            help_until(|| later_are_done.load(Relaxed));
+        },
+        || {
+            offer(later, work);
+            later_are_done.store(true, Relaxed);
+        },
+    );
 }

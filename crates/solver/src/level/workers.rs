@@ -1,14 +1,18 @@
 //! The threads that work on tiles.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
 /// Unoptimised, each inlined call keeps its own locals. One pass of the sweep then takes up to 5 MB
 /// of stack, where a thread has 2 MB by default.
 const DEBUG_STACK_BYTES: usize = 64 << 20;
 /// Below this many cells, waking another thread costs more than it saves.
 const LEAST_CELLS_TO_SHARE: usize = 2000;
+/// A thread without work stays awake this long. Waking it takes some 50 µs, and most waits are a few times that.
+const PATIENCE: Duration = Duration::from_millis(1);
 
 /// The current rayon pool or, in a debug build, as many threads with larger stacks.
 pub(crate) struct Workers {
@@ -46,14 +50,35 @@ impl Workers {
     ) {
         let (threads, queue) = (self.count().min(count), Mutex::new(jobs));
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let working = AtomicUsize::new(0);
         let take_jobs = || {
+            (threads > 1).then(|| working.fetch_add(1, Relaxed));
             while let Some(job) = next() {
                 work(job);
+            }
+            if threads > 1 {
+                working.fetch_sub(1, Relaxed);
+                help_until(|| working.load(Relaxed) == 0);
             }
         };
         match &self.pool {
             Some(pool) => pool.install(|| fork(threads, &take_jobs)),
             None => fork(threads, &take_jobs),
+        }
+    }
+}
+
+/// Does what other threads offer, and stays awake between offers, until all `is_done` or its patience ends.
+pub(super) fn help_until(is_done: impl Fn() -> bool) {
+    let mut idle_since = None;
+    while !is_done() {
+        if rayon::yield_now() == Some(Yield::Executed) {
+            idle_since = None;
+        } else if idle_since.get_or_insert_with(Instant::now).elapsed() < PATIENCE {
+            // There may be more threads than cores.
+            std::thread::yield_now();
+        } else {
+            return;
         }
     }
 }
@@ -64,5 +89,34 @@ fn fork(threads: usize, work: &(dyn Fn() + Sync)) {
         work();
     } else {
         rayon::join(|| fork(threads / 2, work), || fork(threads - threads / 2, work));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::panic::{AssertUnwindSafe, catch_unwind};
+
+    use super::*;
+
+    /// How often each of 20 jobs runs on so many threads. The first outlasts their patience, and may then fail.
+    fn runs(threads: usize, fails: bool) -> Option<[usize; 20]> {
+        let counts = [const { AtomicUsize::new(0) }; 20];
+        let work = |job: usize| {
+            if job == 0 {
+                std::thread::sleep(5 * PATIENCE);
+                assert!(!fails, "this job fails");
+            }
+            counts[job].fetch_add(1, Relaxed);
+        };
+        let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let run = || pool.install(|| Workers::new(usize::MAX).for_each(20, 0..20, &work));
+        catch_unwind(AssertUnwindSafe(run)).ok().map(|()| counts.map(AtomicUsize::into_inner))
+    }
+
+    #[test]
+    fn each_job_runs_once_and_a_panic_leaves_no_thread_waiting() {
+        for threads in [1, 2, 7] {
+            assert_eq!((runs(threads, false), runs(threads, true)), (Some([1; 20]), None));
+        }
     }
 }
