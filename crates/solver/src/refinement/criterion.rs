@@ -107,7 +107,8 @@ impl Criterion {
         dimensions: usize,
         cells: Zone,
     ) -> [Vec<u128>; 2] {
-        let (layout, mut rough) = (primitive.layout(), [Vec::new(), Vec::new()]);
+        let (layout, [_, rows, layers]) = (primitive.layout(), cells.cells());
+        let mut rough = [(); 2].map(|()| Vec::with_capacity(rows * layers));
         for first in layout.rows(cells.low, cells.cells()) {
             let mut row = [0; 2];
             for column in (0..cells.cells()[0]).step_by(V::COUNT) {

@@ -10,7 +10,7 @@ use super::lattice::Overlap;
 use super::numbers::Numbers;
 use super::piece::Piece;
 use super::store::Store;
-use super::zone::{Places, Zone};
+use super::zone::{Places, Zone, merge};
 use crate::tile::Planes;
 
 /// The bricks across a 3-D window.
@@ -29,13 +29,25 @@ pub(super) struct Footprint {
 
 impl Footprint {
     /// For some `boxes` in a field whose own cells are `zone`, and `reach` layers around them within the domain.
-    pub(super) fn new(
+    pub(super) fn new(forest: &Forest, level: usize, cells: (Zone, &[Zone]), reach: isize) -> Self {
+        let mut footprint = Self::default();
+        footprint.renew(forest, level, cells, reach);
+        footprint
+    }
+
+    /// The same in place. Threads that free each other's memory would wait for the allocator.
+    pub(super) fn renew(
+        &mut self,
         forest: &Forest,
         level: usize,
         (zone, boxes): (Zone, &[Zone]),
         reach: isize,
-    ) -> Self {
-        let (dimensions, mut footprint) = (forest.lattice.dimensions, Self::default());
+    ) {
+        self.pieces.clear();
+        self.bricks.clear();
+        self.gaps.clear();
+        self.stencils.clear();
+        let dimensions = forest.lattice.dimensions;
         let layout = Layout::new(dimensions, zone.cells());
         let boxes: SmallVec<[_; 4]> =
             boxes.iter().map(|own| own.grown(dimensions, reach)).collect();
@@ -44,8 +56,7 @@ impl Footprint {
             let parts = boxes.iter().filter_map(|own| own.meet(overlap.shared));
             let Some(hull) = parts.clone().reduce(Zone::hull) else { continue };
             let Some(brick) = forest.find(overlap.key) else {
-                parts
-                    .for_each(|part| add_once(&mut footprint.gaps, 0, part.coarser(dimensions, 1)));
+                parts.for_each(|part| add_once(&mut self.gaps, 0, part.coarser(dimensions, 1)));
                 continue;
             };
             let piece = |shared: Zone| Piece {
@@ -57,22 +68,21 @@ impl Footprint {
             };
             // With ghosts it is only read, so a few more cells do no harm.
             match reach {
-                0 => parts.for_each(|part| footprint.add(brick, piece(part))),
-                _ => footprint.add(brick, piece(hull)),
+                0 => parts.for_each(|part| self.add(brick, piece(part))),
+                _ => self.add(brick, piece(hull)),
             }
         }
-        footprint.gaps = merged(footprint.gaps);
-        let stencils = footprint.gaps.iter().map(|gap| gap.grown(dimensions, REACH));
-        for overlap in footprint
+        merge(&mut self.gaps);
+        let stencils = self.gaps.iter().map(|gap| gap.grown(dimensions, REACH));
+        for overlap in self
             .around_gaps(dimensions)
             .into_iter()
             .flat_map(|all| forest.lattice.cover(level - 1, all))
         {
             let shared =
                 stencils.clone().filter_map(|own| own.meet(overlap.shared)).reduce(Zone::hull);
-            footprint.stencils.extend(shared.map(|shared| Overlap { shared, ..overlap }));
+            self.stencils.extend(shared.map(|shared| Overlap { shared, ..overlap }));
         }
-        footprint
     }
 
     /// The least zone that holds all stencils of its gaps.
@@ -163,18 +173,6 @@ fn add_once(zones: &mut Vec<Zone>, first: usize, mut zone: Zone) {
     }
 }
 
-/// The same cells in fewer zones.
-fn merged(zones: Vec<Zone>) -> Vec<Zone> {
-    let mut merged: Vec<Zone> = Vec::new();
-    for mut zone in zones {
-        while let Some(other) = merged.iter().position(|other| other.makes_a_box_with(zone)) {
-            zone = zone.hull(merged.swap_remove(other));
-        }
-        merged.push(zone);
-    }
-    merged
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -187,7 +185,7 @@ mod tests {
         };
         let (asked, mut gaps): (Vec<_>, _) = ((0..14).map(zone).collect(), Vec::new());
         asked.iter().for_each(|&zone| add_once(&mut gaps, 0, zone));
-        let gaps = merged(gaps);
+        merge(&mut gaps);
         for cell in (Zone { low: [-1; 3], high: [12; 3] }).indices() {
             let holders = |zones: &[Zone]| zones.iter().filter(|zone| zone.holds(cell)).count();
             assert_eq!(holders(&gaps), holders(&asked).min(1), "{cell:?}");

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lattice::{Key, Lattice, PART};
 use super::window::{Parts, window_of};
-use super::zone::Zone;
+use super::zone::{Zone, merge};
 
 pub(crate) type Keys = FxHashSet<Key>;
 
@@ -135,18 +135,35 @@ impl Forest {
             && around.all(|overlap| self.numbers.contains_key(&overlap.key))
     }
 
-    /// The bricks whose cells are read on behalf of one: for its ghosts, its covered parts and its seams.
-    pub(super) fn sources(&self, brick: usize) -> impl Iterator<Item = usize> {
-        let (&Brick { key, zone, .. }, lattice) = (&self.bricks[brick], &*self.lattice);
-        let around = |level, zone: Zone| {
-            let near = zone.grown(lattice.dimensions, PART as isize);
-            lattice.cover(level, near).map(|overlap| overlap.key)
-        };
-        let below = (key.level > 0).then(|| around(key.level - 1, lattice.part(key)));
-        let keys = around(key.level, zone).chain(below.into_iter().flatten());
-        let above = lattice
-            .cover(key.level + 1, zone.finer(lattice.dimensions, 1).grown(lattice.dimensions, 1));
-        keys.chain(above.map(|overlap| overlap.key)).filter_map(|key| self.find(key))
+    /// Shows the bricks whose cells are read on behalf of a cluster: for its ghosts, its covered parts and its seams.
+    pub(super) fn visit_sources(&self, cluster: &Cluster, mut visit: impl FnMut(usize)) {
+        let (level, dimensions) = (cluster.window.level, self.lattice.dimensions);
+        let mut zones = self.bricks[cluster.bricks.clone()].iter().map(|own| own.zone).collect();
+        merge(&mut zones);
+        for zone in zones {
+            let below = (level > 0).then(|| (level - 1, zone.coarser(dimensions, 1), PART));
+            let others = [(level, zone, PART), (level + 1, zone.finer(dimensions, 1), 1)];
+            for (level, zone, reach) in below.into_iter().chain(others) {
+                let near = self.lattice.cover(level, zone.grown(dimensions, reach as isize));
+                near.filter_map(|overlap| self.find(overlap.key)).for_each(&mut visit);
+            }
+        }
+    }
+
+    /// Each brick's number in an `old` forest, if that had it.
+    pub(super) fn numbers_in(&self, old: &Self) -> Vec<Option<usize>> {
+        self.bricks.iter().map(|brick| old.find(brick.key)).collect()
+    }
+
+    /// For each brick, whether it holds other leaves, on any level, than it did [`before`](Self::numbers_in).
+    pub(super) fn changes(&self, old: &Self, before: &[Option<usize>]) -> Vec<bool> {
+        let mut has_changed = vec![false; self.bricks.len()];
+        for (number, brick) in self.bricks.iter().enumerate().rev() {
+            let count = before[number].map(|own| old.bricks[own].children.len());
+            has_changed[number] = count != Some(brick.children.len())
+                || self.children(brick).iter().any(|&child| has_changed[child]);
+        }
+        has_changed
     }
 
     /// A cluster's leaves, or all its cells, as a few large boxes.

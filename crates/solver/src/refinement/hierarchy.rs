@@ -46,6 +46,7 @@ pub(crate) struct Hierarchy {
 }
 
 type Work<'a> = dyn Fn(&Atlas, &mut Holding, &mut Outputs) + Sync + 'a;
+type Choice<'a> = dyn Fn(&Atlas, usize) -> bool + Sync + 'a;
 type Fallible<'a> = dyn Fn(&Problem, &mut Patch) -> Result<(), Fault> + Sync + 'a;
 
 impl Hierarchy {
@@ -158,16 +159,25 @@ impl Hierarchy {
     }
 
     /// Brings a shelf's [covered cells](restriction::cover) and other ranks' copies up to date with its leaves. All ranks must call it.
+    ///
+    /// What lasts only for a stage is skipped where no leaf reads it.
     pub(crate) fn spread(&mut self, shelf: Shelf) {
+        let lasting = [Shelf::State(0), self.atlas.result(), Shelf::Equilibrium, Shelf::Fluid];
+        let lasts = lasting.contains(&shelf);
+        self.spread_from(shelf, &|atlas, brick| lasts || !atlas.is_inner[brick]);
+    }
+
+    /// The same, if only the parents of some bricks are out of date.
+    pub(super) fn spread_from(&mut self, shelf: Shelf, is_due: &Choice) {
         for level in (0..=self.atlas.top()).rev() {
             if level < self.atlas.top() {
-                self.restrict(shelf, level);
+                self.restrict(shelf, level, is_due);
             }
             self.copy_level(shelf, level);
         }
     }
 
-    fn restrict(&mut self, shelf: Shelf, level: usize) {
+    fn restrict(&mut self, shelf: Shelf, level: usize, is_due: &Choice) {
         let mut store = std::mem::take(&mut self.atlas.stores[shelf.number()]);
         let Self { atlas, holdings, workers, .. } = &*self;
         let forest = &atlas.forest;
@@ -180,7 +190,9 @@ impl Hierarchy {
             .filter_map(|cluster| Some((cluster, parents.split_off_mut(cluster.bricks.start..)?)));
         workers.for_each(count, jobs, &|(cluster, parents)| {
             for (brick, parents) in cluster.bricks.clone().zip(parents) {
-                restriction::cover(atlas, shelf, children, (brick, parents));
+                restriction::cover(atlas, shelf, children, (brick, parents), |child| {
+                    is_due(atlas, child)
+                });
             }
         });
         self.atlas.stores[shelf.number()] = store;

@@ -26,6 +26,7 @@ pub(crate) struct Patch {
 }
 
 /// Where a tile's own cells are stored, and the seams along it.
+#[derive(Default)]
 struct Home {
     /// Where it begins in the patch.
     start: [usize; 3],
@@ -62,21 +63,19 @@ impl Patch {
     /// Finds its bricks and seams on a new mesh.
     pub(super) fn locate(&mut self, atlas: &Atlas) {
         let (zone, tiles) = (self.zone(), &mut self.block.tiling.tiles);
-        let footprint = |boxes: &[Zone], reach: usize| {
-            Footprint::new(&atlas.forest, self.level, (zone, boxes), reach as isize)
-        };
-        self.with_ghosts = footprint(&self.leaves, GHOSTS);
-        let home = |tile: &Tile| {
+        self.with_ghosts.renew(&atlas.forest, self.level, (zone, &self.leaves), GHOSTS as isize);
+        self.homes.resize_with(tiles.len(), Home::default);
+        for (tile, Home { start, footprint, borders }) in tiles.iter().zip(&mut self.homes) {
             let own = Zone::of(tile.block).moved(zone.low);
-            let (footprint, mut borders) = (footprint(&[own], 0), Vec::new());
+            *start = tile.block.start();
+            footprint.renew(&atlas.forest, self.level, (zone, &[own]), 0);
+            borders.clear();
             for &brick in footprint.bricks() {
                 borders.extend(atlas.seams[brick].iter().filter_map(|&seam| {
                     Some(Border { brick, seam, cells: seam.cells.meet(own)? })
                 }));
             }
-            Home { start: tile.block.start(), footprint, borders }
-        };
-        self.homes = tiles.iter().map(home).collect();
+        }
         let mut borders = self.homes.iter().flat_map(|home| &home.borders);
         let is_corrected = borders.any(|own| own.seam.finer.is_some());
         for (tile, home) in tiles.iter_mut().zip(&self.homes) {

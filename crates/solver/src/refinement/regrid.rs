@@ -248,13 +248,13 @@ impl Hierarchy {
         let (exchange, problem) =
             (self.exchange(), self.atlas.levels[self.atlas.levels.len() - 1].problem.clone());
         let old = std::mem::replace(&mut self.atlas.forest, forest);
-        let has_state = !old.bricks.is_empty();
+        let (has_state, before) = (!old.bricks.is_empty(), self.atlas.forest.numbers_in(&old));
         let carried = [
             Some(Shelf::State(0)),
             problem.equilibrium.as_ref().map(|_| Shelf::Equilibrium),
             problem.has_solid().then_some(Shelf::Fluid),
         ];
-        self.move_bricks(&old, &carried.into_iter().flatten().collect::<Vec<_>>());
+        self.move_bricks(&old, &before, &carried.into_iter().flatten().collect::<Vec<_>>());
         self.copies = Routes::of_copies(&self.atlas.forest, &*exchange);
         let boundary = self.renew_patches(&old, time);
 
@@ -262,7 +262,7 @@ impl Hierarchy {
             self.find_fluid(&old);
         }
         for shelf in carried[..2].iter().flatten().filter(|_| has_state) {
-            self.interpolate_new_bricks(*shelf, &old);
+            self.interpolate_new_bricks(*shelf, &before);
         }
         let equilibrium = problem
             .equilibrium
@@ -270,10 +270,12 @@ impl Hierarchy {
             .and_then(|profile| self.renew_equilibrium(&**profile, &old));
         let state = match initial {
             Some(profile) => self.average(profile, &old),
-            None => {
-                has_state.then(|| self.spread(Shelf::State(0)));
+            None if has_state => {
+                let has_changed = self.atlas.forest.changes(&old, &before);
+                self.spread_from(Shelf::State(0), &|_, brick| has_changed[brick]);
                 None
             }
+            None => None,
         };
         self.holdings.iter_mut().for_each(|holding| holding.seconds = 0.0);
         let [boundary, equilibrium, state] =
@@ -282,13 +284,13 @@ impl Hierarchy {
     }
 
     /// Renumbers the stores. The `carried` shelves follow their bricks to other ranks.
-    fn move_bricks(&mut self, old: &Forest, carried: &[Shelf]) {
+    fn move_bricks(&mut self, old: &Forest, before: &[Option<usize>], carried: &[Shelf]) {
         let (exchange, problem) = (self.exchange(), self.atlas.levels[0].problem.clone());
         let (forest, rank) = (&self.atlas.forest, exchange.rank());
-        let moves = Routes::of_moves(old, forest, rank);
+        let moves = Routes::of_moves([old, forest], before, rank);
         let kept: Vec<Option<usize>> = (0..forest.bricks.len())
             .map(|brick| {
-                old.find(forest.bricks[brick].key)
+                before[brick]
                     .filter(|&before| [old.owner(before), forest.owner(brick)] == [rank; 2])
             })
             .collect();
@@ -364,12 +366,14 @@ impl Hierarchy {
         let mut is_held: Vec<_> =
             (0..forest.bricks.len()).map(|k| forest.owner(k) == rank).collect();
         self.copies.incoming().for_each(|brick| is_held[brick] = true);
-        (*seams, *is_inner) = (vec![Vec::new(); is_held.len()], vec![false; is_held.len()]);
+        seams.iter_mut().for_each(Vec::clear);
+        seams.resize_with(is_held.len(), Vec::new);
+        *is_inner = vec![false; is_held.len()];
         let jobs = seams.chunks_mut(BRICKS_PER_JOB).zip(is_inner.chunks_mut(BRICKS_PER_JOB));
         self.workers.for_each(jobs.len(), jobs.enumerate(), &|(job, (seams, is_inner))| {
             let bricks = (job * BRICKS_PER_JOB..).zip(seams.iter_mut().zip(is_inner));
             for (brick, (seams, is_inner)) in bricks.filter(|own| is_held[own.0]) {
-                *seams = seams::find(forest, brick);
+                seams::find(forest, brick, seams);
                 *is_inner =
                     seams.iter().all(|seam| seam.finer.is_some()) && forest.is_surrounded(brick);
             }
@@ -377,7 +381,7 @@ impl Hierarchy {
     }
 
     /// Level by level, since a new brick's parent may be new too.
-    fn interpolate_new_bricks(&mut self, shelf: Shelf, old: &Forest) {
+    fn interpolate_new_bricks(&mut self, shelf: Shelf, before: &[Option<usize>]) {
         for level in 1..=self.atlas.top() {
             self.copy_level(shelf, level - 1);
             let new = Mutex::new(Vec::new());
@@ -385,7 +389,7 @@ impl Hierarchy {
                 let (forest, planes) = (&atlas.forest, shelf.planes(atlas.finest()));
                 let bricks = forest.clusters[holding.cluster].bricks.clone();
                 for brick in bricks.take_while(|&brick| forest.bricks[brick].key.level == level) {
-                    if old.find(forest.bricks[brick].key).is_none() {
+                    if before[brick].is_none() {
                         let cells = atlas.interpolated(
                             shelf,
                             planes,

@@ -23,23 +23,21 @@ pub(super) fn sum_of_corners<V: Real>(dimensions: usize, corner: impl Fn(usize) 
     }
 }
 
-/// Gives a brick's covered cells the means of their children, which begin with the brick numbered `first`.
-/// What lasts only for a stage is skipped where no leaf reads it.
+/// Gives a brick's covered cells the means of those children that are due. These begin with the brick numbered `first`.
 pub(super) fn cover(
     atlas: &Atlas,
     shelf: Shelf,
     (first, children): (usize, &[Numbers]),
     (brick, parents): (usize, &mut Numbers),
+    is_due: impl Fn(usize) -> bool,
 ) {
     let (forest, brick) = (&atlas.forest, &atlas.forest.bricks[brick]);
     let Resolution { problem, halving, .. } = &atlas.levels[brick.key.level];
     let (dimensions, [averages, rises]) = (forest.lattice.dimensions, shelf.planes(problem));
     let halving = Some(halving).filter(|halving| shelf.is_weighted() && !halving.is_even());
-    let lasts =
-        [Shelf::State(0), atlas.result(), Shelf::Equilibrium, Shelf::Fluid].contains(&shelf);
     parents.fit((averages + rises) * brick.zone.count());
     let parents = parents.split_at_mut(averages * brick.zone.count());
-    for &child in forest.children(brick).iter().filter(|&&child| lasts || !atlas.is_inner[child]) {
+    for &child in forest.children(brick).iter().filter(|&&child| is_due(child)) {
         let zone = forest.bricks[child].zone;
         let restriction = Restriction { dimensions, child: zone, parent: brick.zone };
         let fluid = atlas.store(Shelf::Fluid).get(child).map(|fluid| &fluid[..]);

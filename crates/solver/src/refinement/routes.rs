@@ -18,9 +18,10 @@ impl Routes {
         if ranks == 1 {
             return routes;
         }
-        let own = (0..forest.bricks.len()).filter(|&brick| forest.owner(brick) == rank);
         let mut is_read = vec![false; forest.bricks.len()];
-        own.flat_map(|brick| forest.sources(brick)).for_each(|source| is_read[source] = true);
+        for cluster in forest.clusters.iter().filter(|cluster| cluster.owner == rank) {
+            forest.visit_sources(cluster, |source| is_read[source] = true);
+        }
         let mut counts = vec![0.0; ranks * ranks];
         for brick in (0..is_read.len()).filter(|&k| is_read[k] && forest.owner(k) != rank) {
             routes.0.entry(forest.owner(brick)).or_default()[1].push(brick);
@@ -43,11 +44,15 @@ impl Routes {
         routes
     }
 
-    /// Takes the bricks that change their owner from their numbers in one forest to those in another.
-    pub(super) fn of_moves(old: &Forest, new: &Forest, rank: usize) -> Self {
+    /// Takes the bricks that change their owner from their numbers `before` to those in a `new` forest.
+    pub(super) fn of_moves(
+        [old, new]: [&Forest; 2],
+        before: &[Option<usize>],
+        rank: usize,
+    ) -> Self {
         let mut routes = Self::default();
-        for (number, brick) in new.bricks.iter().enumerate() {
-            let Some(before) = old.find(brick.key) else { continue };
+        for (number, &before) in before.iter().enumerate() {
+            let Some(before) = before else { continue };
             match (old.owner(before), new.owner(number)) {
                 (from, to) if from == to => (),
                 (from, to) if from == rank => routes.0.entry(to).or_default()[0].push(before),

@@ -36,10 +36,11 @@ pub(super) fn length(seams: &[Seam], count: usize) -> usize {
     seams.last().map_or(0, |last| count * (last.before + last.cells.count()))
 }
 
-pub(super) fn find(forest: &Forest, brick: usize) -> Vec<Seam> {
+/// Fills an empty list with a brick's `seams`.
+pub(super) fn find(forest: &Forest, brick: usize, seams: &mut Vec<Seam>) {
     let (lattice, key, zone) =
         (&*forest.lattice, forest.bricks[brick].key, forest.bricks[brick].zone);
-    let (mut seams, mut before) = (Vec::new(), 0);
+    let mut before = 0;
     let mut add = |axis, end, zone: Zone, finer| {
         let cells = zone.side(axis, end);
         seams.push(Seam { axis, end, cells, finer, before });
@@ -60,5 +61,4 @@ pub(super) fn find(forest: &Forest, brick: usize) -> Vec<Seam> {
             add(axis, end, lattice.part(part), finer);
         }
     }
-    seams
 }

@@ -133,6 +133,21 @@ impl Zone {
     }
 }
 
+/// Leaves the cells of some zones that do not meet in fewer of them.
+pub(super) fn merge(zones: &mut Vec<Zone>) {
+    let mut merged = 0;
+    for next in 0..zones.len() {
+        let mut zone = zones[next];
+        while let Some(other) = zones[..merged].iter().position(|own| own.makes_a_box_with(zone)) {
+            merged -= 1;
+            (zone, zones[other]) = (zone.hull(zones[other]), zones[merged]);
+        }
+        zones[merged] = zone;
+        merged += 1;
+    }
+    zones.truncate(merged);
+}
+
 /// Where a box begins in a plane, and the distances between its rows and layers.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Places(pub(super) [usize; 3]);
