@@ -175,3 +175,27 @@ impl Forest {
         parts.boxes(&self.lattice, cluster.window)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use grp4_mesh::Grid;
+
+    use super::*;
+
+    #[test]
+    fn a_brick_changes_with_any_that_comes_or_goes_above_it() {
+        let lattice = Arc::new(Lattice::new(&Grid::new(&[[0.0, 1.0]], &[32]).unwrap(), [false; 3]));
+        let forest = |levels: [&[usize]; 3]| {
+            let keys = levels.into_iter().enumerate().flat_map(|(level, indices)| {
+                indices.iter().map(move |&x| Key { level, index: [x, 0, 0] })
+            });
+            Forest::new(lattice.clone(), &keys.collect())
+        };
+        let old = forest([&[0, 1, 2, 3], &[0, 1, 4, 6], &[0]]);
+        let new = forest([&[0, 1, 2, 3], &[0, 1, 4], &[0, 1]]);
+        let bricks = new.bricks.iter().zip(new.changes(&old, &new.numbers_in(&old)));
+        let changed: Vec<_> =
+            bricks.filter(|own| own.1).map(|own| (own.0.key.level, own.0.key.index[0])).collect();
+        assert_eq!(changed, [(0, 0), (0, 3), (1, 0), (2, 1)]);
+    }
+}

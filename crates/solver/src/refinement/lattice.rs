@@ -4,6 +4,7 @@
 //! each. A part is either a leaf, or covered by exactly one brick of the next level, which has the
 //! part's indices. The cuts are mirror images of each other, so that symmetric flows get symmetric meshes.
 
+use grp4_lanes::each;
 use grp4_mesh::Grid;
 use smallvec::SmallVec;
 
@@ -34,6 +35,9 @@ pub(super) struct Overlap {
     pub(super) brick: Zone,
     pub(super) shared: Zone,
 }
+
+/// The index of each brick along one axis, and where it or its image begins and ends.
+type Line = SmallVec<[(usize, isize, isize); 10]>;
 
 #[derive(Debug)]
 pub(super) struct Lattice {
@@ -92,8 +96,8 @@ impl Lattice {
     }
 
     pub(super) fn zone(&self, key: Key) -> Zone {
-        let [low, high] = [0, 2]
-            .map(|end| [0, 1, 2].map(|axis| self.cut(key.level, axis, 2 * key.index[axis] + end)));
+        let [low, high] =
+            each!(end => each!(axis => self.cut(key.level, axis, 2 * (key.index[axis] + end))));
         Zone { low, high }
     }
 
@@ -121,14 +125,17 @@ impl Lattice {
     pub(super) fn beside(&self, mut key: Key, axis: usize, end: usize) -> Option<Key> {
         let count = self.bricks(key.level, axis);
         let index = (key.index[axis] + 2 * end).wrapping_sub(1);
-        key.index[axis] = index.wrapping_add(count) % count;
+        key.index[axis] = if index < count { index } else { [count - 1, 0][end] };
         (index < count || self.periodic[axis]).then_some(key)
     }
 
     /// The bricks of a level that a zone touches, within the domain and its periodic images.
     pub(super) fn cover(&self, level: usize, zone: Zone) -> impl Iterator<Item = Overlap> + use<> {
-        let lines = [0, 1, 2].map(|axis| self.cover_line(level, axis, zone));
-        let counts = lines.each_ref().map(|line| line.len() as isize);
+        let mut lines = [Line::new(), Line::new(), Line::new()];
+        let counts = each!(axis => {
+            self.cover_line(level, axis, zone, &mut lines[axis]);
+            lines[axis].len() as isize
+        });
         let places = Zone { low: [0; 3], high: counts }.indices();
         places.take(counts.iter().product::<isize>() as usize).map(move |[x, y, z]| {
             let [x, y, z] = [lines[0][x as usize], lines[1][y as usize], lines[2][z as usize]];
@@ -138,27 +145,21 @@ impl Lattice {
         })
     }
 
-    /// The index of each such brick along one axis, and where it or its image begins and ends.
-    fn cover_line(
-        &self,
-        level: usize,
-        axis: usize,
-        zone: Zone,
-    ) -> SmallVec<[(usize, isize, isize); 10]> {
+    /// Adds those along one axis to a `line`.
+    fn cover_line(&self, level: usize, axis: usize, zone: Zone, line: &mut Line) {
         let length = self.cut(level, axis, self.parts(level, axis));
         let (mut cell, mut end) = (zone.low[axis], zone.high[axis]);
         if !self.periodic[axis] {
             (cell, end) = (cell.max(0), end.min(length));
         }
-        let (mut line, own) = (SmallVec::new(), cell.rem_euclid(length));
+        let own = if (0..length).contains(&cell) { cell } else { cell.rem_euclid(length) };
         let (mut shift, mut index) = (cell - own, self.part_at(level, axis, own as usize) / 2);
         while cell < end {
-            let [low, high] = [0, 2].map(|end| self.cut(level, axis, 2 * index + end));
+            let [low, high] = each!(end => self.cut(level, axis, 2 * (index + end)));
             line.push((index, low + shift, high + shift));
             cell = high + shift;
             (index, shift) = if high == length { (0, shift + length) } else { (index + 1, shift) };
         }
-        line
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::iter::successors;
 
+use grp4_lanes::each;
 use grp4_mesh::GHOSTS;
 
 use super::lattice::{Key, Lattice};
@@ -77,7 +78,7 @@ impl Parts {
                 lattice.cut(window.level, axis, 2 * corner[axis] + part as usize)
             };
             let [low, high] =
-                [parts.low, parts.high].map(|end| [0, 1, 2].map(|axis| cut(axis, end[axis])));
+                each!(end => each!(axis => cut(axis, [parts.low, parts.high][end][axis])));
             Zone { low, high }
         };
         let rows = |parts: Zone| parts.rows().map(|[_, y, z]| y as usize + shape[1] * z as usize);

@@ -1,3 +1,4 @@
+use grp4_lanes::each;
 use grp4_mesh::{Block, Layout};
 
 /// A box of one level's cells, which may reach beyond the domain.
@@ -49,8 +50,7 @@ impl Zone {
     }
 
     pub(crate) fn moved(self, way: [isize; 3]) -> Self {
-        let [low, high] =
-            [self.low, self.high].map(|end| [0, 1, 2].map(|axis| end[axis] + way[axis]));
+        let [low, high] = each!(end => each!(axis => [self.low, self.high][end][axis] + way[axis]));
         Self { low, high }
     }
 
@@ -74,17 +74,19 @@ impl Zone {
         self
     }
 
+    #[inline]
     pub(crate) fn meet(self, other: Self) -> Option<Self> {
-        let low = [0, 1, 2].map(|axis| self.low[axis].max(other.low[axis]));
-        let high = [0, 1, 2].map(|axis| self.high[axis].min(other.high[axis]));
+        let low = each!(axis => self.low[axis].max(other.low[axis]));
+        let high = each!(axis => self.high[axis].min(other.high[axis]));
         (0..3).all(|axis| low[axis] < high[axis]).then_some(Self { low, high })
     }
 
     /// The least zone that holds both.
+    #[inline]
     pub(crate) fn hull(self, other: Self) -> Self {
         Self {
-            low: [0, 1, 2].map(|axis| self.low[axis].min(other.low[axis])),
-            high: [0, 1, 2].map(|axis| self.high[axis].max(other.high[axis])),
+            low: each!(axis => self.low[axis].min(other.low[axis])),
+            high: each!(axis => self.high[axis].max(other.high[axis])),
         }
     }
 
