@@ -366,8 +366,11 @@ impl Hierarchy {
         let mut is_held: Vec<_> =
             (0..forest.bricks.len()).map(|k| forest.owner(k) == rank).collect();
         self.copies.incoming().for_each(|brick| is_held[brick] = true);
-        seams.iter_mut().for_each(Vec::clear);
         seams.resize_with(is_held.len(), Vec::new);
+        for (seams, &is_held) in seams.iter_mut().zip(&is_held) {
+            // A rank keeps no room for the bricks of others.
+            if is_held { seams.clear() } else { *seams = Vec::new() }
+        }
         *is_inner = vec![false; is_held.len()];
         let jobs = seams.chunks_mut(BRICKS_PER_JOB).zip(is_inner.chunks_mut(BRICKS_PER_JOB));
         self.workers.for_each(jobs.len(), jobs.enumerate(), &|(job, (seams, is_inner))| {
