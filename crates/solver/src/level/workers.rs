@@ -50,16 +50,15 @@ impl Workers {
     ) {
         let (threads, queue) = (self.count().min(count), Mutex::new(jobs));
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let working = AtomicUsize::new(0);
+        let (drain, working) = (|| std::iter::from_fn(next).for_each(work), AtomicUsize::new(0));
         let take_jobs = || {
-            (threads > 1).then(|| working.fetch_add(1, Relaxed));
-            while let Some(job) = next() {
-                work(job);
+            if threads <= 1 {
+                return drain();
             }
-            if threads > 1 {
-                working.fetch_sub(1, Relaxed);
-                help_until(|| working.load(Relaxed) == 0);
-            }
+            working.fetch_add(1, Relaxed);
+            drain();
+            working.fetch_sub(1, Relaxed);
+            help_until(|| working.load(Relaxed) == 0);
         };
         match &self.pool {
             Some(pool) => pool.install(|| fork(threads, &take_jobs)),

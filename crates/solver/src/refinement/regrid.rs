@@ -367,15 +367,16 @@ impl Hierarchy {
             (0..forest.bricks.len()).map(|k| forest.owner(k) == rank).collect();
         self.copies.incoming().for_each(|brick| is_held[brick] = true);
         seams.resize_with(is_held.len(), Vec::new);
-        for (seams, &is_held) in seams.iter_mut().zip(&is_held) {
-            // A rank keeps no room for the bricks of others.
-            if is_held { seams.clear() } else { *seams = Vec::new() }
-        }
         *is_inner = vec![false; is_held.len()];
         let jobs = seams.chunks_mut(BRICKS_PER_JOB).zip(is_inner.chunks_mut(BRICKS_PER_JOB));
         self.workers.for_each(jobs.len(), jobs.enumerate(), &|(job, (seams, is_inner))| {
             let bricks = (job * BRICKS_PER_JOB..).zip(seams.iter_mut().zip(is_inner));
-            for (brick, (seams, is_inner)) in bricks.filter(|own| is_held[own.0]) {
+            for (brick, (seams, is_inner)) in bricks {
+                if !is_held[brick] {
+                    // A rank keeps no room for the bricks of others.
+                    *seams = Vec::new();
+                    continue;
+                }
                 seams::find(forest, brick, seams);
                 *is_inner =
                     seams.iter().all(|seam| seam.finer.is_some()) && forest.is_surrounded(brick);

@@ -36,10 +36,11 @@ pub(super) fn length(seams: &[Seam], count: usize) -> usize {
     seams.last().map_or(0, |last| count * (last.before + last.cells.count()))
 }
 
-/// Fills an empty list with a brick's `seams`.
+/// Replaces some `seams` by those of a brick.
 pub(super) fn find(forest: &Forest, brick: usize, seams: &mut Vec<Seam>) {
     let (lattice, key, zone) =
         (&*forest.lattice, forest.bricks[brick].key, forest.bricks[brick].zone);
+    seams.clear();
     let mut before = 0;
     let mut add = |axis, end, zone: Zone, finer| {
         let cells = zone.side(axis, end);
