@@ -135,17 +135,25 @@ impl Forest {
             && around.all(|overlap| self.numbers.contains_key(&overlap.key))
     }
 
-    /// Shows the bricks whose cells are read on behalf of a cluster: for its ghosts, its covered parts and its seams.
-    pub(super) fn visit_sources(&self, cluster: &Cluster, mut visit: impl FnMut(usize)) {
+    /// Shows the bricks that a cluster's ghosts come from, each with the cells that they read; and without any, the finer ones in and beside it.
+    pub(super) fn visit_sources(
+        &self,
+        cluster: &Cluster,
+        mut visit: impl FnMut(usize, Option<Zone>),
+    ) {
         let (level, dimensions) = (cluster.window.level, self.lattice.dimensions);
         let mut zones = self.bricks[cluster.bricks.clone()].iter().map(|own| own.zone).collect();
         merge(&mut zones);
         for zone in zones {
             let below = (level > 0).then(|| (level - 1, zone.coarser(dimensions, 1), PART));
             let others = [(level, zone, PART), (level + 1, zone.finer(dimensions, 1), 1)];
-            for (level, zone, reach) in below.into_iter().chain(others) {
-                let near = self.lattice.cover(level, zone.grown(dimensions, reach as isize));
-                near.filter_map(|overlap| self.find(overlap.key)).for_each(&mut visit);
+            for (source, zone, reach) in below.into_iter().chain(others) {
+                for overlap in self.lattice.cover(source, zone.grown(dimensions, reach as isize)) {
+                    let Some(brick) = self.find(overlap.key) else { continue };
+                    // The overlap may be with a periodic image.
+                    let way = overlap.brick.within(self.bricks[brick].zone.low);
+                    visit(brick, (source <= level).then(|| overlap.shared.moved(way)));
+                }
             }
         }
     }

@@ -10,12 +10,14 @@ use smallvec::SmallVec;
 use super::atlas::{Atlas, Resolution};
 use super::forest::{Forest, Keys};
 use super::lattice::Lattice;
+use super::parcel::Parcel;
 use super::patch::Patch;
 use super::piece::copy_shared;
-use super::routes::{Routes, gather_all};
+use super::routes::gather_all;
+use super::spread::Spreading;
 use super::store::{Bricks, Outputs, Shelf};
 use super::zone::Zone;
-use super::{reflux, restriction, seams};
+use super::{reflux, seams};
 use crate::level::Workers;
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
@@ -35,7 +37,7 @@ pub(crate) struct Hierarchy {
     pub(crate) atlas: Atlas,
     /// In the order of the clusters.
     pub(super) holdings: Vec<Holding>,
-    pub(super) copies: Routes,
+    pub(super) spreading: Spreading,
     pub(super) workers: Workers,
     /// The finest bricks that are there whatever the flow does.
     pub(super) fixed: Keys,
@@ -46,7 +48,6 @@ pub(crate) struct Hierarchy {
 }
 
 type Work<'a> = dyn Fn(&Atlas, &mut Holding, &mut Outputs) + Sync + 'a;
-type Choice<'a> = dyn Fn(&Atlas, usize) -> bool + Sync + 'a;
 type Fallible<'a> = dyn Fn(&Problem, &mut Patch) -> Result<(), Fault> + Sync + 'a;
 
 impl Hierarchy {
@@ -61,8 +62,16 @@ impl Hierarchy {
             stores: Default::default(),
             marks: Default::default(),
         };
-        let (holdings, copies, fixed) = Default::default();
-        Self { atlas, holdings, copies, workers: Workers::new(0), fixed, granted: 0.0, partition }
+        let (holdings, spreading, fixed) = Default::default();
+        Self {
+            atlas,
+            holdings,
+            spreading,
+            workers: Workers::new(0),
+            fixed,
+            granted: 0.0,
+            partition,
+        }
     }
 
     pub(super) fn exchange(&self) -> Arc<dyn Exchange> {
@@ -158,74 +167,13 @@ impl Hierarchy {
         }
     }
 
-    /// Brings a shelf's [covered cells](restriction::cover) and other ranks' copies up to date with its leaves. All ranks must call it.
-    ///
-    /// What lasts only for a stage is skipped where no leaf reads it.
-    pub(crate) fn spread(&mut self, shelf: Shelf) {
-        let lasting = [Shelf::State(0), self.atlas.result(), Shelf::Equilibrium, Shelf::Fluid];
-        let lasts = lasting.contains(&shelf);
-        self.spread_from(shelf, &|atlas, brick| lasts || !atlas.is_inner[brick]);
-    }
-
-    /// The same, if only the parents of some bricks are out of date.
-    pub(super) fn spread_from(&mut self, shelf: Shelf, is_due: &Choice) {
-        for level in (0..=self.atlas.top()).rev() {
-            if level < self.atlas.top() {
-                self.restrict(shelf, level, is_due);
-            }
-            self.copy_level(shelf, level);
-        }
-    }
-
-    fn restrict(&mut self, shelf: Shelf, level: usize, is_due: &Choice) {
-        let mut store = std::mem::take(&mut self.atlas.stores[shelf.number()]);
-        let Self { atlas, holdings, workers, .. } = &*self;
-        let forest = &atlas.forest;
-        let (mut parents, children) = store.split_at_mut(forest.first_of(level + 1));
-        let children = (parents.len(), &*children);
-        let clusters = holdings.iter().rev().map(|holding| &forest.clusters[holding.cluster]);
-        let clusters = clusters.filter(|cluster| cluster.window.level == level);
-        let count = clusters.clone().count();
-        let jobs = clusters
-            .filter_map(|cluster| Some((cluster, parents.split_off_mut(cluster.bricks.start..)?)));
-        workers.for_each(count, jobs, &|(cluster, parents)| {
-            for (brick, parents) in cluster.bricks.clone().zip(parents) {
-                restriction::cover(atlas, shelf, children, (brick, parents), |child| {
-                    is_due(atlas, child)
-                });
-            }
-        });
-        self.atlas.stores[shelf.number()] = store;
-    }
-
-    /// Updates the copies of one level's bricks. All ranks must call it.
-    pub(super) fn copy_level(&mut self, shelf: Shelf, level: usize) {
-        let (exchange, planes) = (self.exchange(), shelf.plane_count(self.atlas.finest()));
-        let Atlas { forest, stores, .. } = &mut self.atlas;
-        let is_due = &|brick: usize| forest.bricks[brick].key.level == level;
-        let length = &|brick: usize| planes * forest.bricks[brick].zone.count();
-        let store = &mut stores[shelf.number()];
-        self.copies.deliver(
-            (&*exchange, self.copies.pack(store, is_due, length)),
-            store,
-            is_due,
-            length,
-        );
-    }
-
     /// Corrects what a stage has written beside the seams. All ranks must call it.
     pub(crate) fn reflux(&mut self, stage: &Stage) {
         let (exchange, count) = (self.exchange(), seams::face_length(self.atlas.finest()));
         let Atlas { seams, stores, .. } = &mut self.atlas;
-        let (store, length) = (&mut stores[Shelf::Fluxes.number()], &|brick: usize| {
-            seams::length(&seams[brick], count)
-        });
-        self.copies.deliver(
-            (&*exchange, self.copies.pack(store, &|_| true, length)),
-            store,
-            &|_| true,
-            length,
-        );
+        let record =
+            |own: &Parcel| Some(Parcel::record(own.brick, seams::length(&seams[own.brick], count)));
+        self.spreading.copies.carry(&*exchange, &mut stores[Shelf::Fluxes.number()], (1, &record));
 
         let updates = reflux::updates(&self.atlas, stage);
         let written: SmallVec<[Shelf; 2]> = updates.iter().map(|update| update.0).collect();

@@ -10,8 +10,10 @@ use super::forest::{Forest, Keys, nest};
 use super::hierarchy::{Hierarchy, Holding};
 use super::lattice::{Key, PART};
 use super::numbers::Numbers;
+use super::parcel::Parcel;
 use super::patch::Patch;
-use super::routes::{Routes, gather_all};
+use super::routes::{Freight, Routes, gather_all};
+use super::spread::Spreading;
 use super::store::Shelf;
 use super::zone::Zone;
 use super::{regions, seams, shares, window};
@@ -255,7 +257,7 @@ impl Hierarchy {
             problem.has_solid().then_some(Shelf::Fluid),
         ];
         self.move_bricks(&old, &before, &carried.into_iter().flatten().collect::<Vec<_>>());
-        self.copies = Routes::of_copies(&self.atlas.forest, &*exchange);
+        self.spreading = Spreading::new(&self.atlas.forest, &*exchange);
         let boundary = self.renew_patches(&old, time);
 
         if problem.has_solid() {
@@ -296,11 +298,9 @@ impl Hierarchy {
             .collect();
         for (number, store) in self.atlas.stores.iter_mut().enumerate() {
             let shelf = carried.iter().find(|shelf| shelf.number() == number);
-            let length = &|brick: usize| {
-                shelf.map_or(0, |shelf| shelf.plane_count(&problem))
-                    * forest.bricks[brick].zone.count()
-            };
-            let messages = shelf.map(|_| moves.pack(store, &|_| true, length));
+            let freight: Freight<Parcel> =
+                (shelf.map_or(0, |shelf| shelf.plane_count(&problem)), &|&parcel| Some(parcel));
+            let messages = shelf.map(|_| moves.pack(store, freight));
             *store = kept
                 .iter()
                 .map(|before| {
@@ -308,7 +308,7 @@ impl Hierarchy {
                 })
                 .collect();
             if let Some(messages) = messages {
-                moves.deliver((&*exchange, messages), store, &|_| true, length);
+                moves.deliver((&*exchange, messages), store, freight);
             }
         }
         self.atlas.stores[Shelf::Fluxes.number()].iter_mut().for_each(Numbers::clear);
@@ -365,7 +365,7 @@ impl Hierarchy {
             (self.exchange().rank(), &mut self.atlas);
         let mut is_held: Vec<_> =
             (0..forest.bricks.len()).map(|k| forest.owner(k) == rank).collect();
-        self.copies.incoming().for_each(|brick| is_held[brick] = true);
+        self.spreading.copies.incoming().for_each(|brick| is_held[brick] = true);
         seams.resize_with(is_held.len(), Vec::new);
         *is_inner = vec![false; is_held.len()];
         let jobs = seams.chunks_mut(BRICKS_PER_JOB).zip(is_inner.chunks_mut(BRICKS_PER_JOB));
@@ -387,7 +387,7 @@ impl Hierarchy {
     /// Level by level, since a new brick's parent may be new too.
     fn interpolate_new_bricks(&mut self, shelf: Shelf, before: &[Option<usize>]) {
         for level in 1..=self.atlas.top() {
-            self.copy_level(shelf, level - 1);
+            self.copy_levels(shelf, level - 1..=level - 1);
             let new = Mutex::new(Vec::new());
             self.for_each_cluster(&[], &|atlas, holding, _| {
                 let (forest, planes) = (&atlas.forest, shelf.planes(atlas.finest()));

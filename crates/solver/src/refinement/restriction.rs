@@ -23,13 +23,13 @@ pub(super) fn sum_of_corners<V: Real>(dimensions: usize, corner: impl Fn(usize) 
     }
 }
 
-/// Gives a brick's covered cells the means of those children that are due. These begin with the brick numbered `first`.
+/// Gives a brick's covered cells the means of the children that are `due`. All begin with the brick numbered `first`.
 pub(super) fn cover(
     atlas: &Atlas,
     shelf: Shelf,
     (first, children): (usize, &[Numbers]),
     (brick, parents): (usize, &mut Numbers),
-    is_due: impl Fn(usize) -> bool,
+    due: impl Iterator<Item = usize>,
 ) {
     let (forest, brick) = (&atlas.forest, &atlas.forest.bricks[brick]);
     let Resolution { problem, halving, .. } = &atlas.levels[brick.key.level];
@@ -37,7 +37,7 @@ pub(super) fn cover(
     let halving = Some(halving).filter(|halving| shelf.is_weighted() && !halving.is_even());
     parents.fit((averages + rises) * brick.zone.count());
     let parents = parents.split_at_mut(averages * brick.zone.count());
-    for &child in forest.children(brick).iter().filter(|&&child| is_due(child)) {
+    for child in due {
         let zone = forest.bricks[child].zone;
         let restriction = Restriction { dimensions, child: zone, parent: brick.zone };
         let fluid = atlas.store(Shelf::Fluid).get(child).map(|fluid| &fluid[..]);

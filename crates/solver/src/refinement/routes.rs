@@ -1,47 +1,76 @@
-//! Whole bricks on their way between ranks.
+//! What passes between the ranks' bricks.
 
 use std::collections::BTreeMap;
 
 use grp4_mesh::{Exchange, Message};
 
 use super::forest::Forest;
+use super::parcel::Parcel;
 use super::store::Store;
+use super::zone::Zone;
 
-/// For each other rank, the bricks that go to it and those that come from it, in one order on both.
-#[derive(Default)]
-pub(super) struct Routes(BTreeMap<usize, [Vec<usize>; 2]>);
+/// For each other rank, what goes to it and what comes from it, in one order on both.
+pub(super) struct Routes<T = Parcel>(BTreeMap<usize, [Vec<T>; 2]>);
+
+/// So many planes of the parcel, if any, that is due for each item of some routes.
+pub(super) type Freight<'a, T> = (usize, &'a dyn Fn(&T) -> Option<Parcel>);
+
+impl<T> Default for Routes<T> {
+    fn default() -> Self {
+        Self(BTreeMap::new())
+    }
+}
 
 impl Routes {
-    /// Gives each rank copies of the bricks that its own ones read. All ranks must call it.
+    /// Gives each rank copies of the cells that its own bricks read. A brick that is only needed for its
+    /// seams has a parcel without any. All ranks must call it.
     pub(super) fn of_copies(forest: &Forest, exchange: &dyn Exchange) -> Self {
         let (rank, ranks, mut routes) = (exchange.rank(), exchange.ranks(), Self::default());
         if ranks == 1 {
             return routes;
         }
-        let mut is_read = vec![false; forest.bricks.len()];
+        let mut read = BTreeMap::new();
         for cluster in forest.clusters.iter().filter(|cluster| cluster.owner == rank) {
-            forest.visit_sources(cluster, |source| is_read[source] = true);
+            forest.visit_sources(cluster, |source, cells| {
+                if forest.owner(source) != rank {
+                    let hull: &mut Option<Zone> = read.entry(source).or_default();
+                    *hull = hull.iter().copied().chain(cells).reduce(Zone::hull);
+                }
+            });
         }
         let mut counts = vec![0.0; ranks * ranks];
-        for brick in (0..is_read.len()).filter(|&k| is_read[k] && forest.owner(k) != rank) {
-            routes.0.entry(forest.owner(brick)).or_default()[1].push(brick);
-            counts[forest.owner(brick) * ranks + rank] += 1.0;
+        for (brick, cells) in read {
+            let (whole, owner) = (forest.bricks[brick].zone, forest.owner(brick));
+            let cells = cells.unwrap_or(Zone { high: whole.low, ..whole });
+            routes.add([owner, rank], rank, Parcel { brick, whole, cells });
+            counts[owner * ranks + rank] += 1.0;
         }
         exchange.sum(&mut counts);
-
-        let asked = &counts[rank * ranks..][..ranks];
-        for peer in (0..ranks).filter(|&peer| asked[peer] > 0.0) {
-            routes.0.entry(peer).or_default();
-        }
-        let request = |(&peer, [_, coming]): (&usize, &[Vec<usize>; 2])| {
-            Message::new(peer, coming.iter().map(|&k| k as f64).collect(), asked[peer] as usize)
-        };
-        let mut requests: Vec<_> = routes.0.iter().map(request).collect();
-        exchange.swap(&mut requests, &mut || ());
-        for ([going, _], request) in routes.0.values_mut().zip(&mut requests) {
-            going.extend(request.buffers().1.iter().map(|&brick| brick as usize));
-        }
+        routes.request(forest, exchange, &counts[rank * ranks..][..ranks]);
         routes
+    }
+
+    /// Tells the other ranks what is to come from them, and learns which parcels they have `asked` for.
+    fn request(&mut self, forest: &Forest, exchange: &dyn Exchange, asked: &[f64]) {
+        for peer in (0..asked.len()).filter(|&peer| asked[peer] > 0.0) {
+            self.0.entry(peer).or_default();
+        }
+        let describe = |&Parcel { brick, cells: Zone { low, high }, .. }: &Parcel| {
+            [brick as isize].into_iter().chain(low).chain(high).map(|number| number as f64)
+        };
+        let request = |(&peer, [_, coming]): (&usize, &[Vec<Parcel>; 2])| {
+            Message::new(peer, coming.iter().flat_map(describe).collect(), 7 * asked[peer] as usize)
+        };
+        let mut requests: Vec<_> = self.0.iter().map(request).collect();
+        exchange.swap(&mut requests, &mut || ());
+        for ([going, _], request) in self.0.values_mut().zip(&mut requests) {
+            going.extend(request.buffers().1.as_chunks::<7>().0.iter().map(|numbers| {
+                let [low, high] =
+                    [1, 4].map(|first| [0, 1, 2].map(|k| numbers[first + k] as isize));
+                let brick = numbers[0] as usize;
+                Parcel { brick, whole: forest.bricks[brick].zone, cells: Zone { low, high } }
+            }));
+        }
     }
 
     /// Takes the bricks that change their owner from their numbers `before` to those in a `new` forest.
@@ -53,34 +82,61 @@ impl Routes {
         let mut routes = Self::default();
         for (number, &before) in before.iter().enumerate() {
             let Some(before) = before else { continue };
-            match (old.owner(before), new.owner(number)) {
-                (from, to) if from == to => (),
-                (from, to) if from == rank => routes.0.entry(to).or_default()[0].push(before),
-                (from, to) if to == rank => routes.0.entry(from).or_default()[1].push(number),
-                _ => (),
-            }
+            let owners = [old.owner(before), new.owner(number)];
+            let brick = if owners[0] == rank { before } else { number };
+            routes.add(owners, rank, Parcel::whole(brick, new.bricks[number].zone));
         }
         routes
     }
 
     pub(super) fn incoming(&self) -> impl Iterator<Item = usize> {
-        self.0.values().flat_map(|[_, coming]| coming).copied()
+        self.0.values().flat_map(|[_, coming]| coming).map(|parcel| parcel.brick)
+    }
+}
+
+impl Routes<(usize, Parcel)> {
+    /// For each brick whose parent another rank owns: its number, and the part that takes its means.
+    pub(super) fn of_means(forest: &Forest, rank: usize) -> Self {
+        let mut routes = Self::default();
+        for (number, parent) in forest.bricks.iter().enumerate() {
+            let owner = forest.owner(number);
+            for &child in forest.children(parent).iter().filter(|&&k| forest.owner(k) != owner) {
+                let cells = forest.lattice.part(forest.bricks[child].key);
+                let part = Parcel { brick: number, whole: parent.zone, cells };
+                routes.add([forest.owner(child), owner], rank, (child, part));
+            }
+        }
+        routes
+    }
+}
+
+impl<T> Routes<T> {
+    /// Adds an `item` that goes from one owner to another, if this `rank` is either.
+    fn add(&mut self, [from, to]: [usize; 2], rank: usize, item: T) {
+        match (from == rank, to == rank) {
+            (true, false) => self.0.entry(to).or_default()[0].push(item),
+            (false, true) => self.0.entry(from).or_default()[1].push(item),
+            _ => (),
+        }
     }
 
-    /// The messages with the bricks that pass `is_due`. Each that comes has `length` numbers.
-    pub(super) fn pack(
-        &self,
-        store: &Store,
-        is_due: &dyn Fn(usize) -> bool,
-        length: &dyn Fn(usize) -> usize,
-    ) -> Vec<Message> {
-        let message = |(&peer, [going, coming]): (&usize, &[Vec<usize>; 2])| {
-            let going: Vec<&[f64]> =
-                going.iter().filter(|&&k| is_due(k)).map(|&brick| &store[brick][..]).collect();
-            let coming = coming.iter().filter(|&&k| is_due(k)).map(|&brick| length(brick));
-            Message::new(peer, going.concat(), coming.sum())
-        };
-        self.0.iter().map(message).collect()
+    pub(super) fn outgoing(&self) -> impl Iterator<Item = &T> {
+        self.0.values().flat_map(|[going, _]| going)
+    }
+
+    /// Sends and receives the parcels of one store. All ranks must call it.
+    pub(super) fn carry(&self, exchange: &dyn Exchange, store: &mut Store, freight: Freight<T>) {
+        self.deliver((exchange, self.pack(store, freight)), store, freight);
+    }
+
+    pub(super) fn pack(&self, store: &Store, (planes, due): Freight<T>) -> Vec<Message> {
+        let length = |items| parcels(items, due).map(|own| planes * own.cells.count()).sum();
+        let messages = self.0.iter().map(|(&peer, [going, coming])| {
+            let mut numbers = Vec::with_capacity(length(going));
+            parcels(going, due).for_each(|own| own.pack(planes, &store[own.brick], &mut numbers));
+            Message::new(peer, numbers, length(coming))
+        });
+        messages.collect()
     }
 
     /// Swaps what was [packed](Self::pack), and stores what comes.
@@ -88,20 +144,19 @@ impl Routes {
         &self,
         (exchange, mut messages): (&dyn Exchange, Vec<Message>),
         store: &mut Store,
-        is_due: &dyn Fn(usize) -> bool,
-        length: &dyn Fn(usize) -> usize,
+        (planes, due): Freight<T>,
     ) {
         exchange.swap(&mut messages, &mut || ());
         for ([_, coming], message) in self.0.values().zip(&mut messages) {
-            let mut rest = &*message.buffers().1;
-            for &brick in coming.iter().filter(|&&brick| is_due(brick)) {
-                let own;
-                (own, rest) = rest.split_at(length(brick));
-                store[brick].fit(own.len());
-                store[brick].copy_from_slice(own);
-            }
+            let rest = &mut &*message.buffers().1;
+            parcels(coming, due).for_each(|own| own.unpack(planes, &mut store[own.brick], rest));
         }
     }
+}
+
+/// Those that are `due` and hold anything.
+fn parcels<T>(items: &[T], due: impl Fn(&T) -> Option<Parcel>) -> impl Iterator<Item = Parcel> {
+    items.iter().filter_map(due).filter(|parcel| parcel.cells.count() > 0)
 }
 
 /// The numbers of all ranks, one after another. All ranks must call it.

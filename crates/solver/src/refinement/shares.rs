@@ -7,8 +7,8 @@ use std::cmp::Ordering;
 use super::forest::Forest;
 use super::window::corner_of;
 
-/// This much of a cluster's cost follows from its cells alone, which bounds a rank's memory.
-const CELL_SHARE: f64 = 0.2;
+/// No cell counts for less than this share of the mean cost, which bounds a rank's memory.
+const LEAST_EFFORT: f64 = 0.2;
 
 /// Each cluster's share of the work, from the `seconds` that those of an `old` forest took.
 pub(super) fn costs(forest: &Forest, old: &Forest, seconds: &[f64]) -> Vec<f64> {
@@ -21,7 +21,7 @@ pub(super) fn costs(forest: &Forest, old: &Forest, seconds: &[f64]) -> Vec<f64> 
             before.filter(|&before| seconds[before] > 0.0 && old.clusters[before].leaf_cells > 0);
         let effort =
             measured.map_or(1.0, |k| seconds[k] / old.clusters[k].leaf_cells as f64 / mean);
-        cluster.leaf_cells as f64 * (CELL_SHARE + (1.0 - CELL_SHARE) * effort)
+        cluster.leaf_cells as f64 * effort.max(LEAST_EFFORT)
     });
     costs.collect()
 }

@@ -1,0 +1,90 @@
+//! From the leaves to all that follows from them: covered cells, and other ranks' copies.
+
+use std::ops::RangeInclusive;
+
+use grp4_mesh::Exchange;
+
+use super::atlas::Atlas;
+use super::forest::Forest;
+use super::hierarchy::Hierarchy;
+use super::parcel::Parcel;
+use super::restriction;
+use super::routes::Routes;
+use super::store::Shelf;
+
+type Choice<'a> = dyn Fn(&Atlas, usize) -> bool + Sync + 'a;
+
+/// The ways that it takes on one mesh. The owner of a brick finds its means, which are fewer to send than its cells.
+#[derive(Default)]
+pub(super) struct Spreading {
+    pub(super) copies: Routes,
+    means: Routes<(usize, Parcel)>,
+    /// In their order, the clusters that this rank owns or finds means for.
+    parents: Vec<usize>,
+}
+
+impl Spreading {
+    /// All ranks must call it.
+    pub(super) fn new(forest: &Forest, exchange: &dyn Exchange) -> Self {
+        let means = Routes::of_means(forest, exchange.rank());
+        let mut is_parent: Vec<_> =
+            forest.clusters.iter().map(|cluster| cluster.owner == exchange.rank()).collect();
+        means.outgoing().for_each(|(_, part)| is_parent[forest.bricks[part.brick].cluster] = true);
+        let parents = (0..is_parent.len()).filter(|&cluster| is_parent[cluster]).collect();
+        Self { copies: Routes::of_copies(forest, exchange), means, parents }
+    }
+}
+
+impl Hierarchy {
+    /// Brings a shelf's [covered cells](restriction::cover) and other ranks' copies up to date with its leaves. All ranks must call it.
+    ///
+    /// What lasts only for a stage is skipped where no leaf reads it.
+    pub(crate) fn spread(&mut self, shelf: Shelf) {
+        let lasting = [Shelf::State(0), self.atlas.result(), Shelf::Equilibrium, Shelf::Fluid];
+        let lasts = lasting.contains(&shelf);
+        self.spread_from(shelf, &|atlas, brick| lasts || !atlas.is_inner[brick]);
+    }
+
+    /// The same, if only the parents of some bricks are out of date.
+    pub(super) fn spread_from(&mut self, shelf: Shelf, is_due: &Choice) {
+        (0..self.atlas.top()).rev().for_each(|level| self.restrict(shelf, level, is_due));
+        self.copy_levels(shelf, 0..=self.atlas.top());
+    }
+
+    fn restrict(&mut self, shelf: Shelf, level: usize, is_due: &Choice) {
+        let mut store = std::mem::take(&mut self.atlas.stores[shelf.number()]);
+        let (exchange, Self { atlas, spreading, workers, .. }) = (self.exchange(), &*self);
+        let (forest, rank) = (&atlas.forest, exchange.rank());
+        let (mut parents, children) = store.split_at_mut(forest.first_of(level + 1));
+        let children = (parents.len(), &*children);
+        let clusters = spreading.parents.iter().rev().map(|&cluster| &forest.clusters[cluster]);
+        let clusters = clusters.filter(|cluster| cluster.window.level == level);
+        let count = clusters.clone().count();
+        let jobs = clusters
+            .filter_map(|cluster| Some((cluster, parents.split_off_mut(cluster.bricks.start..)?)));
+        workers.for_each(count, jobs, &|(cluster, parents)| {
+            for (brick, parents) in cluster.bricks.clone().zip(parents) {
+                let children_here = forest.children(&forest.bricks[brick]).iter().copied();
+                let own = children_here.filter(|&child| forest.owner(child) == rank);
+                if cluster.owner == rank || own.clone().next().is_some() {
+                    let due = own.filter(|&child| is_due(atlas, child));
+                    restriction::cover(atlas, shelf, children, (brick, parents), due);
+                }
+            }
+        });
+        let due = |&(child, part): &(usize, Parcel)| {
+            (forest.bricks[part.brick].key.level == level && is_due(atlas, child)).then_some(part)
+        };
+        spreading.means.carry(&*exchange, &mut store, (shelf.plane_count(atlas.finest()), &due));
+        self.atlas.stores[shelf.number()] = store;
+    }
+
+    /// Updates the copies of some levels' bricks. All ranks must call it.
+    pub(super) fn copy_levels(&mut self, shelf: Shelf, levels: RangeInclusive<usize>) {
+        let (exchange, planes) = (self.exchange(), shelf.plane_count(self.atlas.finest()));
+        let Atlas { forest, stores, .. } = &mut self.atlas;
+        let due =
+            |own: &Parcel| levels.contains(&forest.bricks[own.brick].key.level).then_some(*own);
+        self.spreading.copies.carry(&*exchange, &mut stores[shelf.number()], (planes, &due));
+    }
+}
