@@ -1,5 +1,6 @@
 //! The threads that work on tiles.
 
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -48,9 +49,38 @@ impl Workers {
         jobs: impl Iterator<Item = J> + Send,
         work: &(dyn Fn(J) + Sync),
     ) {
-        let (threads, queue) = (self.count().min(count), Mutex::new(jobs));
+        let queue = Mutex::new(jobs);
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        let (drain, working) = (|| std::iter::from_fn(next).for_each(work), AtomicUsize::new(0));
+        self.run(count, &|| std::iter::from_fn(next).for_each(work));
+    }
+
+    /// The same for jobs that each have a home between 0 and 1. A thread takes those of its own stretch,
+    /// whose data are still in its cache, and then the last ones of the others.
+    pub(crate) fn for_each_at_home<J: Send>(
+        &self,
+        jobs: impl Iterator<Item = (f64, J)>,
+        work: &(dyn Fn(J) + Sync),
+    ) {
+        let threads = self.count();
+        let mut queues: Vec<_> = (0..threads).map(|_| VecDeque::new()).collect();
+        for (home, job) in jobs {
+            queues[((home * threads as f64) as usize).min(threads - 1)].push_back(job);
+        }
+        let count = queues.iter().map(VecDeque::len).sum();
+        let queues: Vec<_> = queues.into_iter().map(Mutex::new).collect();
+        let queue = |k: usize| queues[k % threads].lock().unwrap_or_else(PoisonError::into_inner);
+        self.run(count, &|| {
+            let own = rayon::current_thread_index().unwrap_or(0);
+            std::iter::from_fn(|| queue(own).pop_front()).for_each(work);
+            for other in own + 1..own + threads {
+                std::iter::from_fn(|| queue(other).pop_back()).for_each(work);
+            }
+        });
+    }
+
+    /// Has the threads `drain` a queue of so many jobs.
+    fn run(&self, count: usize, drain: &(dyn Fn() + Sync)) {
+        let (threads, working) = (self.count().min(count), AtomicUsize::new(0));
         let take_jobs = || {
             if threads <= 1 {
                 return drain();

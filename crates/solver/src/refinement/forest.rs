@@ -28,6 +28,8 @@ pub(super) struct Cluster {
     pub(super) leaves: Parts,
     pub(super) leaf_cells: usize,
     pub(super) owner: usize,
+    /// Where it lies in that rank's share of the work, from 0 to 1.
+    pub(super) home: f64,
 }
 
 pub(super) struct Forest {
@@ -85,7 +87,7 @@ impl Forest {
                 bricks.push(Brick { key, zone: lattice.zone(key), cluster, children });
             }
             let bricks = first..bricks.len();
-            clusters.push(Cluster { window, bricks, leaves, leaf_cells, owner: 0 });
+            clusters.push(Cluster { window, bricks, leaves, leaf_cells, owner: 0, home: 0.0 });
         }
         Self { lattice, bricks, clusters, numbers, children }
     }

@@ -149,14 +149,15 @@ impl Hierarchy {
         let Self { atlas, holdings, workers, .. } = &mut *self;
         let mut rests: SmallVec<[Bricks; 4]> =
             stores.iter_mut().map(|store| &mut store[..]).collect();
-        let (atlas, count) = (&*atlas, holdings.len());
+        let atlas = &*atlas;
         // The finest first, since those are the most and the last should be small.
         let jobs = holdings.iter_mut().rev().map(|holding| {
             let first = atlas.forest.clusters[holding.cluster].bricks.start;
             let parts = rests.iter_mut().filter_map(|rest| rest.split_off_mut(first..));
-            (holding, Outputs { first, shelves: written.iter().copied().zip(parts).collect() })
+            let shelves = written.iter().copied().zip(parts).collect();
+            (atlas.forest.clusters[holding.cluster].home, (holding, Outputs { first, shelves }))
         });
-        workers.for_each(count, jobs, &|(holding, mut outputs)| {
+        workers.for_each_at_home(jobs, &|(holding, mut outputs)| {
             let started = Instant::now();
             work(atlas, holding, &mut outputs);
             holding.seconds += started.elapsed().as_secs_f64();

@@ -195,18 +195,16 @@ impl Hierarchy {
             return Ok(None);
         }
         let mut forest = Forest::new(old.lattice.clone(), &keys);
-        if ranks > 1 {
-            let mut seconds = vec![0.0; old.clusters.len()];
-            self.holdings.iter().for_each(|holding| seconds[holding.cluster] = holding.seconds);
-            exchange.sum(&mut seconds);
-            let costs = shares::costs(&forest, old, &seconds);
-            shares::assign(&mut forest, &costs, ranks);
-            if is_same
-                && shares::slowest(&forest, &costs, ranks)
-                    > (1.0 - LEAST_GAIN) * shares::slowest(old, &costs, ranks)
-            {
-                return Ok(None);
-            }
+        let mut seconds = vec![0.0; old.clusters.len()];
+        self.holdings.iter().for_each(|holding| seconds[holding.cluster] = holding.seconds);
+        exchange.sum(&mut seconds);
+        let costs = shares::costs(&forest, old, &seconds);
+        shares::assign(&mut forest, &costs, ranks);
+        if is_same
+            && shares::slowest(&forest, &costs, ranks)
+                > (1.0 - LEAST_GAIN) * shares::slowest(old, &costs, ranks)
+        {
+            return Ok(None);
         }
 
         let own = forest

@@ -1,4 +1,4 @@
-//! Sharing the clusters among ranks, in stretches of equal cost along Morton's curve.
+//! Sharing the clusters among ranks and their threads, in stretches of equal cost along Morton's curve.
 //!
 //! The costs are measured times, so the shares differ from run to run. No result depends on them.
 
@@ -37,7 +37,8 @@ pub(super) fn assign(forest: &mut Forest, costs: &[f64], ranks: usize) {
     let (total, mut spent) = (costs.iter().sum::<f64>(), 0.0);
     for cluster in order {
         let rank = (spent + 0.5 * costs[cluster]) / total * ranks as f64;
-        forest.clusters[cluster].owner = (rank as usize).min(ranks - 1);
+        let (own, owner) = (&mut forest.clusters[cluster], (rank as usize).min(ranks - 1));
+        (own.owner, own.home) = (owner, rank - owner as f64);
         spent += costs[cluster];
     }
 }

@@ -59,10 +59,10 @@ impl Hierarchy {
         let children = (parents.len(), &*children);
         let clusters = spreading.parents.iter().rev().map(|&cluster| &forest.clusters[cluster]);
         let clusters = clusters.filter(|cluster| cluster.window.level == level);
-        let count = clusters.clone().count();
-        let jobs = clusters
-            .filter_map(|cluster| Some((cluster, parents.split_off_mut(cluster.bricks.start..)?)));
-        workers.for_each(count, jobs, &|(cluster, parents)| {
+        let jobs = clusters.filter_map(|cluster| {
+            Some((cluster.home, (cluster, parents.split_off_mut(cluster.bricks.start..)?)))
+        });
+        workers.for_each_at_home(jobs, &|(cluster, parents)| {
             for (brick, parents) in cluster.bricks.clone().zip(parents) {
                 let children_here = forest.children(&forest.bricks[brick]).iter().copied();
                 let own = children_here.filter(|&child| forest.owner(child) == rank);
