@@ -1,7 +1,6 @@
-"""Runs the grp4 program and reads what it measured."""
+"""Runs the grp4 program and reads what it measured. It needs GNU time."""
 
 import json
-import os
 import subprocess
 import tempfile
 import time
@@ -30,18 +29,21 @@ def run(launcher: Sequence[str], case: str, cells: str, *options: str, threads: 
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch) / "run"
         arguments = ["run", case, "--cells", cells, "--threads", str(threads), "--out", str(folder), "--quiet"]
+        # A child of this process would count Python's memory in its own peak.
+        peak = Path(scratch) / "peak"
+        command = ["time", "--format=%M", f"--output={peak}", *launcher, *arguments, *options]
         start = time.perf_counter()
-        process = subprocess.Popen([*launcher, *arguments, *options], stdout=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
+        status = subprocess.run(command, stdout=subprocess.DEVNULL, check=False).returncode
         wall_seconds = time.perf_counter() - start
         if status != 0:
             raise SystemExit(f"grp4 failed on {case} at {cells}")
         summary = json.loads((folder / "summary.json").read_text())
+        peak_bytes = int(peak.read_text()) * 1024
     return Run(
         solve_seconds=summary["solve_seconds"],
         wall_seconds=wall_seconds,
         cell_steps_per_second=summary["cell_steps_per_second"],
         regrid_seconds=summary.get("seconds", {}).get("regrid", 0.0),
-        peak_bytes=usage.ru_maxrss * 1024,
+        peak_bytes=peak_bytes,
         mean_error=summary.get("errors", {}).get("density", {}).get("mean"),
     )

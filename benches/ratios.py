@@ -1,6 +1,6 @@
 """Times grp4 against itself, back to back: cores, threads, ranks, grid size, memory, schemes, features and builds.
 
-Linux only.
+Linux only, with GNU time.
 """
 
 import argparse

@@ -114,9 +114,7 @@ fn averages<
             if has_sources && RATES {
                 acceleration = add(acceleration, scratch.source_rate.load(zero, site));
             }
-            if const { D > 1 } {
-                fetch_targets(zero, &result, &probe, at, pitch);
-            }
+            fetch_targets::<V, N, D>(zero, &result, &probe, at, pitch);
             if FIRST && stage.index == 0 {
                 // Diffusion has pushed them out of the cache.
                 fetch_next_row(zero, &start, at, pitch);
@@ -258,9 +256,7 @@ fn rises<V: Lanes, const N: usize, const D: usize>(
             (ends(&faces.value, row, stride), ends(&faces.value_rate, row, stride));
         for at in span.places::<V>() {
             let site = row.site(at as isize);
-            if const { D > 1 } {
-                fetch_targets(zero, &result, &probe, at, pitch);
-            }
+            fetch_targets::<V, N, D>(zero, &result, &probe, at, pitch);
             let value = if needs_values { rise(zero, values, at) } else { [zero; N] };
             let terms = [value, rise(zero, value_rates, at)];
             let change = Change { terms, frozen: lanes_if_any::<V>(flat, site), negligible };
@@ -276,13 +272,16 @@ fn rises<V: Lanes, const N: usize, const D: usize>(
 
 /// Asks for the next row of the result, and of any probe.
 #[inline(always)]
-fn fetch_targets<V: Lanes, const N: usize>(
+fn fetch_targets<V: Lanes, const N: usize, const D: usize>(
     zero: V,
     result: &[&mut [f64]; N],
     probe: &Option<(Update, [&mut [f64]; N])>,
     at: usize,
     pitch: usize,
 ) {
+    if const { D == 1 } {
+        return;
+    }
     fetch_next_row(zero, result, at, pitch);
     if let Some((_, rows)) = probe {
         fetch_next_row(zero, rows, at, pitch);

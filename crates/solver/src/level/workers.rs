@@ -143,6 +143,19 @@ mod tests {
     }
 
     #[test]
+    fn each_job_runs_once_wherever_its_home_is() {
+        let spreads: [fn(usize) -> f64; 3] = [|job| job as f64 / 19.0, |_| 0.0, |_| 1.0];
+        for (threads, home) in [1, 2, 7].into_iter().flat_map(|k| spreads.map(|home| (k, home))) {
+            let counts = [const { AtomicUsize::new(0) }; 20];
+            let jobs = (0..20).map(|job| (home(job), job));
+            let work = |job: usize| _ = counts[job].fetch_add(1, Relaxed);
+            let pool = ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| Workers::new(usize::MAX).for_each_at_home(jobs, &work));
+            assert_eq!(counts.map(AtomicUsize::into_inner), [1; 20]);
+        }
+    }
+
+    #[test]
     fn each_job_runs_once_and_a_panic_leaves_no_thread_waiting() {
         for threads in [1, 2, 7] {
             assert_eq!((runs(threads, false), runs(threads, true)), (Some([1; 20]), None));
