@@ -137,7 +137,8 @@ impl Forest {
             && around.all(|overlap| self.numbers.contains_key(&overlap.key))
     }
 
-    /// Shows the bricks that a cluster's ghosts come from, each with the cells that they read; and without any, the finer ones in and beside it.
+    /// Shows the bricks that a cluster's ghosts come from, each with the cells that are read. The finer
+    /// bricks in and beside it come without any: only their seams matter.
     pub(super) fn visit_sources(
         &self,
         cluster: &Cluster,

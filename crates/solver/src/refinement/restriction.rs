@@ -23,7 +23,7 @@ pub(super) fn sum_of_corners<V: Real>(dimensions: usize, corner: impl Fn(usize) 
     }
 }
 
-/// Gives a brick's covered cells the means of the children that are `due`. All begin with the brick numbered `first`.
+/// Gives a brick's covered cells the means of those that are `due` among the `children`, which begin with the brick numbered `first`.
 pub(super) fn cover(
     atlas: &Atlas,
     shelf: Shelf,

@@ -21,10 +21,31 @@ impl<T> Default for Routes<T> {
     }
 }
 
+/// The ways from the leaves to what follows from them. The owner of a brick finds its means, which are fewer to send than its cells.
+#[derive(Default)]
+pub(super) struct Spreading {
+    pub(super) copies: Routes,
+    pub(super) means: Routes<(usize, Parcel)>,
+    /// In their order, the clusters that this rank owns or finds means for.
+    pub(super) parents: Vec<usize>,
+}
+
+impl Spreading {
+    /// All ranks must call it.
+    pub(super) fn new(forest: &Forest, exchange: &dyn Exchange) -> Self {
+        let means = Routes::of_means(forest, exchange.rank());
+        let mut is_parent: Vec<_> =
+            forest.clusters.iter().map(|cluster| cluster.owner == exchange.rank()).collect();
+        means.outgoing().for_each(|(_, part)| is_parent[forest.bricks[part.brick].cluster] = true);
+        let parents = (0..is_parent.len()).filter(|&cluster| is_parent[cluster]).collect();
+        Self { copies: Routes::of_copies(forest, exchange), means, parents }
+    }
+}
+
 impl Routes {
     /// Gives each rank copies of the cells that its own bricks read. A brick that is only needed for its
     /// seams has a parcel without any. All ranks must call it.
-    pub(super) fn of_copies(forest: &Forest, exchange: &dyn Exchange) -> Self {
+    fn of_copies(forest: &Forest, exchange: &dyn Exchange) -> Self {
         let (rank, ranks, mut routes) = (exchange.rank(), exchange.ranks(), Self::default());
         if ranks == 1 {
             return routes;
@@ -96,7 +117,7 @@ impl Routes {
 
 impl Routes<(usize, Parcel)> {
     /// For each brick whose parent another rank owns: its number, and the part that takes its means.
-    pub(super) fn of_means(forest: &Forest, rank: usize) -> Self {
+    fn of_means(forest: &Forest, rank: usize) -> Self {
         let mut routes = Self::default();
         for (number, parent) in forest.bricks.iter().enumerate() {
             let owner = forest.owner(number);
@@ -120,7 +141,7 @@ impl<T> Routes<T> {
         }
     }
 
-    pub(super) fn outgoing(&self) -> impl Iterator<Item = &T> {
+    fn outgoing(&self) -> impl Iterator<Item = &T> {
         self.0.values().flat_map(|[going, _]| going)
     }
 

@@ -2,38 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-use grp4_mesh::Exchange;
-
 use super::atlas::Atlas;
-use super::forest::Forest;
 use super::hierarchy::Hierarchy;
 use super::parcel::Parcel;
 use super::restriction;
-use super::routes::Routes;
 use super::store::Shelf;
 
 type Choice<'a> = dyn Fn(&Atlas, usize) -> bool + Sync + 'a;
-
-/// The ways that it takes on one mesh. The owner of a brick finds its means, which are fewer to send than its cells.
-#[derive(Default)]
-pub(super) struct Spreading {
-    pub(super) copies: Routes,
-    means: Routes<(usize, Parcel)>,
-    /// In their order, the clusters that this rank owns or finds means for.
-    parents: Vec<usize>,
-}
-
-impl Spreading {
-    /// All ranks must call it.
-    pub(super) fn new(forest: &Forest, exchange: &dyn Exchange) -> Self {
-        let means = Routes::of_means(forest, exchange.rank());
-        let mut is_parent: Vec<_> =
-            forest.clusters.iter().map(|cluster| cluster.owner == exchange.rank()).collect();
-        means.outgoing().for_each(|(_, part)| is_parent[forest.bricks[part.brick].cluster] = true);
-        let parents = (0..is_parent.len()).filter(|&cluster| is_parent[cluster]).collect();
-        Self { copies: Routes::of_copies(forest, exchange), means, parents }
-    }
-}
 
 impl Hierarchy {
     /// Brings a shelf's [covered cells](restriction::cover) and other ranks' copies up to date with its leaves. All ranks must call it.
@@ -64,8 +39,8 @@ impl Hierarchy {
         });
         workers.for_each_at_home(jobs, &|(cluster, parents)| {
             for (brick, parents) in cluster.bricks.clone().zip(parents) {
-                let children_here = forest.children(&forest.bricks[brick]).iter().copied();
-                let own = children_here.filter(|&child| forest.owner(child) == rank);
+                let all = forest.children(&forest.bricks[brick]).iter().copied();
+                let own = all.filter(|&child| forest.owner(child) == rank);
                 if cluster.owner == rank || own.clone().next().is_some() {
                     let due = own.filter(|&child| is_due(atlas, child));
                     restriction::cover(atlas, shelf, children, (brick, parents), due);
