@@ -13,4 +13,4 @@ pub(crate) use balance::Balance;
 pub(crate) use block::{MeshBlock, Round, Slot};
 pub(crate) use blocks::{Level, Run};
 pub(crate) use pipeline::fill_ghosts;
-pub(crate) use workers::Workers;
+pub(crate) use workers::{Homed, Workers};

@@ -23,6 +23,8 @@ pub(crate) struct Tiling {
     pub(crate) tiles: Vec<Tile>,
     /// For each slab, how many tiles it has and where its stretch of the planes ends.
     slabs: Vec<(usize, usize)>,
+    /// How many slabs at the end get thinner and thinner.
+    pub(super) tapering: usize,
 }
 
 impl Tiling {
@@ -56,6 +58,8 @@ impl Tiling {
                 _ => wanted.min(cutters[last].largest),
             };
             let end = cells[last].min(begin + thickness);
+            let tapers = threads > sharers && (last == 0 || thickness < cutters[last].largest);
+            tiling.tapering += usize::from(tapers);
 
             // Beyond one dimension, each layer of tiles is a slab of its own.
             let layers: Vec<_> = if last == 0 {

@@ -17,7 +17,7 @@ use super::routes::{Spreading, gather_all};
 use super::store::{Bricks, Outputs, Shelf};
 use super::zone::Zone;
 use super::{reflux, seams};
-use crate::level::Workers;
+use crate::level::{Homed, Workers};
 use crate::problem::Problem;
 use crate::problem::fault::Fault;
 use crate::problem::refinement::Leaf;
@@ -154,11 +154,12 @@ impl Hierarchy {
             let first = atlas.forest.clusters[holding.cluster].bricks.start;
             let parts = rests.iter_mut().filter_map(|rest| rest.split_off_mut(first..));
             let shelves = written.iter().copied().zip(parts).collect();
-            (atlas.forest.clusters[holding.cluster].home, (holding, Outputs { first, shelves }))
+            let home = Some(atlas.forest.clusters[holding.cluster].home);
+            Homed::new(home, (holding, Outputs { first, shelves }))
         });
-        workers.for_each_at_home(jobs, &|(holding, mut outputs)| {
+        workers.for_each_at_home(&jobs.collect::<Vec<_>>(), &|(holding, outputs)| {
             let started = Instant::now();
-            work(atlas, holding, &mut outputs);
+            work(atlas, holding, outputs);
             holding.seconds += started.elapsed().as_secs_f64();
         });
         drop(rests);

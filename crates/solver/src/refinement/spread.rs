@@ -7,6 +7,7 @@ use super::hierarchy::Hierarchy;
 use super::parcel::Parcel;
 use super::restriction;
 use super::store::Shelf;
+use crate::level::Homed;
 
 type Choice<'a> = dyn Fn(&Atlas, usize) -> bool + Sync + 'a;
 
@@ -35,10 +36,11 @@ impl Hierarchy {
         let clusters = spreading.parents.iter().rev().map(|&cluster| &forest.clusters[cluster]);
         let clusters = clusters.filter(|cluster| cluster.window.level == level);
         let jobs = clusters.filter_map(|cluster| {
-            Some((cluster.home, (cluster, parents.split_off_mut(cluster.bricks.start..)?)))
+            let parents = parents.split_off_mut(cluster.bricks.start..)?;
+            Some(Homed::new(Some(cluster.home), (cluster, parents)))
         });
-        workers.for_each_at_home(jobs, &|(cluster, parents)| {
-            for (brick, parents) in cluster.bricks.clone().zip(parents) {
+        workers.for_each_at_home(&jobs.collect::<Vec<_>>(), &|(cluster, parents)| {
+            for (brick, parents) in cluster.bricks.clone().zip(parents.iter_mut()) {
                 let all = forest.children(&forest.bricks[brick]).iter().copied();
                 let own = all.filter(|&child| forest.owner(child) == rank);
                 if cluster.owner == rank || own.clone().next().is_some() {
