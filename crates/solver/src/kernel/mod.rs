@@ -3,6 +3,7 @@
 //!
 //! Whatever is decided for a face depends on that face's stencil alone, never on its vector or tile.
 
+mod batch;
 mod centres;
 mod compiled;
 mod extremes;

@@ -8,6 +8,7 @@ use grp4_physics::Waves;
 use grp4_reconstruction::{Face, FaceStencil, GAUSS_OFFSET, GaussPoints, GaussStencil};
 use grp4_riemann::{Grp, lean_upwind};
 
+use super::batch::Batch;
 use super::frame::Frame;
 use super::polynomial::{FacePolynomial, Tangent, weighted_mean};
 use super::spreading::with_spreading;
@@ -189,6 +190,7 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
         scratch;
     let (states, slopes, faces) =
         (states.fixed::<N>(), slopes.fixed::<N>(), &mut faces[frame.axes[0]]);
+    let mut eigensystems = Batch::new(frame.laws[0].waves([zero; N]));
     for row in span.rows() {
         let mut metric = sweep.face_metric(zero, frame.axes, row, 0);
         let (mut rough_faces, first) = (0, row.site(0));
@@ -205,12 +207,26 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
         );
         for at in span.places::<V>() {
             let (site, column) = (row.site(at as isize), at as isize);
+            // In 1-D no tangent needs them, and in 3-D a batch is slower.
+            let waves = match const { D == 2 } {
+                true => eigensystems.at::<V>(
+                    at..span.width::<V>(),
+                    #[inline(always)]
+                    |at| frame.laws[0].waves(states.load(zero, row.site(at as isize))),
+                ),
+                false => &frame.laws[0].waves(states.load(zero, site)),
+            };
             if !states.get(zero, site, 0).finite().any() {
                 rough_faces |= Marks::place(column, (1 << V::COUNT) - 1);
                 continue;
             }
             let (polynomial, smooth) = linear_polynomial::<L, V, N, D, RATES>(
-                zero, frame, &states, &slopes, site, tolerance,
+                zero,
+                frame,
+                waves,
+                [&states, &slopes],
+                site,
+                tolerance,
             );
             if const { D > 1 } && !smooth.any() {
                 rough_faces |= Marks::place(column, (1 << V::COUNT) - 1);
@@ -293,19 +309,19 @@ fn at_each_point<T: Copy, const D: usize>(point: impl Fn(usize) -> T) -> [T; 4] 
 fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
     zero: V,
     frame: &Frame<L, D>,
-    states: &Buffer,
-    slopes: &Buffer,
+    waves: &impl Waves<V, N>,
+    [states, slopes]: [&Buffer; 2],
     site: Site,
     tolerance: Tolerance,
 ) -> (FacePolynomial<V, N>, V::Mask) {
     let (law, state) = (&frame.laws[0], states.load(zero, site));
-    let (waves, mut limits) = (law.waves(state), [zero; 2]);
+    let mut limits = [zero; 2];
     let bounds = [law.scale(state) * tolerance.bound, law.scale(state) * tolerance.ceiling];
     let mut polynomial = FacePolynomial::flat(state, slopes.load(zero, site));
     let mut smooth = state[0].finite();
     if const { D > 1 } {
         (polynomial.tangents[0], smooth, limits[0]) = tangent::<V, N, RATES>(
-            &waves,
+            waves,
             (tolerance, bounds),
             states,
             slopes,
@@ -316,7 +332,7 @@ fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const 
     if const { D == 3 } {
         let also_smooth;
         (polynomial.tangents[1], also_smooth, limits[1]) = tangent::<V, N, RATES>(
-            &waves,
+            waves,
             (tolerance, bounds),
             states,
             slopes,

@@ -74,7 +74,7 @@ impl Workers {
 
 /// The same memory, for slabs that borrow for another time. `collect` reuses it.
 fn emptied<'a>(list: Vec<Homed<Slab<'_>>>) -> Vec<Homed<Slab<'a>>> {
-    list.into_iter().filter_map(|_| None).collect()
+    list.into_iter().map_while(|_| None).collect()
 }
 
 /// Works on tiles in their order, unless idle threads take the later ones.
