@@ -208,22 +208,26 @@ fn solve<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>
         for at in span.places::<V>() {
             let (site, column) = (row.site(at as isize), at as isize);
             // In 1-D no tangent needs them, and in 3-D a batch is slower.
-            let waves = match const { D == 2 } {
-                true => eigensystems.at::<V>(
+            let mut batched = None;
+            if const { D == 2 } {
+                batched = Some(eigensystems.at::<V>(
                     at..span.width::<V>(),
                     #[inline(always)]
                     |at| frame.laws[0].waves(states.load(zero, row.site(at as isize))),
-                ),
-                false => &frame.laws[0].waves(states.load(zero, site)),
-            };
+                ));
+            }
             if !states.get(zero, site, 0).finite().any() {
                 rough_faces |= Marks::place(column, (1 << V::COUNT) - 1);
                 continue;
             }
-            let (polynomial, smooth) = linear_polynomial::<L, V, N, D, RATES>(
+            let (polynomial, smooth) = linear_polynomial::<L, V, _, N, D, RATES>(
                 zero,
                 frame,
-                waves,
+                #[inline(always)]
+                |state| match batched {
+                    Some(&waves) => waves,
+                    None => frame.laws[0].waves(state),
+                },
                 [&states, &slopes],
                 site,
                 tolerance,
@@ -306,22 +310,29 @@ fn at_each_point<T: Copy, const D: usize>(point: impl Fn(usize) -> T) -> [T; 4] 
 
 /// A face's data at its Gauss points, and where they are smooth.
 #[inline(always)]
-fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const RATES: bool>(
+fn linear_polynomial<
+    L: Grp<N>,
+    V: Lanes,
+    W: Waves<V, N>,
+    const N: usize,
+    const D: usize,
+    const RATES: bool,
+>(
     zero: V,
     frame: &Frame<L, D>,
-    waves: &impl Waves<V, N>,
+    waves_of: impl FnOnce([V; N]) -> W,
     [states, slopes]: [&Buffer; 2],
     site: Site,
     tolerance: Tolerance,
 ) -> (FacePolynomial<V, N>, V::Mask) {
     let (law, state) = (&frame.laws[0], states.load(zero, site));
-    let mut limits = [zero; 2];
+    let (waves, mut limits) = (waves_of(state), [zero; 2]);
     let bounds = [law.scale(state) * tolerance.bound, law.scale(state) * tolerance.ceiling];
     let mut polynomial = FacePolynomial::flat(state, slopes.load(zero, site));
     let mut smooth = state[0].finite();
     if const { D > 1 } {
         (polynomial.tangents[0], smooth, limits[0]) = tangent::<V, N, RATES>(
-            waves,
+            &waves,
             (tolerance, bounds),
             states,
             slopes,
@@ -332,7 +343,7 @@ fn linear_polynomial<L: Grp<N>, V: Lanes, const N: usize, const D: usize, const 
     if const { D == 3 } {
         let also_smooth;
         (polynomial.tangents[1], also_smooth, limits[1]) = tangent::<V, N, RATES>(
-            waves,
+            &waves,
             (tolerance, bounds),
             states,
             slopes,
